@@ -1,0 +1,20 @@
+// Package graph holds a road network as flat arrays, and the searches over it.
+package graph
+
+// Edge joins two vertices, numbered densely from 0. A negative cost closes that direction.
+type Edge struct {
+	Source, Target    int32
+	Cost, ReverseCost float64
+}
+
+// Point is a place on an edge. Fractions 0 and 1 are the vertices themselves, with all their exits.
+type Point struct {
+	Edge     int32
+	Fraction float64
+}
+
+// Span is the stretch of an edge between two fractions, ends included.
+type Span struct {
+	Edge     int32
+	From, To float64
+}

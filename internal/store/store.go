@@ -1,0 +1,38 @@
+// Package store is all that talks to Postgres: the queue, loading, writing and migrating.
+package store
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgxpool"
+)
+
+// Store is a pool of connections to one database.
+type Store struct {
+	pool *pgxpool.Pool
+}
+
+// Open connects to url, or by libpq's PG* variables if url is empty.
+func Open(ctx context.Context, url string) (*Store, error) {
+	pool, err := pgxpool.New(ctx, url)
+	if err != nil {
+		return nil, fmt.Errorf("connecting to the database: %w", err)
+	}
+	return &Store{pool: pool}, nil
+}
+
+// Close waits for connections in use and closes them all.
+func (s *Store) Close() {
+	s.pool.Close()
+}
+
+// usePostGIS lets the rest of the transaction name PostGIS's functions, in whichever schema they are.
+func usePostGIS(ctx context.Context, tx pgx.Tx) error {
+	_, err := tx.Exec(ctx, `
+		SELECT pg_catalog.set_config('search_path',
+			pg_catalog.format('pg_catalog, %s, pg_temp', extnamespace::pg_catalog.regnamespace), true)
+		FROM pg_catalog.pg_extension WHERE extname OPERATOR(pg_catalog.=) 'postgis'`)
+	return err
+}
