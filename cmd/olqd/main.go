@@ -13,6 +13,9 @@ import (
 	"olq/internal/store"
 )
 
+// version is set by the linker in a release.
+var version = "dev"
+
 // globals are the flags that every command takes.
 type globals struct {
 	DatabaseURL string `name:"database-url" env:"DATABASE_URL" placeholder:"URL" help:"PostgreSQL connection. Without it, libpq's PG* variables apply."`
@@ -24,6 +27,7 @@ func (g *globals) open(ctx context.Context) (*store.Store, error) {
 
 type commandLine struct {
 	globals
+	Version kong.VersionFlag `help:"Print the version."`
 
 	Migrate migrateCommand `cmd:"" help:"Create or upgrade the olq schema."`
 	Serve   serveCommand   `cmd:"" help:"Answer queries as they are submitted."`
@@ -47,6 +51,7 @@ func run() error {
 	var line commandLine
 	command := kong.Parse(&line,
 		kong.Name("olqd"),
+		kong.Vars{"version": "olqd " + version},
 		kong.Description("Optimal-location queries inside PostGIS."),
 		kong.BindTo(ctx, (*context.Context)(nil)),
 	)

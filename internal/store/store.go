@@ -14,9 +14,14 @@ type Store struct {
 	pool *pgxpool.Pool
 }
 
-// Open connects to url, or by libpq's PG* variables if url is empty.
+// Open connects to url, or by libpq's PG* variables if url is empty. The first connection is made
+// on first use.
 func Open(ctx context.Context, url string) (*Store, error) {
-	pool, err := pgxpool.New(ctx, url)
+	config, err := parseConnection(url)
+	if err != nil {
+		return nil, err
+	}
+	pool, err := pgxpool.NewWithConfig(ctx, config)
 	if err != nil {
 		return nil, fmt.Errorf("connecting to the database: %w", err)
 	}

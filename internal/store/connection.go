@@ -1,0 +1,45 @@
+package store
+
+import (
+	"errors"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgxpool"
+)
+
+const (
+	connectTimeout = 10 * time.Second
+	pingTimeout    = 2 * time.Second
+
+	// Connections are opened only when needed, and the worker bounds its own use of them. The pool
+	// must never be what a lease's renewal waits for.
+	maxConnections = 100
+)
+
+// errBadConnectionString stands in for pgx's error, which quotes the string. pgx hides passwords
+// in it, but cannot find every one in a string that does not parse.
+var errBadConnectionString = errors.New("the connection settings cannot be read: write postgres://user:password@host:5432/database " +
+	"with special characters percent-encoded, and check any service, certificate file or PG* variable that they use")
+
+func parseConnection(url string) (*pgxpool.Config, error) {
+	config, err := pgxpool.ParseConfig(url)
+	if err != nil {
+		return nil, errBadConnectionString
+	}
+	config.MaxConns = maxConnections
+	config.MaxConnIdleTime = 5 * time.Minute
+	config.PingTimeout = pingTimeout
+
+	conn := config.ConnConfig
+	// Named prepared statements do not survive PgBouncer's transaction mode.
+	conn.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
+	if conn.ConnectTimeout == 0 {
+		conn.ConnectTimeout = connectTimeout
+	}
+	if conn.RuntimeParams["application_name"] == "" {
+		conn.RuntimeParams["application_name"] = "olqd"
+	}
+	conn.RuntimeParams["client_encoding"] = "UTF8"
+	return config, nil
+}
