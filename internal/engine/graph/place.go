@@ -18,3 +18,20 @@ type Span struct {
 	Edge     int32
 	From, To float64
 }
+
+// Road is an edge as searches see it: a closed direction costs +Inf.
+type Road struct {
+	Source, Target    int32
+	Forward, Backward float64
+}
+
+// Along is the cost of staying on the road from one fraction to another.
+func (r Road) Along(from, to float64) float64 {
+	switch {
+	case to > from:
+		return (to - from) * r.Forward
+	case to < from:
+		return (from - to) * r.Backward
+	}
+	return 0
+}

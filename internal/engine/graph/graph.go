@@ -1,0 +1,159 @@
+package graph
+
+import (
+	"math"
+	"slices"
+)
+
+// Arc leaves a vertex along an edge. Every edge has an arc at both ends, costing +Inf if closed.
+type Arc struct {
+	Head, Edge int32
+	Cost       float64
+}
+
+// Graph is immutable and safe to share. Edges keep their indices; vertices are renumbered so that
+// neighbours on the road are neighbours in memory, and all its methods use the new numbers.
+type Graph struct {
+	*layout
+	arcs     []Arc
+	reversed bool
+	opposite *Graph
+}
+
+// layout is what a graph and its reverse have in common.
+type layout struct {
+	roads       []Road
+	firstArc    []int32
+	bucketWidth float64
+	searches    Pool[*Search]
+}
+
+// New builds a graph whose edges join vertices in [0, vertexCount).
+func New(vertexCount int, edges []Edge) *Graph {
+	number := localOrder(vertexCount, edges)
+	roads := make([]Road, len(edges))
+	symmetric := true
+	for i, e := range edges {
+		roads[i] = Road{number[e.Source], number[e.Target], openCost(e.Cost), openCost(e.ReverseCost)}
+		symmetric = symmetric && roads[i].Forward == roads[i].Backward
+	}
+	shared := &layout{
+		roads:       roads,
+		firstArc:    arcOffsets(vertexCount, len(roads), func(e int) (int32, int32) { return roads[e].Source, roads[e].Target }),
+		bucketWidth: typicalCost(roads),
+	}
+	g := &Graph{layout: shared}
+	g.buildArcs()
+	g.opposite = g
+	if !symmetric {
+		g.opposite = &Graph{layout: shared, reversed: true, opposite: g}
+		g.opposite.buildArcs()
+	}
+	return g
+}
+
+func openCost(cost float64) float64 {
+	if cost < 0 {
+		return math.Inf(1)
+	}
+	return cost
+}
+
+func arcOffsets(vertexCount, edgeCount int, ends func(edge int) (int32, int32)) []int32 {
+	first := make([]int32, vertexCount+1)
+	for e := range edgeCount {
+		source, target := ends(e)
+		first[source+1]++
+		first[target+1]++
+	}
+	for v := range vertexCount {
+		first[v+1] += first[v]
+	}
+	return first
+}
+
+func (g *Graph) buildArcs() {
+	g.arcs = make([]Arc, 2*len(g.roads))
+	next := slices.Clone(g.firstArc)
+	for e := range int32(len(g.roads)) {
+		r := g.Road(e)
+		g.arcs[next[r.Source]] = Arc{r.Target, e, r.Forward}
+		next[r.Source]++
+		g.arcs[next[r.Target]] = Arc{r.Source, e, r.Backward}
+		next[r.Target]++
+	}
+}
+
+// typicalCost is the median of a sample of the positive costs.
+func typicalCost(roads []Road) float64 {
+	const samples = 512
+	var costs []float64
+	for i := 0; i < len(roads); i += 1 + len(roads)/samples {
+		if cost := min(roads[i].Forward, roads[i].Backward); cost > 1e-300 && !math.IsInf(cost, 1) {
+			costs = append(costs, cost)
+		}
+	}
+	if len(costs) == 0 {
+		return 1
+	}
+	slices.Sort(costs)
+	return costs[len(costs)/2]
+}
+
+// VertexCount is the number of vertices.
+func (g *Graph) VertexCount() int { return len(g.firstArc) - 1 }
+
+// EdgeCount is the number of edges.
+func (g *Graph) EdgeCount() int { return len(g.roads) }
+
+// Road returns an edge with +Inf for a closed direction.
+func (g *Graph) Road(e int32) Road {
+	r := g.roads[e]
+	if g.reversed {
+		r.Forward, r.Backward = r.Backward, r.Forward
+	}
+	return r
+}
+
+// Edge returns an edge with -1 for a closed direction.
+func (g *Graph) Edge(e int32) Edge {
+	r := g.Road(e)
+	edge := Edge{r.Source, r.Target, r.Forward, r.Backward}
+	if math.IsInf(edge.Cost, 1) {
+		edge.Cost = -1
+	}
+	if math.IsInf(edge.ReverseCost, 1) {
+		edge.ReverseCost = -1
+	}
+	return edge
+}
+
+// Arcs lists the arcs that leave v. The caller must not change them.
+func (g *Graph) Arcs(v int32) []Arc { return g.arcs[g.firstArc[v]:g.firstArc[v+1]] }
+
+// Symmetric tells whether every edge costs the same both ways.
+func (g *Graph) Symmetric() bool { return g.opposite == g }
+
+// Reverse is the same network with the two costs of each edge swapped. Points keep their meaning.
+func (g *Graph) Reverse() *Graph { return g.opposite }
+
+// Vertex returns the vertex that p stands on, if it stands on one.
+func (g *Graph) Vertex(p Point) (v int32, ok bool) {
+	switch p.Fraction {
+	case 0:
+		return g.roads[p.Edge].Source, true
+	case 1:
+		return g.roads[p.Edge].Target, true
+	}
+	return 0, false
+}
+
+// Bytes is the memory that the graph holds, with the searches that it keeps for reuse.
+func (g *Graph) Bytes() int64 {
+	const roadBytes, arcBytes, offsetBytes = 24, 16, 4
+	arcs := len(g.arcs)
+	if !g.Symmetric() {
+		arcs *= 2
+	}
+	return int64(len(g.roads)*roadBytes + arcs*arcBytes + len(g.firstArc)*(offsetBytes+poolSize*SearchBytesPerVertex))
+}

@@ -1,0 +1,220 @@
+package graph
+
+import "math"
+
+// NoLabel marks a vertex that no seed has reached.
+const NoLabel = -1
+
+// SearchBytesPerVertex is the memory that a Search needs.
+const SearchBytesPerVertex = 20
+
+const ringSize = 256
+
+type node struct {
+	distance float64
+	label    int32
+	run      uint32 // the last run that lowered it; 0 if none since Clear
+}
+
+// Search finds the distance from the nearest of some seeds to each vertex.
+//
+// Distances last until Clear, so a later run visits only the vertices that its own seeds bring
+// closer. To search backward, use the graph's Reverse.
+//
+// The queue is a ring of buckets, each about one edge wide and scanned in any order. A vertex
+// lowered within the current bucket goes through a heap, so none is scanned more than twice.
+type Search struct {
+	g       *Graph
+	nodes   []node
+	ceiling []float64
+	run     uint32
+	reached []int32 // lowered by this run
+	earlier []int32 // first lowered by an earlier run
+
+	limit     float64
+	base      float64 // where the current bucket starts
+	perBucket float64
+	current   uint8
+	ring      [ringSize][]queued
+	inRing    int
+	near, far minHeap // in the current bucket; beyond the ring
+}
+
+// NewSearch returns a search whose distances start at ceiling, or at +Inf if that is nil.
+func NewSearch(g *Graph, ceiling []float64) *Search {
+	s := &Search{g: g, nodes: make([]node, g.VertexCount()), ceiling: ceiling, perBucket: 1 / g.bucketWidth}
+	for v := range s.nodes {
+		s.restore(int32(v))
+	}
+	return s
+}
+
+// Borrow returns a clear search over g, reusing an earlier one if it can. Release gives it back.
+func (g *Graph) Borrow() *Search {
+	s := g.searches.Get(func() *Search { return NewSearch(g, nil) })
+	s.g = g
+	return s
+}
+
+// Release ends the use of a borrowed search.
+func (s *Search) Release() {
+	s.Clear()
+	s.g.searches.Put(s)
+}
+
+func (s *Search) restore(v int32) {
+	s.nodes[v] = node{distance: math.Inf(1), label: NoLabel}
+	if s.ceiling != nil {
+		s.nodes[v].distance = s.ceiling[v]
+	}
+}
+
+// Clear forgets all runs, in time proportional to what they visited.
+func (s *Search) Clear() {
+	for _, v := range s.earlier {
+		s.restore(v)
+	}
+	for _, v := range s.reached {
+		s.restore(v)
+	}
+	s.earlier, s.reached, s.run = s.earlier[:0], s.reached[:0], 0
+}
+
+// Begin starts a run that goes no farther than limit.
+func (s *Search) Begin(limit float64) {
+	s.earlier = append(s.earlier, s.reached...)
+	if len(s.earlier) > 2*len(s.nodes) {
+		s.compactEarlier()
+	}
+	s.reached = s.reached[:0]
+	s.run++
+	s.limit, s.base = limit, 0
+	s.near, s.far = s.near[:0], s.far[:0]
+	for i := 0; s.inRing > 0; i++ {
+		s.inRing -= len(s.ring[i])
+		s.ring[i] = s.ring[i][:0]
+	}
+}
+
+func (s *Search) compactEarlier() {
+	s.earlier = s.earlier[:0]
+	for v := range s.nodes {
+		if s.nodes[v].run != 0 {
+			s.earlier = append(s.earlier, int32(v))
+		}
+	}
+}
+
+// Seed adds a starting point to the run. The vertices nearest to it will carry its label.
+func (s *Search) Seed(p Point, label int32) {
+	r := s.g.Road(p.Edge)
+	s.SeedVertex(r.Source, r.Along(p.Fraction, 0), label)
+	s.SeedVertex(r.Target, r.Along(p.Fraction, 1), label)
+}
+
+// SeedVertex starts the run at v as well, at the given distance.
+func (s *Search) SeedVertex(v int32, distance float64, label int32) {
+	if distance < s.nodes[v].distance && distance <= s.limit {
+		s.lower(v, distance, label)
+	}
+}
+
+func (s *Search) lower(v int32, distance float64, label int32) {
+	n := &s.nodes[v]
+	if n.run != s.run {
+		s.reached = append(s.reached, v)
+	}
+	*n = node{distance, label, s.run}
+	item := queued{distance, v}
+	switch ahead := (distance - s.base) * s.perBucket; {
+	case ahead < 1:
+		s.near.push(item)
+	case ahead < ringSize:
+		bucket := &s.ring[s.current+uint8(ahead)]
+		*bucket = append(*bucket, item)
+		s.inRing++
+	default:
+		s.far.push(item)
+	}
+}
+
+func (s *Search) scan(item queued) {
+	n := s.nodes[item.vertex]
+	if n.distance < item.distance {
+		return
+	}
+	for _, arc := range s.g.Arcs(item.vertex) {
+		if d := item.distance + arc.Cost; d < s.nodes[arc.Head].distance && d <= s.limit {
+			s.lower(arc.Head, d, n.label)
+		}
+	}
+}
+
+// Step empties one bucket, and tells whether the run has more to do.
+func (s *Search) Step() bool {
+	for len(s.far) > 0 && (s.far[0].distance-s.base)*s.perBucket < 1 {
+		s.near.push(s.far.pop())
+	}
+	bucket := s.ring[s.current]
+	for _, item := range bucket {
+		s.scan(item)
+	}
+	s.inRing -= len(bucket)
+	s.ring[s.current] = bucket[:0]
+	for len(s.near) > 0 {
+		s.scan(s.near.pop())
+	}
+	switch {
+	case s.inRing > 0:
+		s.base += s.g.bucketWidth
+		s.current++
+	case len(s.far) > 0:
+		s.base = s.far[0].distance
+	default:
+		s.base = math.Inf(1)
+		return false
+	}
+	return true
+}
+
+// Finish completes the run.
+func (s *Search) Finish() {
+	for more := true; more; {
+		more = s.Step()
+	}
+}
+
+// From clears the search and runs it from p alone, out to limit.
+func (s *Search) From(p Point, limit float64) {
+	s.Clear()
+	s.Begin(limit)
+	s.Seed(p, 0)
+	s.Finish()
+}
+
+// Frontier is the distance below which, up to rounding, the run's distances are final.
+func (s *Search) Frontier() float64 { return s.base }
+
+// Reached lists the vertices that this run has lowered, each once. It is valid until the next run.
+func (s *Search) Reached() []int32 { return s.reached }
+
+// Distance is the least distance found to v.
+func (s *Search) Distance(v int32) float64 { return s.nodes[v].distance }
+
+// Label is the label of the seed nearest to v.
+func (s *Search) Label(v int32) int32 { return s.nodes[v].label }
+
+// Enter is the least distance to p through an end of its edge, with that end's label. A seed on the
+// same edge may be nearer: see Road.Along.
+func (s *Search) Enter(p Point) (distance float64, label int32) {
+	r := s.g.Road(p.Edge)
+	source, target := s.nodes[r.Source], s.nodes[r.Target]
+	bySource, byTarget := source.distance+r.Along(0, p.Fraction), target.distance+r.Along(1, p.Fraction)
+	if bySource <= byTarget {
+		return bySource, source.label
+	}
+	return byTarget, target.label
+}
+
+// Lowered tells whether v is among Reached.
+func (s *Search) Lowered(v int32) bool { return s.nodes[v].run == s.run }
