@@ -2,10 +2,19 @@ package store
 
 import (
 	"context"
-	"errors"
+	"fmt"
+	"iter"
+	"math"
+	"slices"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/twpayne/go-geom"
+	"github.com/twpayne/go-geom/encoding/ewkb"
+
+	"olq/internal/geo"
 )
+
+const wgs84 = 4326
 
 // Answer is all that a finished query stores.
 type Answer struct {
@@ -19,9 +28,163 @@ type Answer struct {
 	TargetMet            *bool // likewise
 	Warnings             []string
 	Stats                map[string]any
+
+	Locations   []LocationRow
+	Assignments iter.Seq[AssignmentRow] // made as they are written; nil for none
+	Routes      []RouteRow
+	Points      []QueryPointRow
+}
+
+// LocationRow is a row of olq.locations.
+type LocationRow struct {
+	Rank            int
+	EdgeID          int64
+	Fraction        float64
+	SiteID          *int64
+	At              geo.Point
+	Clients         int
+	Weight, MaxCost float64
+}
+
+// ServedBy names an existing server, a new one, or neither.
+type ServedBy struct {
+	ServerID     *int64
+	LocationRank int // 0 for none
+}
+
+// AssignmentRow is a row of olq.assignments. NaN is stored as NULL.
+type AssignmentRow struct {
+	ServedBy
+	ClientID                      int64
+	Status                        string
+	Weight                        float64
+	DistanceBefore, DistanceAfter float64
+	SnapM                         float64
+	Critical                      bool
+	WithinTarget                  *bool
+	At                            geo.Point
+}
+
+// RouteRow is a row of olq.routes.
+type RouteRow struct {
+	ServedBy
+	ClientID       int64
+	Distance, Cost float64
+	Line           []geo.Point
+}
+
+// QueryPointRow is a row of olq.query_points.
+type QueryPointRow struct {
+	Kind, Status string
+	ID           int64
+	Name         string
+	SnapM        float64
+	At           geo.Point
 }
 
 // writeResultRows stores the answer's rows in the result tables. It does not touch olq.queries.
-func writeResultRows(_ context.Context, _ pgx.Tx, _ int64, _ *Answer) error {
-	return errors.New("result rows cannot be written yet")
+func writeResultRows(ctx context.Context, tx pgx.Tx, queryID int64, answer *Answer) error {
+	locations := resultTable[LocationRow]{"locations",
+		[]string{"rank", "edge_id", "fraction", "site_id", "geom", "clients", "weight", "max_cost"},
+		func(values []any, r LocationRow) []any {
+			return append(values, r.Rank, r.EdgeID, r.Fraction, r.SiteID, pointEWKB(r.At), r.Clients, r.Weight, r.MaxCost)
+		}}
+	routes := resultTable[RouteRow]{"routes",
+		[]string{"client_id", "server_id", "location_rank", "distance", "cost", "geom"},
+		func(values []any, r RouteRow) []any {
+			return append(values, r.ClientID, r.ServerID, nullIfZero(r.LocationRank), r.Distance, r.Cost, lineEWKB(r.Line))
+		}}
+	points := resultTable[QueryPointRow]{"query_points",
+		[]string{"kind", "point_id", "name", "status", "snap_m", "geom"},
+		func(values []any, r QueryPointRow) []any {
+			return append(values, r.Kind, r.ID, nullIfZero(r.Name), r.Status, nullIfNaN(r.SnapM), pointEWKB(r.At))
+		}}
+	assignments := resultTable[AssignmentRow]{"assignments",
+		[]string{"client_id", "status", "server_id", "location_rank", "weight", "distance_before", "distance_after",
+			"cost_before", "cost_after", "snap_m", "critical", "within_target", "geom"},
+		func(values []any, r AssignmentRow) []any {
+			return append(values, r.ClientID, r.Status, r.ServerID, nullIfZero(r.LocationRank), r.Weight,
+				nullIfNaN(r.DistanceBefore), nullIfNaN(r.DistanceAfter),
+				nullIfNaN(r.Weight*r.DistanceBefore), nullIfNaN(r.Weight*r.DistanceAfter),
+				nullIfNaN(r.SnapM), r.Critical, r.WithinTarget, pointEWKB(r.At))
+		}}
+
+	if err := locations.write(ctx, tx, queryID, slices.Values(answer.Locations)); err != nil {
+		return err
+	}
+	if err := routes.write(ctx, tx, queryID, slices.Values(answer.Routes)); err != nil {
+		return err
+	}
+	if err := points.write(ctx, tx, queryID, slices.Values(answer.Points)); err != nil {
+		return err
+	}
+	return assignments.write(ctx, tx, queryID, answer.Assignments)
+}
+
+type resultTable[Row any] struct {
+	name         string
+	columns      []string // after query_id
+	appendValues func([]any, Row) []any
+}
+
+func (t resultTable[Row]) write(ctx context.Context, tx pgx.Tx, queryID int64, rows iter.Seq[Row]) error {
+	if rows == nil {
+		return nil
+	}
+	next, stop := iter.Pull(rows)
+	defer stop()
+	row, more := next()
+	if !more {
+		return nil
+	}
+	values := []any{queryID}
+	source := pgx.CopyFromFunc(func() ([]any, error) {
+		if !more {
+			return nil, nil
+		}
+		values = t.appendValues(values[:1], row)
+		row, more = next()
+		return values, nil
+	})
+	columns := append([]string{"query_id"}, t.columns...)
+	if _, err := tx.CopyFrom(ctx, pgx.Identifier{"olq", t.name}, columns, source); err != nil {
+		return fmt.Errorf("writing olq.%s: %w", t.name, err)
+	}
+	return nil
+}
+
+func nullIfNaN(value float64) any {
+	if math.IsNaN(value) {
+		return nil
+	}
+	return value
+}
+
+func nullIfZero[T comparable](value T) any {
+	var zero T
+	if value == zero {
+		return nil
+	}
+	return value
+}
+
+func pointEWKB(p geo.Point) any {
+	if !p.Known() {
+		return nil
+	}
+	return marshalEWKB(geom.NewPointFlat(geom.XY, []float64{p.Lon, p.Lat}).SetSRID(wgs84))
+}
+
+func lineEWKB(line []geo.Point) any {
+	flat := make([]float64, 0, 2*len(line))
+	for _, p := range line {
+		flat = append(flat, p.Lon, p.Lat)
+	}
+	return marshalEWKB(geom.NewLineStringFlat(geom.XY, flat).SetSRID(wgs84))
+}
+
+func marshalEWKB(geometry geom.T) []byte {
+	// Marshal fails only on a type or a layout that it does not know.
+	encoded, _ := ewkb.Marshal(geometry, ewkb.NDR)
+	return encoded
 }

@@ -1,0 +1,47 @@
+package store
+
+import "fmt"
+
+// MaxRows is the most edges in a network, and the most points in a set.
+const MaxRows = 20_000_000
+
+// What a query holds at its peak for each thing loaded, the graph, index and searches included.
+const (
+	bytesPerEdge   = 250
+	bytesPerCorner = 70
+	bytesPerPoint  = 250
+)
+
+// Budget stops a load as soon as the query is known to be too large, before memory runs out.
+type Budget struct {
+	LimitBytes int64
+	spent      int64
+}
+
+// TooLargeError is an input past MaxRows, or past a Budget.
+type TooLargeError struct {
+	Table      string
+	Rows       int
+	LimitBytes int64 // 0 where MaxRows was passed
+}
+
+func (e *TooLargeError) Error() string {
+	if e.LimitBytes == 0 {
+		return fmt.Sprintf("The query needs more than %d %s, which is the limit. Give it an area, or split the network.",
+			MaxRows, e.Table)
+	}
+	return fmt.Sprintf("The query needs more than the %d MiB of memory that this daemon allows one: "+
+		"that was used up after %d %s. Give it an area, or start olqd with a higher memory limit.",
+		e.LimitBytes>>20, e.Rows, e.Table)
+}
+
+func (b *Budget) spend(table string, rows int, bytes int) error {
+	b.spent += int64(bytes)
+	switch {
+	case rows > MaxRows:
+		return &TooLargeError{Table: table, Rows: rows}
+	case b.spent > b.LimitBytes:
+		return &TooLargeError{Table: table, Rows: rows, LimitBytes: b.LimitBytes}
+	}
+	return nil
+}
