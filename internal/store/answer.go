@@ -138,7 +138,13 @@ func (t resultTable[Row]) write(ctx context.Context, tx pgx.Tx, queryID int64, r
 		return nil
 	}
 	values := []any{queryID}
-	source := pgx.CopyFromFunc(func() ([]any, error) {
+	source := pgx.CopyFromFunc(func() (_ []any, err error) {
+		// pgx calls this on a goroutine of its own, where a panic would end the daemon.
+		defer func() {
+			if cause := recover(); cause != nil {
+				err = fmt.Errorf("making a row: %v", cause)
+			}
+		}()
 		if !more {
 			return nil, nil
 		}

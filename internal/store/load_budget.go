@@ -45,3 +45,8 @@ func (b *Budget) spend(table string, rows int, bytes int) error {
 	}
 	return nil
 }
+
+// Reset forgets what was spent, once what was loaded has been let go.
+func (b *Budget) Reset() {
+	b.spent = 0
+}

@@ -1,0 +1,180 @@
+package pipeline
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"olq/internal/snap"
+)
+
+const (
+	namedInASentence = 10
+	longestName      = 60
+)
+
+type warnings []string
+
+func (w *warnings) add(format string, args ...any) {
+	*w = append(*w, fmt.Sprintf(format, args...))
+}
+
+// about adds a sentence if there are rows to name. Its first verb takes their names.
+func (w *warnings) about(p *points, rows []int32, format string, args ...any) {
+	if len(rows) > 0 {
+		w.add(format, append([]any{p.name(rows)}, args...)...)
+	}
+}
+
+func (o outcome) warnings() []string {
+	w := warnings{}
+	o.warnOfInputs(&w)
+	o.warnOfSnapping(&w)
+	o.warnOfLeftOut(&w)
+	o.warnOfLimits(&w)
+	return w
+}
+
+func (o outcome) buildsNothing() bool {
+	return o.query.K != nil && *o.query.K == 0
+}
+
+func (o outcome) warnOfInputs(w *warnings) {
+	inArea := ""
+	if o.query.Area != nil {
+		inArea = " inside the area"
+	}
+	if len(o.clients.used) == 0 {
+		w.add("Set %q has no client with a weight above 0%s, so there is nobody to serve.", o.query.ClientSet, inArea)
+		return
+	}
+	if len(o.servers.rows) == 0 && len(o.otherServerSets) > 0 {
+		w.add("Server set %q is empty, so nothing counts as built yet. To use one of %q, name it as server_set.",
+			o.query.ServerSet, o.otherServerSets)
+	}
+	switch {
+	case o.choices.count > 0 || o.buildsNothing():
+	case o.sites != nil:
+		w.add("No server can be built: set %q has no usable site%s.", *o.query.SiteSet, inArea)
+	default:
+		w.add("No server can be built: there is no eligible road%s, fragments aside. Set eligible on some edges, or give a site_set.", inArea)
+	}
+}
+
+func (o outcome) warnOfSnapping(w *warnings) {
+	for _, layer := range o.layers() {
+		w.about(layer, layer.byFate[tooFar], "Left out %s as too far: more than %s m from any road. "+
+			"Check the positions in olq.query_points, or raise max_snap_m.", number(o.query.MaxSnapM))
+		w.about(layer, layer.byFate[moved], "Moved %s from the nearest road, which is a fragment cut off from the network, "+
+			"to a proper road at most %d m farther. See olq.query_points; fragment_share => 0 turns this off.", snap.DetourM)
+	}
+	w.about(o.servers, o.servers.byFate[stranded], "Kept %s on a fragment of road, from which few clients may be reached. "+
+		"Join the fragment to the network; olq.health_issues maps it.")
+	if o.sites != nil {
+		w.about(o.sites, o.sites.byFate[stranded], "Left out %s on a fragment of road, where nothing is built. "+
+			"Join the fragment to the network, or lower fragment_share.")
+	}
+}
+
+func (o outcome) warnOfLeftOut(w *warnings) {
+	by := "no existing server and no allowed location"
+	if o.buildsNothing() {
+		by = "no existing server"
+	}
+	w.about(o.clients, o.clients.rowsOf(o.result.Unreachable), "Left out %s as unreachable: %s is joined to them by road. "+
+		"See olq.query_points. If the roads should meet, see olq.health, and import them with tolerance_m or node_crossings.", by)
+	w.about(o.clients, o.clients.rowsOf(o.result.Outliers), "Left out %s under outliers => %d. See olq.query_points.", o.query.Outliers)
+	if target := coverTarget(o.query); target != nil {
+		cure := "Allow more locations, raise the target"
+		if o.query.K != nil && len(o.result.Locations) == *o.query.K {
+			cure += " or k"
+		}
+		w.about(o.clients, o.clients.rowsOf(o.result.BeyondTarget), "The target is not met: %s cannot be brought within %s. "+
+			"%s, or set outliers. See olq.query_points.", number(target.Value), cure)
+	}
+}
+
+func (o outcome) warnOfLimits(w *warnings) {
+	result := o.result
+	if result.Stopped && !result.Optimal {
+		w.add("The time limit of %s s ended the search, so this answer is not proven: its cost is %s, and none can be below %s. "+
+			"Raise time_limit_s to narrow the gap.", number(o.query.TimeLimitS), number(result.CostAfter), number(result.LowerBound))
+	}
+	if o.query.Objective == "cover" {
+		if result.CountLowerBound < len(result.Locations) {
+			w.add("It is not proven that %d new servers are the fewest: at least %d are needed.", len(result.Locations), result.CountLowerBound)
+		}
+		return
+	}
+	if o.buildsNothing() || o.choices.count == 0 || len(o.clients.used) == 0 {
+		return
+	}
+	if result.CostAfter > 0 {
+		w.about(o.clients, o.clients.rowsOf(result.Pinned), "The worst cost is pinned at %[2]s by %[1]s: "+
+			"no allowed location can lower it. Any servers to spare went to the next-worst clients.", number(result.CostAfter))
+	}
+	if remote := o.remoteClients(); len(remote) > 0 {
+		w.about(o.clients, o.clients.rowsOf(remote), "The result is set by %s, far above all the rest. "+
+			"To plan for the others, ask again with outliers => %d.", len(remote))
+	}
+	if len(result.Locations) < *o.query.K && result.Optimal {
+		w.add("Only %d of the %d new servers were placed, since another would help nobody.", len(result.Locations), *o.query.K)
+	}
+}
+
+// remoteClients returns the clients whose costs stand far above all others', if they are few.
+func (o outcome) remoteClients() []int32 {
+	const farAbove = 1.5
+	served := len(o.clients.used) - len(o.result.Unreachable)
+	if o.query.Outliers > 0 || o.query.Algorithm != "exact" || served < 3 {
+		return nil
+	}
+	few := min(max(1, served/10), 25)
+	if len(o.result.Pinned) > 0 {
+		few = max(few, served/100) // a whole hamlet that nothing can help
+	}
+	var remote []int32
+	threshold := o.result.CostAfter / farAbove
+	for client, row := range o.clients.used {
+		weight := o.clients.rows[row].Weight
+		if weight*o.baseline.Distance(client) <= threshold {
+			continue
+		}
+		if cost := weight * o.result.Assignment(client).After; cost > threshold && !math.IsInf(cost, 1) {
+			if remote = append(remote, int32(client)); len(remote) > few {
+				return nil
+			}
+		}
+	}
+	return remote
+}
+
+// name returns a phrase such as `client 7 "Mill Farm"` or `12 clients (3, 5, 8 and 9 more)`.
+func (p *points) name(rows []int32) string {
+	var names []string
+	for _, row := range rows[:min(len(rows), namedInASentence)] {
+		name := strconv.FormatInt(p.rows[row].ID, 10)
+		if own := p.rows[row].Name; own != "" {
+			name += fmt.Sprintf(" %.*q", longestName, own)
+		}
+		names = append(names, name)
+	}
+	list := strings.Join(names, ", ")
+	if len(rows) == 1 {
+		return p.kind() + " " + list
+	}
+	if len(rows) > len(names) {
+		list += fmt.Sprintf(" and %d more", len(rows)-len(names))
+	}
+	return fmt.Sprintf("%d %s (%s)", len(rows), p.layer, list)
+}
+
+// number writes a cost for a sentence: to six digits, and without an exponent.
+func number(value float64) string {
+	if math.Abs(value) >= 1e5 {
+		return strconv.FormatFloat(value, 'f', 0, 64)
+	}
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(value, 'g', 6, 64), 64)
+	return strconv.FormatFloat(rounded, 'f', -1, 64)
+}
