@@ -146,8 +146,8 @@ func (a *areaLoad) placeOn(ctx context.Context, r *roads) (s *scene, pl placer, 
 // suffices reports whether the part of the network in s gives the whole network's answer.
 // If so, it has put the servers that lie beyond that part out of the scene.
 func (a *areaLoad) suffices(ctx context.Context, s *scene, pl placer, sure geo.Box) (bool, error) {
-	edge := frontier{scene: s, sure: sure, backward: fromClients(a.query)}
-	if !edge.enclosesAllThatMatters(pl) {
+	border := frontier{scene: s, sure: sure, backward: fromClients(a.query)}
+	if !border.enclosesAllThatMatters(pl) {
 		return false, nil
 	}
 	var elsewhere []int64
@@ -160,15 +160,14 @@ func (a *areaLoad) suffices(ctx context.Context, s *scene, pl placer, sure geo.B
 	if err != nil {
 		return false, err
 	}
-	kept := slices.Clone(s.servers.rows[:0])
 	for row, server := range s.servers.rows {
 		_, gone := slices.BinarySearch(missing, server.EdgeID)
-		if server.OnEdge && gone || edge.settled(s.servers, row) {
-			kept = append(kept, server)
+		if !gone && !border.settled(s.servers, row) {
+			s.servers.places[row].fate = outside
 		}
 	}
-	s.servers, err = a.place(ctx, pl, store.Servers, kept)
-	return err == nil, err
+	s.servers.sortByFate()
+	return true, nil
 }
 
 func decodeArea(encoded []byte) (*geo.Area, error) {

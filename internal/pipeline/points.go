@@ -20,7 +20,7 @@ const (
 	tooFar          // from every snappable edge
 	noRoad          // its edge is not among the roads, or none of them is snappable
 	zeroWeight      // a client that does not count
-	outside         // of the query's area
+	outside         // of the query's area; for a server, of the roads loaded round it
 	fateCount
 )
 
@@ -68,19 +68,24 @@ func (pl placer) place(ctx context.Context, layer store.Layer, rows pointRows) (
 	if layer == store.Servers {
 		pl.area = nil // those outside still serve
 	}
-	p := &points{layer: layer, rows: rows, places: make([]placement, len(rows)), used: make([]int32, 0, len(rows))}
+	p := &points{layer: layer, rows: rows, places: make([]placement, len(rows))}
 	if err := eachInParallel(ctx, len(rows), func(i int) { p.places[i] = pl.placeOne(&rows[i]) }); err != nil {
 		return nil, err
 	}
+	p.sortByFate()
+	return p, nil
+}
+
+func (p *points) sortByFate() {
+	p.used, p.byFate = make([]int32, 0, len(p.rows)), [fateCount][]int32{}
 	for row, place := range p.places {
 		if place.fate != attached {
 			p.byFate[place.fate] = append(p.byFate[place.fate], int32(row))
 		}
-		if place.fate == attached || place.fate == moved || place.fate == stranded && layer != store.Sites {
+		if place.fate == attached || place.fate == moved || place.fate == stranded && p.layer != store.Sites {
 			p.used = append(p.used, int32(row))
 		}
 	}
-	return p, nil
 }
 
 func (pl placer) placeOne(row *store.PointRow) placement {
@@ -162,7 +167,10 @@ func (p *points) check(maxSnapM float64) error {
 		return refuse("There is no road for %s to attach to: no snappable edge has a geometry. "+
 			"Import roads with geometry, or give the points as edge_id and fraction.", p.name(lost))
 	}
-	counted := len(p.rows) - len(p.byFate[zeroWeight]) - len(p.byFate[outside])
+	counted := len(p.rows) - len(p.byFate[zeroWeight])
+	if p.layer != store.Servers {
+		counted -= len(p.byFate[outside])
+	}
 	if far := p.byFate[tooFar]; 2*len(far) > counted {
 		return refuse("Most of the %s are more than %s m from any road: %s of %d. "+
 			"Their longitude and latitude may be swapped, or their CRS may be wrong. "+
