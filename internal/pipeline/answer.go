@@ -33,9 +33,10 @@ func (o outcome) answer() *store.Answer {
 		NewServers: len(o.result.Locations),
 		Warnings:   o.warnings(),
 		Stats: map[string]any{
-			"edges":   len(o.roads.ids),
-			"clients": len(o.clients.used),
-			"servers": len(o.servers.used),
+			"edges":    len(o.roads.ids),
+			"clients":  len(o.clients.used),
+			"servers":  len(o.servers.used),
+			"weighted": o.clients.weighted,
 		},
 		Locations: o.locations(),
 		Routes:    o.routes(),

@@ -43,6 +43,8 @@ type points struct {
 	places []placement        // by row
 	used   []int32            // the rows that the engine is given, in its order
 	byFate [fateCount][]int32 // the rows of each fate, but for the plainly attached
+
+	weighted bool // some used row weighs other than 1
 }
 
 type placement struct {
@@ -84,6 +86,7 @@ func (p *points) sortByFate() {
 		}
 		if place.fate == attached || place.fate == moved || place.fate == stranded && p.layer != store.Sites {
 			p.used = append(p.used, int32(row))
+			p.weighted = p.weighted || p.rows[row].Weight != 1
 		}
 	}
 }
