@@ -1,0 +1,130 @@
+package qgis
+
+import (
+	"fmt"
+	"maps"
+	"strconv"
+)
+
+// QGIS's numbers for the kinds of item on a page.
+const (
+	pageItem     = 65638
+	mapItem      = 65639
+	labelItem    = 65641
+	legendItem   = 65642
+	scaleBarItem = 65646
+)
+
+// frame is a place on the page, in millimetres.
+type frame struct{ x, y, width, height float64 }
+
+func item(kind int, id string, at frame, settings attrs, children ...element) element {
+	all := attrs{
+		"type": kind, "id": id, "uuid": id, "visibility": true, "opacity": 1, "zValue": 2, "background": "false",
+		"position": fmt.Sprintf("%g,%g,mm", at.x, at.y), "size": fmt.Sprintf("%g,%g,mm", at.width, at.height),
+	}
+	maps.Copy(all, settings)
+	return el("LayoutItem", all, children...)
+}
+
+// printLayout is one A4 sheet with the maps before and after side by side.
+func (p Project) printLayout() element {
+	left, right := frame{10, 33, 136.5, 134}, frame{150.5, 33, 136.5, 134}
+	page := item(pageItem, "page", frame{0, 0, 297, 210}, attrs{"zValue": 0})
+	paper := symbol{{class: "SimpleFill", properties: attrs{"color": white, "outline_style": "no"}}}
+	return el("Layout", attrs{"name": "Before and after", "units": "mm", "printResolution": 300},
+		el("PageCollection", nil, paper.xml("", 0), page),
+		pageText("headline", frame{10, 8, 277, 9}, "[% "+shownAnswer(`"headline"`)+" %]", font{14, ink, true}),
+		pageText("detail", frame{10, 16.5, 277, 9}, "[% "+shownAnswer(`"detail"`)+" %]", font{9, grey, false}),
+		pageText("before title", frame{left.x, 27, 100, 6}, "Today", font{11, ink, true}),
+		pageText("after title", frame{right.x, 27, 100, 6}, "With the new servers", font{11, ink, true}),
+		p.pageMap("before", left, areasID, usedServersID, clientsBeforeID, roadsID),
+		p.pageMap("after", right, areasID, locationsID, usedServersID, criticalID, routesID, leftOutID, clientsAfterID, roadsID),
+		legend("before", frame{left.x, 169, left.width, 30}, costLegend()),
+		legend("after", frame{right.x, 169, right.width, 30},
+			legendEntry(locationsID, "New server", "hidden"),
+			legendEntry(usedServersID, "Existing server", "hidden"),
+			legendEntry(criticalID, "Worst-served client", "hidden"),
+			legendEntry(routesID, "Its route", "hidden"),
+			legendEntry(roadsID, "Roads", "hidden"),
+			legendEntry(leftOutID, "Left out", "hidden"),
+			legendEntry(areasID, "Area", "hidden")),
+		scaleBar("before", frame{left.x + 2, left.y + left.height - 9, 40, 8}),
+		pageText("credit", frame{10, 201, 277, 5}, creditText, font{7, grey, false}),
+	)
+}
+
+func pageText(id string, at frame, text string, f font) element {
+	const left, top = 1, 32
+	// QGIS 3.22 reads the first two children, and releases from 3.24 the last.
+	return item(labelItem, id, at, attrs{"labelText": text, "htmlState": false, "halign": left, "valign": top},
+		el("LabelFont", attrs{"description": f.description()}), colourElement("FontColor", f.colour), f.xml())
+}
+
+func colourElement(name, colour string) element {
+	var r, g, b, a int
+	_, _ = fmt.Sscanf(colour, "%d,%d,%d,%d", &r, &g, &b, &a) // colours are this package's constants
+	return el(name, attrs{"red": r, "green": g, "blue": b, "alpha": a})
+}
+
+func (p Project) pageMap(id string, at frame, layerIDs ...string) element {
+	layers := el("LayerSet", nil)
+	for _, layerID := range layerIDs {
+		layers = layers.with(textEl("Layer", layerID))
+	}
+	return item(mapItem, id, at,
+		attrs{"keepLayerSet": "true", "frame": "true", "outlineWidthM": "0.15,mm", "zValue": 1, "mapFlags": 0},
+		colourElement("FrameColor", roadGrey),
+		el("Extent", p.Extent.mercator().widened(at.width/at.height).attrs()),
+		layers)
+}
+
+// legend lists only the symbols that its map shows.
+func legend(mapID string, at frame, entries ...element) element {
+	styles := el("styles", nil)
+	for _, part := range []struct {
+		name       string
+		bold       bool
+		top, start float64
+	}{{"subgroup", true, 1, 0}, {"symbol", false, 1.2, 0}, {"symbolLabel", false, 1.2, 2}} {
+		f := font{8, ink, part.bold}
+		styles = styles.with(el("style", attrs{"name": part.name, "alignment": 1, "marginTop": part.top, "marginLeft": part.start},
+			el("styleFont", attrs{"description": f.description()})))
+	}
+	return item(legendItem, mapID+" legend", at,
+		attrs{
+			"map_uuid": mapID, "legendFilterByMap": true, "resizeToContents": true, "columnCount": 2, "splitLayer": true,
+			"columnSpace": 6, "boxSpace": 0.5, "symbolWidth": 6, "symbolHeight": 3, "maxSymbolSize": 4.5,
+		},
+		styles, el("layer-tree-group", nil, entries...))
+}
+
+func legendEntry(layerID, title, titleStyle string, labels ...string) element {
+	settings := attrs{"legend/title-label": title, "legend/title-style": titleStyle}
+	for i, text := range labels {
+		settings["legend/label-"+strconv.Itoa(i)] = text
+	}
+	return el("layer-tree-layer", attrs{"id": layerID, "name": title, "checked": "Qt::Checked"},
+		el("customproperties", nil, option(settings)))
+}
+
+// costLegend gives the classes of cost in the answer's own figures.
+func costLegend() element {
+	limit := func(class int) string {
+		return "[% " + shownAnswer(fmt.Sprintf(`"class_limits"[%d]`, class)) + " %]"
+	}
+	var labels []string
+	for class := range costColours {
+		labels = append(labels, "Client, up to "+limit(class))
+	}
+	return legendEntry(clientsBeforeID, "Clients", "hidden", append(labels, "Client, over "+limit(len(costColours)-1))...)
+}
+
+func scaleBar(mapID string, at frame) element {
+	const fitWidth = 1
+	return item(scaleBarItem, "scale bar", at, attrs{
+		"mapUuid": mapID, "style": "Line Ticks Up", "unitType": "km", "unitLabel": "km", "numMapUnitsPerScaleBarUnit": 1,
+		"segmentSizeMode": fitWidth, "minBarWidth": 15, "maxBarWidth": 35, "numSegments": 2, "numSegmentsLeft": 0,
+		"height": 1.2, "labelBarSpace": 1, "outlineWidth": 0.2, "boxContentSpace": 1,
+	}, font{7, ink, false}.xml())
+}

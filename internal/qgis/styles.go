@@ -1,0 +1,108 @@
+package qgis
+
+import "fmt"
+
+// Colours are red, green, blue and opacity. Costs run from green to blue, which readers with
+// any common colour blindness can order; warm colours are kept for what needs attention.
+const (
+	white      = "255,255,255,255"
+	clearFill  = "0,0,0,0"
+	ink        = "33,37,41,255"
+	grey       = "108,117,125,255"
+	roadGrey   = "176,181,187,255"
+	barredRoad = "214,196,170,255"
+	gold       = "255,196,0,255"
+	red        = "226,61,40,255"
+	darkRed    = "122,16,16,255"
+	magenta    = "190,20,120,255"
+	brown      = "140,90,30,255"
+)
+
+var costColours = [...]string{
+	"190,226,160,255", "120,200,170,255", "62,165,196,255", "40,110,178,255", "34,52,140,255",
+}
+
+// dot is a client: small enough to tell houses apart in a region, larger in a town.
+func dot(colour string) symbol {
+	layer := marker("circle", colour, 2, clearFill, 0)
+	layer.size = "clamp(0.7, 380 / sqrt(@map_scale), 2.8)"
+	return symbol{layer}
+}
+
+// costRules class clients by fifths of the answer's worst cost, so that one style suits every
+// query, and the maps before and after share a scale.
+func costRules(share string) []rule {
+	rules := make([]rule, len(costColours))
+	for i, colour := range costColours {
+		filter := fmt.Sprintf("clamp(1, ceil(%q * 5), 5) = %d AND %q <= %s", share, i+1, share, wholeShare)
+		rules[i] = rule{fmt.Sprintf("Up to %d%% of the worst cost after", 20*(i+1)), filter, dot(colour)}
+	}
+	return rules
+}
+
+// wholeShare is 1, with room for the rounding of two equal costs.
+const wholeShare = "1.000001"
+
+var (
+	clientsAfterStyle  = style{rules: costRules("share_after")}
+	clientsBeforeStyle = style{rules: append(costRules("share_before"),
+		rule{"Above the worst cost after", `"share_before" > ` + wholeShare, dot(red)},
+		rule{"Reached by no existing server", `"share_before" IS NULL`, dot(darkRed)},
+	)}
+
+	locationsStyle = style{
+		rules: []rule{{symbol: symbol{marker("circle", white, 6.2, ink, 0.35), marker("star", gold, 5.6, ink, 0.25)}}},
+		label: &label{
+			expression: `'New ' || "rank" || coalesce(': ' || "site_name", ': site ' || "site_id", '') || '\n' || ` +
+				`format_number("clients", 0) || if("clients" = 1, ' client', ' clients')`,
+			font: font{8.5, ink, true}, gap: 3.6, priority: 10,
+		},
+	}
+
+	criticalStyle = style{
+		rules: []rule{{symbol: symbol{marker("circle", clearFill, 3.8, white, 1.1), marker("circle", clearFill, 3.8, magenta, 0.6)}}},
+		label: &label{expression: `"label"`, font: font{8, magenta, true}, gap: 2.6, priority: 8},
+	}
+
+	routesStyle = style{rules: []rule{{symbol: symbol{line(white, 1.2, "solid"), line(magenta, 0.65, "solid")}}}}
+
+	leftOutStyle = style{rules: []rule{
+		{"Moved off a scrap of road", `"status" = 'moved'`, symbol{marker("circle", clearFill, 1.6, grey, 0.2)}},
+		{"Site on a scrap of road", `"status" = 'on_fragment'`, symbol{marker("diamond", clearFill, 2.6, grey, 0.3)}},
+		{"Too far from a road", `"status" = 'too_far'`, symbol{marker("cross", ink, 2.2, ink, 0.4)}},
+		{"Unreachable by road", `"status" = 'unreachable'`, symbol{marker("cross2", ink, 1.8, ink, 0.35)}},
+		{"Left out as an outlier", `"status" = 'outlier'`, symbol{marker("triangle", white, 2.4, brown, 0.4)}},
+		{"Beyond the target", `"status" = 'beyond_target'`, symbol{marker("triangle", red, 2.4, darkRed, 0.2)}},
+	}}
+
+	serversStyle = style{
+		rules: []rule{{symbol: symbol{marker("square", ink, 3, white, 0.4)}}},
+		label: &label{expression: `"name"`, font: font{7, ink, false}, gap: 2.4, priority: 4},
+	}
+	// Hidden under its server until that is moved, when it shows that the answer is out of date.
+	usedServersStyle = style{rules: []rule{{symbol: symbol{marker("square", white, 2.4, grey, 0.3)}}}}
+
+	sitesStyle   = style{rules: []rule{{symbol: symbol{marker("diamond", "255,240,190,255", 2.4, brown, 0.2)}}}}
+	clientsStyle = style{rules: []rule{{symbol: dot(grey)}}}
+
+	roadsStyle = style{rules: []rule{
+		{"Road, not eligible", `NOT "eligible"`, symbol{line(barredRoad, 0.4, "solid")}},
+		{"Road, eligible for a new server", `coalesce("eligible", true)`, symbol{line(roadGrey, 0.18, "solid")}},
+	}}
+
+	areaStyle = style{rules: []rule{{
+		"Area of the query",
+		`coalesce("status", 'queued') IN ('queued', 'running') OR "id" = ` + shownAnswer(`"query_id"`),
+		symbol{outline(ink, 0.4)},
+	}}}
+)
+
+// pluginStyles are named after the outputs of the plugin's algorithm.
+var pluginStyles = map[string]style{
+	"locations":        locationsStyle,
+	"clients_after":    clientsAfterStyle,
+	"clients_before":   clientsBeforeStyle,
+	"critical_clients": criticalStyle,
+	"routes":           routesStyle,
+	"left_out":         leftOutStyle,
+}

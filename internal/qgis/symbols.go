@@ -1,0 +1,141 @@
+package qgis
+
+import (
+	"fmt"
+	"strconv"
+)
+
+// symbol is a stack of QGIS symbol layers, lowest first. Sizes are in millimetres.
+type symbol []symbolLayer
+
+type symbolLayer struct {
+	class      string
+	properties attrs
+	size       string // an expression that overrides the marker's size
+}
+
+func marker(shape, fill string, size float64, outline string, outlineWidth float64) symbolLayer {
+	properties := attrs{"name": shape, "color": fill, "size": size, "outline_color": outline, "outline_width": outlineWidth}
+	if outlineWidth == 0 {
+		properties["outline_style"] = "no"
+	}
+	return symbolLayer{class: "SimpleMarker", properties: properties}
+}
+
+func line(colour string, width float64, dashes string) symbolLayer {
+	return symbolLayer{class: "SimpleLine", properties: attrs{
+		"line_color": colour, "line_width": width, "line_style": dashes, "capstyle": "round", "joinstyle": "round",
+	}}
+}
+
+func outline(colour string, width float64) symbolLayer {
+	return symbolLayer{class: "SimpleFill", properties: attrs{
+		"style": "no", "outline_color": colour, "outline_width": width, "outline_style": "dash",
+	}}
+}
+
+// xml draws the symbol in the given pass: a later pass covers an earlier one.
+func (s symbol) xml(name string, pass int) element {
+	kind := map[string]string{"SimpleMarker": "marker", "SimpleLine": "line", "SimpleFill": "fill"}[s[0].class]
+	node := el("symbol", attrs{"name": name, "type": kind, "alpha": 1, "clip_to_extent": true})
+	for i, part := range s {
+		layer := el("layer", attrs{"class": part.class, "enabled": true, "pass": pass*len(s) + i}, option(part.properties))
+		if part.size != "" {
+			size := attrs{"active": true, "type": 3, "expression": part.size}
+			layer = layer.with(el("data_defined_properties", nil,
+				option(attrs{"type": "collection", "properties": attrs{"size": size}})))
+		}
+		node = node.with(layer)
+	}
+	return node
+}
+
+// rule draws the features that pass its filter, over those of the rules before it.
+type rule struct {
+	label  string
+	filter string
+	symbol symbol
+}
+
+type font struct {
+	points float64
+	colour string
+	bold   bool
+}
+
+func (f font) weight() int {
+	if f.bold {
+		return 75
+	}
+	return 50
+}
+
+// Arial is on Windows and macOS, and elsewhere the system has a substitute for it.
+const fontFamily = "Arial"
+
+func (f font) xml() element {
+	return el("text-style", attrs{
+		"fontFamily": fontFamily, "fontSize": f.points, "fontSizeUnit": "Point", "fontWeight": f.weight(),
+		"textColor": f.colour, "textOpacity": 1, "multilineHeight": 1,
+	})
+}
+
+// description is the font as Qt spells it.
+func (f font) description() string {
+	return fmt.Sprintf("%s,%g,-1,5,%d,0,0,0,0,0", fontFamily, f.points, f.weight())
+}
+
+// label is text beside a point.
+type label struct {
+	expression string
+	font       font
+	gap        float64 // from the point's centre
+	priority   int     // 0 to 10: which label stays where two collide
+}
+
+func (l label) xml() element {
+	text := l.font.xml().with(el("text-buffer", attrs{
+		"bufferDraw": true, "bufferSize": 0.8, "bufferSizeUnits": "MM", "bufferColor": white, "bufferOpacity": 0.9,
+		"bufferJoinStyle": 128,
+	}))
+	text.attrs["fieldName"] = l.expression
+	text.attrs["isExpression"] = true
+	const aroundPoint, followPlacement = 0, 3
+	return el("labeling", attrs{"type": "simple"}, el("settings", nil,
+		text,
+		el("text-format", attrs{"multilineAlign": followPlacement}),
+		el("placement", attrs{"placement": aroundPoint, "dist": l.gap, "distUnits": "MM", "priority": l.priority}),
+		el("rendering", attrs{"drawLabels": true, "obstacle": true, "obstacleFactor": 1}),
+	))
+}
+
+// style is how a layer looks, in the project and among the plugin's results alike.
+type style struct {
+	rules []rule
+	label *label
+}
+
+func (s style) xml() []element {
+	if len(s.rules) == 0 {
+		return nil
+	}
+	parts := []element{s.renderer()}
+	if s.label != nil {
+		parts = append(parts, s.label.xml())
+	}
+	return parts
+}
+
+func (s style) renderer() element {
+	symbols := el("symbols", nil)
+	rules := el("rules", attrs{"key": "rules"})
+	for i, r := range s.rules {
+		name := strconv.Itoa(i)
+		symbols = symbols.with(r.symbol.xml(name, i))
+		rules = rules.with(el("rule", attrs{"key": "rule" + name, "symbol": name, "label": r.label, "filter": r.filter}))
+	}
+	if len(s.rules) == 1 && s.rules[0].filter == "" {
+		return el("renderer-v2", attrs{"type": "singleSymbol", "symbollevels": true}, symbols)
+	}
+	return el("renderer-v2", attrs{"type": "RuleRenderer"}, rules, symbols)
+}
