@@ -1,3 +1,114 @@
 package main
 
-type qgisCommand struct{}
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"olq/internal/qgis"
+	"olq/internal/store"
+)
+
+type qgisCommand struct {
+	Project qgisProjectCommand `cmd:"" help:"Write a styled, live QGIS project for a network."`
+	Plugin  qgisPluginCommand  `cmd:"" help:"Write the Processing plugin as a zip."`
+}
+
+func (qgisCommand) Help() string {
+	return `Examples:
+
+	olqd qgis project --network city -o city.qgz
+	olqd qgis plugin -o olq.zip`
+}
+
+type qgisProjectCommand struct {
+	Network string `required:"" placeholder:"NAME" help:"The network to show."`
+	Output  string `short:"o" required:"" placeholder:"FILE.qgz" help:"Where to write the project: .qgz, or .qgs for plain XML."`
+	Query   int64  `placeholder:"ID" help:"Always show this query, instead of the latest."`
+	Service string `placeholder:"NAME" help:"Connect by this entry of pg_service.conf, instead of by host, port, database and user."`
+	Host    string `help:"The database's host as QGIS sees it, if that differs."`
+	Port    uint16 `placeholder:"PORT" help:"The database's port as QGIS sees it, if that differs."`
+	User    string `help:"The role that QGIS logs in as, if that differs."`
+}
+
+func (qgisProjectCommand) Help() string {
+	return `The map follows the latest query, and adding a row to its Queries table asks a new one. The project holds no password: QGIS asks, or reads ~/.pgpass.
+
+Examples:
+
+	olqd qgis project --network city -o city.qgz
+	olqd qgis project --network city --service planning -o city.qgz`
+}
+
+func (c *qgisProjectCommand) Run(ctx context.Context, g *globals) error {
+	extension := strings.ToLower(filepath.Ext(c.Output))
+	if extension != ".qgz" && extension != ".qgs" {
+		return fmt.Errorf("QGIS would not open %q: end the name in .qgz or .qgs", c.Output)
+	}
+	st, err := g.open(ctx)
+	if err != nil {
+		return err
+	}
+	defer st.Close()
+	subject, err := st.MapSubject(ctx, c.Network, c.Query)
+	if err != nil {
+		return err
+	}
+	project := qgis.Project{
+		Connection: c.connection(st.Address()),
+		Network:    c.Network, QueryID: c.Query, CostUnit: subject.CostUnit, Attribution: subject.Attribution,
+		Sets: subject.Sets, UsedSet: subject.UsedSet,
+	}
+	if box := subject.Extent; box != nil {
+		project.Extent = qgis.Extent{West: box[0], South: box[1], East: box[2], North: box[3]}
+	} else {
+		fmt.Fprintf(os.Stderr, "Network %q has no roads with geometry: its queries will work, but the map is empty.\n", c.Network)
+	}
+	if extension == ".qgs" {
+		return writeQGISFile(c.Output, project.WriteQGS, "Open it in QGIS.")
+	}
+	return writeQGISFile(c.Output, project.WriteQGZ, "Open it in QGIS.")
+}
+
+func (c *qgisProjectCommand) connection(own store.Address) qgis.Connection {
+	if c.Service != "" {
+		return qgis.Connection{Service: c.Service, Host: c.Host, Port: c.Port, User: c.User}
+	}
+	return qgis.Connection{
+		Host: cmp.Or(c.Host, own.Host), Port: cmp.Or(c.Port, own.Port), User: cmp.Or(c.User, own.User),
+		Database: own.Database, SSLMode: own.SSLMode,
+	}
+}
+
+type qgisPluginCommand struct {
+	Output string `short:"o" default:"olq.zip" placeholder:"FILE.zip" help:"Where to write the plugin (olq.zip)."`
+}
+
+func (qgisPluginCommand) Help() string {
+	return `The plugin adds "Find optimal locations" to the Processing toolbox of QGIS 3.22 or later.
+
+Example:
+
+	olqd qgis plugin -o olq.zip`
+}
+
+func (c *qgisPluginCommand) Run() error {
+	return writeQGISFile(c.Output, qgis.WritePlugin, "In QGIS, choose Plugins > Manage and Install Plugins > Install from ZIP.")
+}
+
+func writeQGISFile(path string, write func(io.Writer) error, nextStep string) error {
+	var content bytes.Buffer
+	if err := write(&content); err != nil {
+		return err
+	}
+	if err := os.WriteFile(path, content.Bytes(), 0o644); err != nil {
+		return err
+	}
+	fmt.Fprintf(os.Stderr, "Wrote %s. %s\n", path, nextStep)
+	return nil
+}

@@ -23,10 +23,6 @@ func (p Project) queryForm() *form {
 
 func (p Project) questionTab() tab {
 	const oneTarget = `"objective" <> 'cover' OR ("max_distance" IS NULL) <> ("max_cost" IS NULL)`
-	sites := "NULL"
-	if p.Sites.Usual != "" {
-		sites = expressionText(p.Sites.Usual)
-	}
 	return tab{
 		name: "Question",
 		fields: []field{
@@ -50,9 +46,9 @@ func (p Project) questionTab() tab {
 				{column: "max_cost", alias: fmt.Sprintf("or weight × distance (%s) at most", p.CostUnit), widget: textBox},
 			}},
 			{name: "Sets of points", fields: []field{
-				{column: "client_set", alias: "Clients", widget: setChoice("clients", false), initial: expressionText(p.Clients.usual())},
-				{column: "server_set", alias: "Existing servers", widget: setChoice("servers", true), initial: expressionText(p.Servers.usual())},
-				{column: "site_set", alias: "Build only at these sites", widget: setChoice("sites", true), initial: sites},
+				{column: "client_set", alias: "Clients", widget: setChoice("clients", false), initial: expressionText(p.usualSet("clients"))},
+				{column: "server_set", alias: "Existing servers", widget: setChoice("servers", true), initial: expressionText(p.usualSet("servers"))},
+				{column: "site_set", alias: "Build only at these sites", widget: setChoice("sites", true)},
 			}},
 		},
 	}

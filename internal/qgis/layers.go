@@ -51,16 +51,16 @@ func (p Project) mapLayers() []layer {
 
 	return slices.Concat(
 		[]layer{p.result(locationsID, "New servers", "map_locations", "Point", locationsStyle)},
-		p.pointLayers("servers", "Existing servers", p.Servers, serversStyle),
+		p.pointLayers("servers", "Existing servers", serversStyle),
 		[]layer{
 			usedServers,
 			p.result(criticalID, "Critical clients", "map_critical_clients", "Point", criticalStyle),
 			p.result(routesID, "Routes to critical clients", "routes", "LineString", routesStyle),
 			leftOut,
 		},
-		p.pointLayers("sites", "Candidate sites", p.Sites, sitesStyle),
+		p.pointLayers("sites", "Candidate sites", sitesStyle),
 		[]layer{before, p.result(clientsAfterID, "Clients after", "map_clients", "Point", clientsAfterStyle)},
-		p.pointLayers("clients", "Clients", p.Clients, clientsStyle),
+		p.pointLayers("clients", "Clients", clientsStyle),
 		[]layer{{
 			id: roadsID, name: "Roads", table: "edges", shape: "LineString", filter: p.inNetwork(),
 			style: roadsStyle, form: roadForm(p.Network, p.CostUnit), credit: p.Attribution,
@@ -69,8 +69,8 @@ func (p Project) mapLayers() []layer {
 }
 
 // pointLayers gives each set its own editable layer, so that a point drawn there joins that set.
-func (p Project) pointLayers(table, title string, sets Sets, s style) []layer {
-	names := sets.Names
+func (p Project) pointLayers(table, title string, s style) []layer {
+	names := p.Sets[table]
 	if len(names) == 0 {
 		names = []string{defaultSet}
 	}
@@ -83,10 +83,31 @@ func (p Project) pointLayers(table, title string, sets Sets, s style) []layer {
 		layers[i] = layer{
 			id: fmt.Sprintf("olq_input_%s_%d", table, i+1), name: name, table: table, shape: "Point",
 			filter: p.inNetwork() + ` AND "set_name" = ` + sqlText(set),
-			style:  s, form: pointForm(table, p.Network, set), hidden: set != sets.Shown,
+			style:  s, form: pointForm(table, p.Network, set), hidden: !p.startsVisible(table, set),
 		}
 	}
 	return layers
+}
+
+// usualSet is the set that the next query probably wants: the last one's, else the default or the only one.
+func (p Project) usualSet(table string) string {
+	if used := p.UsedSet[table]; slices.Contains(p.Sets[table], used) {
+		return used
+	}
+	if names := p.Sets[table]; len(names) == 1 {
+		return names[0]
+	}
+	return defaultSet
+}
+
+// startsVisible hides what would crowd the answer: clients once they are drawn by cost, and
+// sites that the query did not use.
+func (p Project) startsVisible(table, set string) bool {
+	answered := p.UsedSet != nil
+	if answered && (table == "clients" || table == "sites" && p.UsedSet[table] == "") {
+		return false
+	}
+	return set == p.usualSet(table)
 }
 
 func (p Project) queryLayers() []layer {

@@ -3,7 +3,6 @@
 package qgis
 
 import (
-	"cmp"
 	"encoding/xml"
 	"fmt"
 	"io"
@@ -13,20 +12,15 @@ import (
 
 // Project is what a project file says about its network. Everything else is read live.
 type Project struct {
-	Connection              Connection
-	Network                 string
-	CostUnit                string
-	Attribution             string
-	Extent                  Extent
-	Clients, Servers, Sites Sets
-	QueryID                 int64 // the query to show; 0 follows the latest
-}
-
-// Sets are the sets of one kind of point.
-type Sets struct {
-	Names []string
-	Shown string // the set whose layer starts visible, if any
-	Usual string // the set that the query form suggests, if any
+	Connection  Connection
+	Network     string
+	CostUnit    string
+	Attribution string
+	Extent      Extent
+	// By table (clients, servers, sites): all sets, and the one that the shown query used, if any.
+	Sets    map[string][]string
+	UsedSet map[string]string
+	QueryID int64 // the query to show; 0 follows the latest
 }
 
 // Extent is the first view of the map, in degrees.
@@ -148,10 +142,6 @@ func decoration(name, text string, corner int, f font) (element, error) {
 		property("MarginV", "int", 2),
 		property("MarginUnit", "QString", "MM"),
 	), nil
-}
-
-func (s Sets) usual() string {
-	return cmp.Or(s.Usual, defaultSet)
 }
 
 // box is a rectangle in Web Mercator.
