@@ -55,6 +55,9 @@ func (c *qgisProjectCommand) Run(ctx context.Context, g *globals) error {
 		return err
 	}
 	defer st.Close()
+	if err := st.CheckSchema(ctx); err != nil {
+		return err
+	}
 	subject, err := st.MapSubject(ctx, c.Network, c.Query)
 	if err != nil {
 		return err
