@@ -9,6 +9,7 @@ import (
 	"github.com/twpayne/go-geom"
 	"github.com/twpayne/go-geom/encoding/ewkb"
 
+	"olq/internal/engine"
 	"olq/internal/geo"
 	"olq/internal/snap"
 	"olq/internal/store"
@@ -106,7 +107,7 @@ func (a *areaLoad) widen(ctx context.Context) (*scene, placer, error) {
 }
 
 func needsSymmetricCosts(q store.Query) bool {
-	return q.Algorithm == "basic_minmax" || q.Algorithm == "quick_minmax"
+	return q.Algorithm == engine.BasicMinMax || q.Algorithm == engine.QuickMinMax
 }
 
 func (a *areaLoad) firstMargin() float64 {

@@ -3,10 +3,10 @@ package pipeline
 import (
 	"context"
 	"fmt"
-	"runtime"
 	"runtime/debug"
 	"sync"
-	"sync/atomic"
+
+	"olq/internal/engine/parallel"
 )
 
 // start runs work on another goroutine. The function returned waits for its result, and raises its
@@ -33,29 +33,16 @@ func start[T any](work func() T) (wait func() T) {
 	})
 }
 
-// eachInParallel calls do for 0 to count-1 on all cores, unless ctx ends first.
+// eachInParallel calls do for 0 to count-1, unless ctx ends first.
 func eachInParallel(ctx context.Context, count int, do func(i int)) error {
 	const batch = 1024
-	var taken atomic.Int64
-	work := func() struct{} {
-		for ctx.Err() == nil {
-			end := int(taken.Add(batch))
-			if end-batch >= count {
-				break
-			}
-			for i := end - batch; i < min(end, count); i++ {
-				do(i)
-			}
+	parallel.Each((count+batch-1)/batch, func(_, job int) {
+		if ctx.Err() != nil {
+			return
 		}
-		return struct{}{}
-	}
-	var others []func() struct{}
-	for range min(runtime.GOMAXPROCS(0)-1, count/batch) {
-		others = append(others, start(work))
-	}
-	work()
-	for _, wait := range others {
-		wait()
-	}
+		for i := job * batch; i < min(count, (job+1)*batch); i++ {
+			do(i)
+		}
+	})
 	return ctx.Err()
 }

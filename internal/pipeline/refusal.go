@@ -22,8 +22,12 @@ func refuse(format string, args ...any) error {
 // explain turns the errors that the user can mend into refusals, and passes the others on.
 func explain(err error, q store.Query) error {
 	if tooFew, ok := errors.AsType[*engine.TooFewServersError](err); ok {
-		return refuse("k = %d is too few: %d new servers are needed to reach every client that can be reached, "+
-			"since the roads do not join them all. Raise k, or join the pieces that olq.health lists.", *q.K, tooFew.Needed)
+		needed := "are needed"
+		if !tooFew.Proven {
+			needed = "are the fewest found in the time limit"
+		}
+		return refuse("k = %d is too few: %d new servers %s to reach every client that can be reached, "+
+			"since the roads do not join them all. Raise k, or join the pieces that olq.health lists.", tooFew.K, tooFew.Needed, needed)
 	}
 	if unsupported, ok := errors.AsType[*engine.UnsupportedError](err); ok {
 		return refuse("%v", unsupported)

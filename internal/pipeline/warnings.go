@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"olq/internal/engine"
 	"olq/internal/snap"
 )
 
@@ -86,23 +87,21 @@ func (o outcome) warnOfLeftOut(w *warnings) {
 		"See olq.query_points. If the roads should meet, see olq.health, and import them with tolerance_m or node_crossings.", by)
 	w.about(o.clients, o.clients.rowsOf(o.result.Outliers), "Left out %s under outliers => %d. See olq.query_points.", o.query.Outliers)
 	if target := coverTarget(o.query); target != nil {
-		cure := "Allow more locations, raise the target"
-		if o.query.K != nil && len(o.result.Locations) == *o.query.K {
-			cure += " or k"
-		}
-		w.about(o.clients, o.clients.rowsOf(o.result.BeyondTarget), "The target is not met: %s cannot be brought within %s. "+
-			"%s, or set outliers. See olq.query_points.", number(target.Value), cure)
+		w.about(o.clients, o.clients.rowsOf(o.result.BeyondTarget), "The target is not met: %s could not be brought within %s. "+
+			"See olq.query_points. Allow more locations, raise the target, or set outliers.", number(target.Value))
 	}
 }
 
 func (o outcome) warnOfLimits(w *warnings) {
 	result := o.result
 	if result.Stopped && !result.Optimal {
-		w.add("The time limit of %s s ended the search, so this answer is not proven: its cost is %s, and none can be below %s. "+
+		w.add("The search reached its time limit of %s s, or its memory limit, so this answer is not proven: its cost is %s, and none can be below %s. "+
 			"Raise time_limit_s to narrow the gap.", number(o.query.TimeLimitS), number(result.CostAfter), number(result.LowerBound))
 	}
 	if o.query.Objective == "cover" {
-		if result.CountLowerBound < len(result.Locations) {
+		if result.CountLowerBound > len(result.Locations) {
+			w.add("k is too few for the target: at least %d new servers are needed.", result.CountLowerBound)
+		} else if result.CountLowerBound < len(result.Locations) {
 			w.add("It is not proven that %d new servers are the fewest: at least %d are needed.", len(result.Locations), result.CountLowerBound)
 		}
 		return
@@ -127,7 +126,7 @@ func (o outcome) warnOfLimits(w *warnings) {
 func (o outcome) remoteClients() []int32 {
 	const farAbove = 1.5
 	served := len(o.clients.used) - len(o.result.Unreachable)
-	if o.query.Outliers > 0 || o.query.Algorithm != "exact" || served < 3 {
+	if o.query.Outliers > 0 || o.query.Algorithm != engine.Exact || served < 3 {
 		return nil
 	}
 	few := min(max(1, served/10), 25)
