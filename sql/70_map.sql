@@ -12,7 +12,7 @@ CREATE OR REPLACE FUNCTION olq.cost_text(cost double precision, unit text, weigh
 RETURNS text LANGUAGE sql STABLE PARALLEL SAFE SET search_path FROM CURRENT AS $$
     SELECT CASE
         WHEN cost = 'Infinity' THEN 'out of reach'
-        WHEN unit = 's' AND NOT weighted AND cost >= 59.5 THEN
+        WHEN unit = 's' AND NOT weighted AND cost BETWEEN 59.5 AND 1e6 THEN
             div(round(cost::numeric), 60) || ' min' || coalesce(' ' || nullif(round(cost::numeric) % 60, 0) || ' s', '')
         ELSE CASE
             WHEN cost >= 100 AND cost < 1e15 THEN to_char(cost, 'FM999,999,999,999,999')

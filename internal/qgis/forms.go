@@ -28,8 +28,8 @@ func (p Project) questionTab() tab {
 		fields: []field{
 			{column: "label", alias: "Label", widget: textBox},
 			{column: "objective", alias: "Goal", initial: "'minmax'", widget: choice(
-				[2]string{"minmax", "Make the worst-served client best off"},
-				[2]string{"cover", "Meet a target with the fewest new servers"},
+				[2]string{"minmax", "Lowest worst cost"},
+				[2]string{"cover", "Fewest servers for a target"},
 			)},
 			{
 				column: "k", alias: "New servers, at most", widget: counter(100_000, true),
@@ -43,7 +43,7 @@ func (p Project) questionTab() tab {
 					column: "max_distance", alias: fmt.Sprintf("Everyone within (%s)", p.CostUnit), widget: textBox,
 					check: oneTarget, advice: "Give a distance or a weighted cost, not both.",
 				},
-				{column: "max_cost", alias: fmt.Sprintf("or weight × distance (%s) at most", p.CostUnit), widget: textBox},
+				{column: "max_cost", alias: fmt.Sprintf("or cost (weight × %s)", p.CostUnit), widget: textBox},
 			}},
 			{name: "Sets of points", fields: []field{
 				{column: "client_set", alias: "Clients", widget: setChoice("clients", false), initial: expressionText(p.usualSet("clients"))},
@@ -62,10 +62,10 @@ func optionsTab() tab {
 		)},
 		{column: "algorithm", alias: "Algorithm", initial: "'exact'", widget: choice(
 			[2]string{"exact", "exact: proven optimal, and fast"},
-			[2]string{"quick_minmax", "quick_minmax: QuickMinMax"},
-			[2]string{"basic_minmax", "basic_minmax: the basic exact search"},
-			[2]string{"approx", "approx: AppMinMax"},
-			[2]string{"greedy", "greedy: one server at a time"},
+			[2]string{"quick_minmax", "quick_minmax"},
+			[2]string{"basic_minmax", "basic_minmax"},
+			[2]string{"approx", "approx: not proven"},
+			[2]string{"greedy", "greedy: not proven"},
 		)},
 		{column: "time_limit_s", alias: "Time limit (s)", widget: textBox, initial: "60"},
 		{column: "keep_assignments", alias: "Clients to map", initial: "'all'", widget: choice(
@@ -74,7 +74,7 @@ func optionsTab() tab {
 			[2]string{"none", "None"},
 		)},
 		{column: "max_snap_m", alias: "Farthest from a road (m)", widget: textBox, initial: "5000"},
-		{column: "fragment_share", alias: "Smallest share of road that is no scrap", widget: textBox, initial: "0.01"},
+		{column: "fragment_share", alias: "Fragment share", widget: textBox, initial: "0.01"},
 	}}
 }
 
@@ -99,7 +99,7 @@ func roadForm(network, costUnit string) *form {
 		tabs: []tab{{name: "Road", fields: []field{
 			{column: "eligible", alias: "New servers may be built here", widget: checkBox, initial: "true"},
 			{column: "snappable", alias: "Points may attach here", widget: checkBox, initial: "true"},
-		}, boxes: []tab{{name: "Costs: leave empty to go by length; -1 closes a direction", fields: []field{
+		}, boxes: []tab{{name: "Costs (empty: by length; -1: closed)", fields: []field{
 			{column: "cost", alias: fmt.Sprintf("As drawn (%s)", costUnit), widget: textBox},
 			{column: "reverse_cost", alias: fmt.Sprintf("The other way (%s)", costUnit), widget: textBox},
 		}}}}},

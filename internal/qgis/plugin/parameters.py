@@ -22,8 +22,8 @@ PLACES = [QgsProcessing.SourceType.TypeVectorPoint, *POLYGONS]
 # For each list: the value in olq.queries, and its wording. The first is the default.
 CHOICES = {
     "OBJECTIVE": {
-        "minmax": "Make the worst-served client best off",
-        "cover": "Meet a target with the fewest new servers",
+        "minmax": "Lowest worst cost",
+        "cover": "Fewest servers for a target",
     },
     "DIRECTION": {
         "to_clients": "From the server to the client",
@@ -90,7 +90,7 @@ def _query_details() -> List[Any]:
         _choice("ALGORITHM", "Algorithm"),
         _amount("TIME_LIMIT_S", "Time limit (s)", 60),
         _amount("MAX_SNAP_M", "Farthest from a road (m)", 5000),
-        _amount("FRAGMENT_SHARE", "Smallest share of road that is no scrap", 0.01),
+        _amount("FRAGMENT_SHARE", "Fragment share", 0.01),
         _choice("KEEP_ASSIGNMENTS", "Clients to map"),
         _text("LABEL", "Label"),
     ]

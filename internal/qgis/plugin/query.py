@@ -10,6 +10,7 @@ from qgis.core import QgsProcessingException, QgsProcessingFeedback
 from . import upload
 from .database import Database, Row, call, one_row, stop_if_cancelled
 from .inputs import Inputs
+from .parameters import CHOICES
 
 POLL_S = 0.1
 SET_PARAMETERS = {"CLIENTS": "CLIENT_SET", "SERVERS": "SERVER_SET", "SITES": "SITE_SET"}
@@ -130,7 +131,7 @@ class Query:
             "area": upload.area(cursor, inputs) if inputs.given("AREA") else None,
             **{name.lower(): inputs.count(name) for name in ("K", "OUTLIERS")},
             **{name.lower(): inputs.amount(name) for name in amounts},
-            **{name.lower(): inputs.choice(name) for name in ("OBJECTIVE", "ALGORITHM", "DIRECTION", "KEEP_ASSIGNMENTS")},
+            **{name.lower(): inputs.choice(name) for name in CHOICES},
             **{name.lower(): self._set_name(layer) for layer, name in SET_PARAMETERS.items()},
         }
 
@@ -144,4 +145,5 @@ class Query:
                 cursor.execute("DELETE FROM olq.networks WHERE name = %s", (self._network,))
             for layer in SET_PARAMETERS:
                 if self._set_name(layer) == self._scratch_name:
-                    cursor.execute("SELECT olq.drop_set(%s, %s, %s)", (self._network, layer.lower(), self._scratch_name))
+                    which = (self._network, layer.lower(), self._scratch_name)
+                    cursor.execute("SELECT olq.drop_set(%s, %s, %s)", which)
