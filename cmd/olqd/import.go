@@ -1,3 +1,94 @@
 package main
 
-type importCommand struct{}
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"olq/internal/layer"
+	"olq/internal/store"
+)
+
+type importCommand struct {
+	OSM     importOSMCommand     `cmd:"" name:"osm" help:"Load roads, and points by tag, from an OpenStreetMap extract."`
+	Roads   importRoadsCommand   `cmd:"" help:"Load roads from a CSV or GIS file."`
+	Clients importClientsCommand `cmd:"" help:"Load clients, such as homes, from a CSV or GIS file."`
+	Servers importServersCommand `cmd:"" help:"Load existing servers, such as fire stations, from a CSV or GIS file."`
+	Sites   importSitesCommand   `cmd:"" help:"Load candidate sites from a CSV or GIS file."`
+}
+
+func (*importCommand) Help() string {
+	return `An import is all or nothing, and says what it read, skipped and guessed. On a database
+with no olq schema it installs one first.
+
+Examples:
+
+	olqd import osm liechtenstein.osm.pbf --network li --clients building --servers amenity=fire_station
+	olqd import roads centerlines.shp --network city --oneway Direction
+	olqd import clients blocks.csv --network city --weight population`
+}
+
+// runImport reads a file with read, and stores the result in one transaction.
+func runImport(ctx context.Context, g *globals, file string, read func(*importDisplay) (store.Import, error)) error {
+	st, err := store.Open(ctx, g.DatabaseURL)
+	if err != nil {
+		return err
+	}
+	defer st.Close()
+	// Asked before a long read, so that a wrong address is reported at once.
+	empty, err := lacksSchema(ctx, st)
+	if err != nil {
+		return err
+	}
+	display := newImportDisplay()
+	defer display.close()
+	job, err := read(display)
+	if err != nil {
+		return importFailure(ctx, file, err)
+	}
+	if empty {
+		display.note("the database has no olq schema, so installing it")
+		if err := st.Migrate(ctx); err != nil {
+			return fmt.Errorf(`installing the olq schema, which the database's owner can do with "olqd migrate": %w`, err)
+		}
+	}
+	job.OnNotice = func(notice string) { display.note("%s", notice) }
+	job.OnProgress = display.progress
+	stored, err := st.Import(ctx, job)
+	if err != nil {
+		return importFailure(ctx, file, err)
+	}
+	display.close()
+	for i, each := range job.Layers {
+		fmt.Println(describeStored(job.Network, each, stored[i]))
+	}
+	return nil
+}
+
+// lacksSchema fails on a schema of another version: upgrading one that is in use is the owner's decision.
+func lacksSchema(ctx context.Context, st *store.Store) (bool, error) {
+	err := st.CheckSchema(ctx)
+	if mismatch := (*store.SchemaVersionError)(nil); errors.As(err, &mismatch) && mismatch.Database == 0 {
+		return true, nil
+	}
+	return false, err
+}
+
+func importFailure(ctx context.Context, file string, err error) error {
+	if ctx.Err() != nil {
+		return fmt.Errorf("the import of %s was interrupted", file)
+	}
+	return fmt.Errorf("nothing was imported from %s: %w", file, err)
+}
+
+func describeStored(network string, what store.ImportLayer, count int64) string {
+	noun := map[layer.Kind]string{layer.Roads: "edge", layer.Clients: "client", layer.Servers: "server", layer.Sites: "site"}[what.Kind]
+	place := fmt.Sprintf("network %q", network)
+	if what.SetName != "" && what.SetName != "default" {
+		place = fmt.Sprintf("set %q of %s", what.SetName, place)
+	}
+	if what.Append {
+		return fmt.Sprintf("Added %s to %s.", layer.Counted(int(count), noun), place)
+	}
+	return fmt.Sprintf("Imported %s into %s.", layer.Counted(int(count), noun), place)
+}

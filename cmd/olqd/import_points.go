@@ -1,0 +1,86 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"olq/internal/csvfile"
+	"olq/internal/layer"
+	"olq/internal/store"
+)
+
+type pointFlags struct {
+	fileFlags
+	Set string `default:"default" aliases:"set-name" help:"The set to replace or add to. A network can hold several."`
+
+	X        string `group:"Columns" name:"x" aliases:"lon" placeholder:"COLUMN" help:"The longitude or easting."`
+	Y        string `group:"Columns" name:"y" aliases:"lat" placeholder:"COLUMN" help:"The latitude or northing."`
+	EdgeID   string `group:"Columns" name:"edge-id" placeholder:"COLUMN" help:"The edge that a point lies on."`
+	Fraction string `group:"Columns" placeholder:"COLUMN" help:"How far along that edge, from 0 to 1."`
+	Name     string `group:"Columns" placeholder:"COLUMN" help:"The name that maps and warnings show."`
+}
+
+const pointColumnsHelp = `Columns called id and name are found by name, and so is the position: lon and lat, x and y,
+WKT, or edge_id and fraction. A polygon stands at one point inside it.`
+
+func (p *pointFlags) table(kind layer.Kind) csvfile.Options {
+	return csvfile.Options{Kind: kind, Columns: map[csvfile.Field]string{
+		csvfile.X: p.X, csvfile.Y: p.Y, csvfile.EdgeID: p.EdgeID, csvfile.Fraction: p.Fraction, csvfile.Name: p.Name,
+	}}
+}
+
+type importClientsCommand struct {
+	pointFlags
+	Weight        string   `group:"Columns" placeholder:"COLUMN" help:"How much a client counts, such as its population."`
+	MissingWeight *float64 `group:"Columns" placeholder:"N" help:"The weight of rows that have none, which are otherwise refused."`
+}
+
+func (*importClientsCommand) Help() string {
+	return pointColumnsHelp + ` With no column of weights,
+every client weighs 1.
+
+Examples:
+
+	olqd import clients blocks.geojson --network city --weight POP2020
+	olqd import clients homes.csv --network city --x east --y north --crs EPSG:2249`
+}
+
+func (c *importClientsCommand) Run(ctx context.Context, g *globals) error {
+	if w := c.MissingWeight; w != nil && (*w < 0 || math.IsNaN(*w) || math.IsInf(*w, 0)) {
+		return errors.New("--missing-weight must be 0 or a positive number")
+	}
+	table := c.table(layer.Clients)
+	table.Columns[csvfile.Weight], table.MissingWeight = c.Weight, c.MissingWeight
+	return c.run(ctx, g, table, store.ImportLayer{SetName: c.Set})
+}
+
+type importServersCommand struct{ pointFlags }
+
+func (*importServersCommand) Help() string {
+	return pointColumnsHelp + `
+
+Examples:
+
+	olqd import servers fire_stations.shp --network city --name SITE_NAME
+	olqd import servers pharmacies.csv --network city --set pharmacies`
+}
+
+func (c *importServersCommand) Run(ctx context.Context, g *globals) error {
+	return c.run(ctx, g, c.table(layer.Servers), store.ImportLayer{SetName: c.Set})
+}
+
+type importSitesCommand struct{ pointFlags }
+
+func (*importSitesCommand) Help() string {
+	return pointColumnsHelp + `
+
+Example:
+
+	olqd import sites plots.gpkg --network city --set city_land
+	olqd solve --network city -k 3 --site-set city_land`
+}
+
+func (c *importSitesCommand) Run(ctx context.Context, g *globals) error {
+	return c.run(ctx, g, c.table(layer.Sites), store.ImportLayer{SetName: c.Set})
+}

@@ -1,0 +1,47 @@
+package main
+
+import (
+	"context"
+
+	"olq/internal/csvfile"
+	"olq/internal/layer"
+	"olq/internal/store"
+)
+
+type importRoadsCommand struct {
+	fileFlags
+
+	Source      string `group:"Columns" placeholder:"COLUMN" help:"The vertex where an edge starts."`
+	Target      string `group:"Columns" placeholder:"COLUMN" help:"The vertex where an edge ends."`
+	Cost        string `group:"Columns" placeholder:"COLUMN" help:"The cost along the line; negative if closed."`
+	ReverseCost string `group:"Columns" placeholder:"COLUMN" help:"The cost against the line; negative if closed."`
+	OneWay      string `group:"Columns" name:"oneway" aliases:"one-way" placeholder:"COLUMN" help:"One-way roads: yes, 1 or FT along the line, -1 or TF against it."`
+	Speed       string `group:"Columns" placeholder:"COLUMN" help:"The speed in km/h, which makes the costs seconds."`
+	Eligible    string `group:"Columns" placeholder:"COLUMN" help:"Whether new servers may be built on a road."`
+	Snappable   string `group:"Columns" placeholder:"COLUMN" help:"Whether points may attach to a road."`
+
+	Mph           bool     `group:"Roads" help:"The speed column is in miles per hour."`
+	CostUnit      string   `group:"Roads" placeholder:"UNIT" help:"The unit of the cost column, such as m, s or min."`
+	Tolerance     *float64 `group:"Roads" aliases:"tolerance-m" placeholder:"METRES" help:"Join a line's end to another line this near (default: 0.5)."`
+	NodeCrossings bool     `group:"Roads" help:"Join lines wherever they cross, for data with no bridges."`
+}
+
+func (*importRoadsCommand) Help() string {
+	return `Columns called id, source, target, cost, reverse_cost, oneway, speed_kmh, eligible and
+snappable are found by name. Without source and target, lines are joined where they meet.
+Without a cost, an edge costs its metres, or its seconds where there is a speed.
+
+Examples:
+
+	olqd import roads centerlines.shp --network city --oneway Direction
+	olqd import roads city.gpkg --layer streets --network city --speed limit --mph
+	olqd import roads edges.csv --network model --cost-unit min`
+}
+
+func (c *importRoadsCommand) Run(ctx context.Context, g *globals) error {
+	table := csvfile.Options{Kind: layer.Roads, SpeedInMph: c.Mph, Columns: map[csvfile.Field]string{
+		csvfile.Source: c.Source, csvfile.Target: c.Target, csvfile.Cost: c.Cost, csvfile.ReverseCost: c.ReverseCost,
+		csvfile.OneWay: c.OneWay, csvfile.Speed: c.Speed, csvfile.Eligible: c.Eligible, csvfile.Snappable: c.Snappable,
+	}}
+	return c.run(ctx, g, table, store.ImportLayer{CostUnit: c.CostUnit, ToleranceM: c.Tolerance, NodeCrossings: c.NodeCrossings})
+}

@@ -1,0 +1,111 @@
+// Package gdal reads GIS formats and workbooks by having GDAL's ogr2ogr turn them into CSV.
+package gdal
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"olq/internal/csvfile"
+	"olq/internal/layer"
+)
+
+// Options choose a layer and say how to read it.
+type Options struct {
+	// Table says which columns to read. Its SRID applies only to coordinates held in columns.
+	Table csvfile.Options
+	// Layer may be empty if only one layer of the file suits.
+	Layer string
+	// CRS overrides the layer's own coordinate system, in any form that GDAL knows.
+	CRS string
+}
+
+// Read converts one layer of the file, with its geometry in longitude and latitude.
+func Read(ctx context.Context, path string, options Options) (*layer.Layer, error) {
+	// An absolute path can be taken neither for an option nor for a connection string.
+	path, err := filepath.Abs(path)
+	if err != nil {
+		return nil, err
+	}
+	if strings.EqualFold(filepath.Ext(path), ".zip") {
+		path = "/vsizip/" + path
+	}
+	file, err := describe(ctx, path)
+	if err != nil {
+		return nil, err
+	}
+	chosen, err := file.choose(options.Layer, options.Table.Kind)
+	if err != nil {
+		return nil, err
+	}
+	options.Table.Notes("reading layer %q (%s) with GDAL", chosen.name, file.driver)
+	if slices.Contains([]string{"XLSX", "XLS", "ODS"}, file.driver) {
+		return readSheet(ctx, path, file.driver, chosen, options.Table)
+	}
+	return readFeatures(ctx, path, chosen, options)
+}
+
+func selectFrom(path, columns string, from layerInfo) []string {
+	name := strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace(from.name)
+	return []string{
+		"-f", "CSV", "/vsistdout/", path, "-lco", "STRING_QUOTING=IF_NEEDED",
+		"-dialect", "OGRSQL", "-sql", fmt.Sprintf(`SELECT %s FROM "%s"`, columns, name),
+	}
+}
+
+// readSheet leaves finding the header to csvfile, which can look below a title.
+func readSheet(ctx context.Context, path, driver string, sheet layerInfo, table csvfile.Options) (*layer.Layer, error) {
+	args := append(selectFrom(path, "*", sheet), "--config", "OGR_"+driver+"_HEADERS", "DISABLE")
+	text, err := run(ctx, table.Notes, "ogr2ogr", args...)
+	if err != nil {
+		return nil, err
+	}
+	_, text, _ = bytes.Cut(text, []byte("\n")) // GDAL's own header: Field1, Field2, ...
+	table.Export = &csvfile.Export{}
+	return csvfile.Read(bytes.NewReader(text), table)
+}
+
+func readFeatures(ctx context.Context, path string, from layerInfo, options Options) (*layer.Layer, error) {
+	table := options.Table
+	table.Export = &csvfile.Export{FeatureIDLast: true, FeatureIDName: from.idColumn}
+	args := selectFrom(path, "*, FID AS olq_feature", from)
+	placedByColumns := table.Columns[csvfile.X] != "" || table.Columns[csvfile.Geometry] != ""
+	if from.hasGeometry() && !placedByColumns {
+		projection, err := projectionArguments(from, options)
+		if err != nil {
+			return nil, err
+		}
+		args = append(args, projection...)
+		table.Export.GeometryFirst, table.SRID = true, layer.WGS84
+	} else if options.CRS != "" && table.SRID == 0 {
+		return nil, errors.New("for coordinates held in columns, --crs must be a code such as EPSG:2249")
+	}
+	text, err := run(ctx, table.Notes, "ogr2ogr", args...)
+	if err != nil {
+		return nil, err
+	}
+	return csvfile.Read(bytes.NewReader(text), table)
+}
+
+func projectionArguments(from layerInfo, options Options) ([]string, error) {
+	args := []string{
+		"-t_srs", "EPSG:4326", "-dim", "XY", "-nlt", "CONVERT_TO_LINEAR",
+		"-lco", "GEOMETRY=AS_WKT", "-lco", "GEOMETRY_NAME=olq_geometry", "--config", "OGR_WKT_PRECISION", "17",
+	}
+	switch {
+	case options.CRS != "":
+		if from.crs != "" {
+			options.Table.Notes("took the coordinates as %s, though the layer says %q", options.CRS, from.crs)
+		}
+		return append(args, "-s_srs", options.CRS), nil
+	case from.crs == "":
+		return nil, errors.New("the layer does not state its coordinate system (a shapefile keeps it in the .prj file); " +
+			"name it with --crs, such as --crs EPSG:4326")
+	}
+	options.Table.Notes("its coordinate system is %q", from.crs)
+	return args, nil
+}

@@ -1,0 +1,230 @@
+package osm
+
+import (
+	"github.com/paulmach/osm"
+)
+
+// Profile is a way of getting about.
+type Profile struct {
+	Name string
+	// DrawnRoadKmh is the speed for roads that users add to the network later.
+	DrawnRoadKmh float64
+	// modes are the access keys that apply, the most specific first.
+	modes []string
+	// speeds, in km/h, are by highway. Those in byPermission need an access tag that names the mode.
+	speeds, byPermission map[string]float64
+	// barriers stop this mode unless an access tag lets it through.
+	barriers  []string
+	motorised bool
+}
+
+// Car drives on public roads, at the speed limit where one is mapped.
+func Car() *Profile {
+	return &Profile{
+		Name: "car", DrawnRoadKmh: 30, motorised: true,
+		modes: []string{"motorcar", "motor_vehicle", "vehicle", "access"},
+		speeds: map[string]float64{
+			"motorway": 110, "motorway_link": 60, "trunk": 80, "trunk_link": 50,
+			"primary": 65, "primary_link": 45, "secondary": 55, "secondary_link": 40,
+			"tertiary": 45, "tertiary_link": 35, "unclassified": 35, "residential": 30,
+			"road": 30, "service": 15, "living_street": 10,
+		},
+		byPermission: map[string]float64{"track": 15, "pedestrian": 10},
+		barriers: []string{
+			"bollard", "block", "jersey_barrier", "cycle_barrier", "motorcycle_barrier", "bus_trap", "sump_buster",
+			"stile", "kissing_gate", "turnstile", "full-height_turnstile", "debris",
+		},
+	}
+}
+
+// Foot walks on streets and paths, in either direction.
+func Foot() *Profile {
+	const walking, climbing = 5, 2.5
+	speeds := map[string]float64{"steps": climbing}
+	for _, highway := range []string{
+		"trunk", "trunk_link", "primary", "primary_link", "secondary", "secondary_link", "tertiary", "tertiary_link",
+		"unclassified", "residential", "road", "service", "living_street", "track",
+		"pedestrian", "footway", "path", "cycleway", "corridor", "platform",
+	} {
+		speeds[highway] = walking
+	}
+	return &Profile{
+		Name: "foot", DrawnRoadKmh: walking, modes: []string{"foot", "access"}, speeds: speeds,
+		byPermission: map[string]float64{"motorway": walking, "motorway_link": walking, "bridleway": walking, "busway": walking},
+	}
+}
+
+// The two directions along a way.
+const (
+	forward = iota
+	backward
+)
+
+var directionSuffix = [2]string{":forward", ":backward"}
+
+// passage is how a way may be travelled.
+type passage struct {
+	// kmh is 0 in a direction that is closed.
+	kmh [2]float32
+	// seconds is a ferry's time for the whole way, if mapped.
+	seconds             float32
+	eligible, snappable bool
+}
+
+// verdict says whether a way is a road, or why not.
+type verdict int
+
+const (
+	notARoad verdict = iota
+	open
+	otherTraffic
+	noAccess
+)
+
+const ferryKmh = 20
+
+func (p *Profile) judge(tags osm.Tags, unreadSpeed func(value string)) (passage, verdict) {
+	highway := tags.Find("highway")
+	ferry := hasAny(tags.Find("route"), "ferry", "shuttle_train")
+	if highway == "" && !ferry {
+		return passage{}, notARoad
+	}
+	usualKmh := p.usualSpeed(tags, highway, ferry)
+	if usualKmh == 0 {
+		return passage{}, otherTraffic
+	}
+	var way passage
+	for direction, allowed := range p.directions(tags, highway) {
+		if !allowed || p.access(tags, directionSuffix[direction]) == denied {
+			continue
+		}
+		way.kmh[direction] = float32(usualKmh)
+		if limit := p.speedLimit(tags, direction, unreadSpeed); limit > 0 {
+			way.kmh[direction] = float32(limit)
+		}
+	}
+	if way.kmh == [2]float32{} {
+		return passage{}, noAccess
+	}
+	if ferry {
+		way.seconds = float32(parseDuration(tags.Find("duration")))
+	}
+	way.snappable = !ferry && !isMotorway(tags, highway) && !isSet(tags, "tunnel")
+	way.eligible = way.snappable && !isSet(tags, "bridge")
+	return way, open
+}
+
+// usualSpeed is 0 for a way that is not meant for this mode.
+func (p *Profile) usualSpeed(tags osm.Tags, highway string, ferry bool) float64 {
+	permitted := p.namedAccess(tags, "") == granted
+	switch {
+	case ferry && p.motorised && !permitted && (isSet(tags, "foot") || isSet(tags, "bicycle") || tags.Find("ferry") == "footway"):
+		return 0 // a ferry that lists its passengers, and no cars
+	case ferry:
+		return ferryKmh
+	case p.motorised && isSet(tags, "area"), !p.motorised && isSet(tags, "motorroad") && !permitted:
+		return 0
+	case permitted && p.byPermission[highway] > 0:
+		return p.byPermission[highway]
+	}
+	return p.speeds[highway]
+}
+
+func isMotorway(tags osm.Tags, highway string) bool {
+	return highway == "motorway" || highway == "motorway_link" || isSet(tags, "motorroad")
+}
+
+func isSet(tags osm.Tags, key string) bool {
+	value := tags.Find(key)
+	return value != "" && value != "no"
+}
+
+func (p *Profile) directions(tags osm.Tags, highway string) [2]bool {
+	oneway := ""
+	for _, mode := range p.modes {
+		if oneway == "" {
+			oneway = tags.Find("oneway:" + mode)
+		}
+	}
+	if oneway == "" && p.motorised {
+		oneway = tags.Find("oneway")
+	}
+	switch oneway {
+	case "yes", "true", "1":
+		return [2]bool{forward: true}
+	case "-1", "reverse":
+		return [2]bool{backward: true}
+	case "no", "false", "0", "alternating":
+		return [2]bool{true, true}
+	case "reversible": // changes with the hour, so neither direction can be counted on
+		return [2]bool{}
+	}
+	implied := highway == "motorway" || highway == "motorway_link" || hasAny(tags.Find("junction"), "roundabout", "circular")
+	return [2]bool{forward: true, backward: !implied || !p.motorised}
+}
+
+type permission int
+
+const (
+	unstated permission = iota
+	granted
+	denied
+)
+
+func permissionOf(value string) permission {
+	switch {
+	case value == "":
+		return unstated
+	case hasAny(value, "yes", "designated", "permissive", "destination", "customers", "official", "discouraged"):
+		return granted
+	case hasAny(value, "no", "private", "permit", "agricultural", "forestry", "delivery", "military",
+		"emergency", "psv", "bus", "restricted"):
+		return denied
+	}
+	return unstated
+}
+
+func (p *Profile) access(tags osm.Tags, suffix string) permission {
+	return firstPermission(tags, p.modes, suffix)
+}
+
+// namedAccess leaves out the general key: access=yes on a footpath does not invite cars.
+func (p *Profile) namedAccess(tags osm.Tags, suffix string) permission {
+	return firstPermission(tags, p.modes[:len(p.modes)-1], suffix)
+}
+
+func firstPermission(tags osm.Tags, modes []string, suffix string) permission {
+	for _, mode := range modes {
+		for _, key := range [2]string{mode + suffix, mode} {
+			if stated := permissionOf(tags.Find(key)); stated != unstated {
+				return stated
+			}
+		}
+	}
+	return unstated
+}
+
+// blocks says whether a node is a barrier that this mode cannot pass.
+func (p *Profile) blocks(tags osm.Tags) bool {
+	if !isSet(tags, "barrier") {
+		return false
+	}
+	stated := p.access(tags, "")
+	return stated == denied || stated == unstated && hasAny(tags.Find("barrier"), p.barriers...)
+}
+
+// speedLimit is 0 where none applies.
+func (p *Profile) speedLimit(tags osm.Tags, direction int, unread func(value string)) float64 {
+	if !p.motorised {
+		return 0
+	}
+	value := tags.Find("maxspeed" + directionSuffix[direction])
+	if value == "" {
+		value = tags.Find("maxspeed")
+	}
+	kmh, understood := parseMaxspeed(value)
+	if !understood {
+		unread(value)
+	}
+	return kmh
+}

@@ -1,0 +1,140 @@
+package store
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+
+	"olq/internal/layer"
+)
+
+// Import is a change to one network, made whole or not at all.
+type Import struct {
+	Network string
+	Layers  []ImportLayer
+	// Attribution, if set, becomes the credit for the network's data.
+	Attribution string
+	// DefaultSpeedKmh, if set, becomes the speed of roads that are drawn in later.
+	DefaultSpeedKmh float64
+	// OnNotice receives what the import functions say they skipped or guessed.
+	OnNotice func(notice string)
+	// OnProgress receives the step under way. Its total is 0 where that is not known.
+	OnProgress func(step string, done, total int64)
+}
+
+// ImportLayer is a layer with the arguments of its import function. Zero values take the
+// function's defaults.
+type ImportLayer struct {
+	*layer.Layer
+	Append bool
+
+	SetName string
+
+	CostUnit      string
+	ToleranceM    *float64
+	NodeCrossings bool
+}
+
+// Import copies each layer into a temporary table and calls its import function, with no more
+// rights than an analyst has. It returns the number of rows stored for each.
+func (s *Store) Import(ctx context.Context, job Import) ([]int64, error) {
+	// Notices go to a handler that is fixed when a connection is made.
+	config := s.pool.Config().ConnConfig
+	config.OnNotice = func(_ *pgconn.PgConn, notice *pgconn.Notice) {
+		job.OnNotice(joinSentences(notice.Message, notice.Detail, notice.Hint))
+	}
+	conn, err := pgx.ConnectConfig(ctx, config)
+	if err != nil {
+		return nil, err
+	}
+	defer closeImport(ctx, conn)
+	var stored []int64
+	err = pgx.BeginFunc(ctx, conn, func(tx pgx.Tx) (err error) {
+		stored, err = job.run(ctx, tx)
+		return err
+	})
+	return stored, err
+}
+
+func closeImport(ctx context.Context, conn *pgx.Conn) {
+	closing, stop := context.WithTimeout(context.WithoutCancel(ctx), connectTimeout)
+	defer stop()
+	_ = conn.Close(closing)
+	// After an interrupt pgx asks the server to cancel. Exiting sooner would leave the statement
+	// running, with its locks.
+	select {
+	case <-conn.PgConn().CleanupDone():
+	case <-closing.Done():
+	}
+}
+
+func (job Import) run(ctx context.Context, tx pgx.Tx) ([]int64, error) {
+	if err := usePostGIS(ctx, tx); err != nil {
+		return nil, err
+	}
+	if _, err := tx.Exec(ctx, `SET LOCAL client_min_messages = notice`); err != nil {
+		return nil, err
+	}
+	sources := make([]string, len(job.Layers))
+	for i, each := range job.Layers {
+		var err error
+		if sources[i], err = stage(ctx, tx, fmt.Sprintf("olq_staged_%c", 'a'+i), each.Layer, job.OnProgress); err != nil {
+			return nil, err
+		}
+	}
+	stored := make([]int64, len(job.Layers))
+	for i, each := range job.Layers {
+		job.OnProgress("storing "+string(each.Kind), 0, 0)
+		call, args := each.call(job.Network, sources[i])
+		if err := tx.QueryRow(ctx, call, args...).Scan(&stored[i]); err != nil {
+			return nil, err
+		}
+	}
+	return stored, job.describeNetwork(ctx, tx)
+}
+
+func (l ImportLayer) call(network, source string) (string, []any) {
+	names, args := []string{"$1", "$2"}, []any{network, source}
+	pass := func(name string, value any, given bool) {
+		if given {
+			args = append(args, value)
+			names = append(names, fmt.Sprintf("%s => $%d", name, len(args)))
+		}
+	}
+	pass("append", true, l.Append)
+	pass("set_name", l.SetName, l.SetName != "")
+	pass("cost_unit", l.CostUnit, l.CostUnit != "")
+	pass("tolerance_m", l.ToleranceM, l.ToleranceM != nil)
+	pass("node_crossings", true, l.NodeCrossings)
+	function := pgx.Identifier{"olq", "import_" + string(l.Kind)}
+	return fmt.Sprintf("SELECT %s(%s)", function.Sanitize(), strings.Join(names, ", ")), args
+}
+
+func (job Import) describeNetwork(ctx context.Context, tx pgx.Tx) error {
+	if job.Attribution == "" && job.DefaultSpeedKmh == 0 {
+		return nil
+	}
+	_, err := tx.Exec(ctx, `
+		UPDATE olq.networks
+		SET attribution = coalesce(nullif($2, ''), attribution),
+		    default_speed_kmh = coalesce(nullif($3::float8, 0), default_speed_kmh)
+		WHERE name = $1`, job.Network, job.Attribution, job.DefaultSpeedKmh)
+	return err
+}
+
+func joinSentences(parts ...string) string {
+	var text string
+	for _, part := range parts {
+		switch {
+		case part == "":
+		case text == "":
+			text = part
+		default:
+			text = strings.TrimSuffix(text, ".") + ". " + part
+		}
+	}
+	return text
+}
