@@ -1,0 +1,200 @@
+// Package worker works the queue: it claims queries, keeps their leases alive while they are
+// solved, and brings each to a final state or back to the queue.
+package worker
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"runtime"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"olq/internal/store"
+)
+
+const (
+	// DefaultLease, with a heartbeat every second, has a dead worker's query taken over in 11 s.
+	DefaultLease = 10 * time.Second
+	// DefaultConcurrency leaves room for short queries beside several long ones.
+	DefaultConcurrency = 8
+
+	// A worker starts one query per core, which leaves the rest to other daemons. One that has run
+	// for longQuery stops counting, so that it does not hold up those behind it.
+	longQuery = 250 * time.Millisecond
+
+	pollWhileListening = time.Second
+	pollWhileDeaf      = 100 * time.Millisecond
+
+	// replyTimeout bounds the queue's own statements, which take about a millisecond.
+	replyTimeout = 4 * time.Second
+)
+
+// Solver answers one query, as pipeline.Pipeline's Run does.
+type Solver func(context.Context, store.Query, func(store.Progress)) (*store.Answer, error)
+
+// Options may all be left zero.
+type Options struct {
+	Concurrency int
+	Lease       time.Duration
+	Version     string
+	OnlyQueries []int64 // if set, the rest of the queue is left alone
+	Log         *slog.Logger
+}
+
+// Worker is one daemon's share of the queue.
+type Worker struct {
+	store   *store.Store
+	solve   Solver
+	self    store.Claimant
+	log     *slog.Logger
+	metrics *metrics
+
+	wake      chan struct{}
+	ready     chan struct{}
+	listening atomic.Bool
+	lastBeat  atomic.Pointer[time.Time]
+	jobs      jobSet
+}
+
+// New prepares a worker, which does nothing until Run.
+func New(st *store.Store, solve Solver, options Options) *Worker {
+	id := make([]byte, 16)
+	_, _ = rand.Read(id) // it never fails
+	host, _ := os.Hostname()
+	w := &Worker{
+		store: st,
+		solve: solve,
+		self: store.Claimant{
+			ID:          fmt.Sprintf("%x", id),
+			Name:        fmt.Sprintf("%s:%d:%x", host, os.Getpid(), id[:2]),
+			Version:     options.Version,
+			Concurrency: cmp.Or(options.Concurrency, DefaultConcurrency),
+			Lease:       cmp.Or(options.Lease, DefaultLease),
+			OnlyQueries: options.OnlyQueries,
+		},
+		wake:  make(chan struct{}, 1),
+		ready: make(chan struct{}),
+	}
+	w.log = cmp.Or(options.Log, slog.New(slog.DiscardHandler)).With("worker", w.self.Name)
+	w.metrics = newMetrics(w)
+	return w
+}
+
+// Ready is closed once the worker has announced itself.
+func (w *Worker) Ready() <-chan struct{} {
+	return w.ready
+}
+
+// Run works until ctx is done, then hands running queries back and returns nil. It outlasts any
+// outage of the database, and returns an error only if it cannot start or the schema changes.
+func (w *Worker) Run(ctx context.Context) error {
+	if err := errors.Join(w.store.CheckSchema(ctx), ctx.Err()); err != nil {
+		return err
+	}
+	if err := w.beat(ctx); err != nil {
+		return err
+	}
+	w.log.Info("worker started", "version", w.self.Version, "concurrency", w.self.Concurrency)
+	close(w.ready)
+
+	ctx, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	var running sync.WaitGroup
+	running.Go(func() { w.listen(ctx) })
+	running.Go(func() { w.keepBeating(ctx) })
+	running.Go(func() { stop(w.maintain(ctx)) })
+	w.dispatch(ctx, &running)
+	running.Wait()
+
+	retire := func(ctx context.Context) error { return w.store.Retire(ctx, w.self) }
+	if err := w.ask(context.WithoutCancel(ctx), retire); err != nil {
+		w.log.Warn("could not sign off", "error", err)
+	}
+	w.log.Info("worker stopped")
+	if mismatch, ok := errors.AsType[*store.SchemaVersionError](context.Cause(ctx)); ok {
+		return mismatch
+	}
+	return nil
+}
+
+// dispatch claims whenever it is woken, and at intervals besides: the table is the truth, and a
+// notification only saves waiting.
+func (w *Worker) dispatch(ctx context.Context, running *sync.WaitGroup) {
+	trouble := outage{log: w.log, activity: "claiming"}
+	for ctx.Err() == nil {
+		err := w.fillRoom(ctx, running)
+		trouble.note(ctx, err)
+		pause := pollWhileDeaf
+		if err != nil || w.listening.Load() {
+			pause = pollWhileListening
+		}
+		select {
+		case <-ctx.Done():
+		case <-w.wake:
+		case <-time.After(pause):
+		}
+	}
+}
+
+func (w *Worker) fillRoom(ctx context.Context, running *sync.WaitGroup) error {
+	for ctx.Err() == nil && w.hasRoom() {
+		var lease store.Lease
+		var found bool
+		// A claim cut off by a shutdown might still commit, and strand its query for a whole lease.
+		err := w.ask(context.WithoutCancel(ctx), func(ctx context.Context) (err error) {
+			lease, found, err = w.store.Claim(ctx, w.self)
+			return err
+		})
+		if !found {
+			return err
+		}
+		jobCtx, j := w.jobs.add(ctx, lease)
+		running.Go(func() {
+			becomesLong := time.AfterFunc(longQuery, w.nudge)
+			w.work(jobCtx, j)
+			becomesLong.Stop()
+			w.jobs.remove(j)
+			w.nudge()
+		})
+	}
+	return nil
+}
+
+func (w *Worker) hasRoom() bool {
+	jobs := w.jobs.list()
+	young := 0
+	for _, j := range jobs {
+		if time.Since(j.began) < longQuery {
+			young++
+		}
+	}
+	return len(jobs) < w.self.Concurrency && young < runtime.GOMAXPROCS(0)
+}
+
+func (w *Worker) nudge() {
+	select {
+	case w.wake <- struct{}{}:
+	default:
+	}
+}
+
+// ask runs one of the queue's statements. If no reply comes, the network has probably dropped our
+// connections in silence, and loads and writes that wait on the others would never return.
+func (w *Worker) ask(ctx context.Context, statement func(context.Context) error) error {
+	askCtx, cancel := context.WithTimeout(ctx, replyTimeout)
+	defer cancel()
+	err := statement(askCtx)
+	if err != nil && askCtx.Err() != nil && ctx.Err() == nil {
+		w.store.DropConnections()
+		for _, j := range w.jobs.list() {
+			j.interruptTransfer()
+		}
+	}
+	return err
+}

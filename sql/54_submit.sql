@@ -1,0 +1,72 @@
+CREATE OR REPLACE FUNCTION olq.submit(
+    network text,
+    k bigint DEFAULT NULL,
+    objective text DEFAULT 'minmax',
+    max_distance double precision DEFAULT NULL,
+    max_cost double precision DEFAULT NULL,
+    algorithm text DEFAULT 'exact',
+    direction text DEFAULT 'to_clients',
+    client_set text DEFAULT 'default',
+    server_set text DEFAULT 'default',
+    site_set text DEFAULT NULL,
+    area geometry DEFAULT NULL,
+    outliers bigint DEFAULT 0,
+    max_snap_m double precision DEFAULT 5000,
+    fragment_share double precision DEFAULT 0.01,
+    time_limit_s double precision DEFAULT 60,
+    keep_assignments text DEFAULT 'all',
+    label text DEFAULT NULL
+) RETURNS bigint
+LANGUAGE sql SET search_path = pg_catalog, pg_temp AS $$
+    INSERT INTO olq.queries (
+        network, k, objective, max_distance, max_cost, algorithm, direction, client_set, server_set, site_set,
+        area, outliers, max_snap_m, fragment_share, time_limit_s, keep_assignments, label)
+    VALUES (
+        network, k, objective, max_distance, max_cost, algorithm, direction, client_set, server_set, site_set,
+        area, outliers, max_snap_m, fragment_share, time_limit_s, keep_assignments, label)
+    RETURNING id
+$$;
+COMMENT ON FUNCTION olq.submit IS
+    'Adds a row to olq.queries and returns its id. A daemon starts on it once the transaction commits.';
+
+CREATE OR REPLACE FUNCTION olq._no_such_query(query_id bigint) RETURNS void
+LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    RAISE no_data_found USING
+        MESSAGE = format('There is no query %s.', coalesce(query_id::text, 'NULL')),
+        HINT = 'It may have been refused, rolled back or deleted, or this transaction cannot see it yet. olq.queries lists them all.';
+END $$;
+
+CREATE OR REPLACE FUNCTION olq.cancel(query_id bigint) RETURNS boolean
+LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    UPDATE olq.queries SET status = 'cancelled' WHERE id = query_id AND status IN ('queued', 'running');
+    IF FOUND THEN
+        RETURN true;
+    ELSIF NOT EXISTS (SELECT FROM olq.queries WHERE id = query_id) THEN
+        PERFORM olq._no_such_query(query_id);
+    END IF;
+    RETURN false;
+END $$;
+COMMENT ON FUNCTION olq.cancel IS
+    'Stops a queued or running query of your own. Returns false, and changes nothing, if it had already finished.';
+
+CREATE OR REPLACE FUNCTION olq.purge(older_than interval, network text DEFAULT NULL) RETURNS bigint
+LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    purged bigint;
+BEGIN
+    IF older_than IS NULL OR older_than < '0' THEN
+        RAISE invalid_parameter_value USING
+            MESSAGE = 'older_than must be an age, not NULL or negative.',
+            HINT = 'Try olq.purge(''30 days''), or ''0'' for every finished query.';
+    END IF;
+    DELETE FROM olq.queries q
+    WHERE q.finished_at <= clock_timestamp() - older_than
+      AND q.network = coalesce(purge.network, q.network)
+      AND olq._may_manage_query(q.submitted_by);
+    GET DIAGNOSTICS purged = ROW_COUNT;
+    RETURN purged;
+END $$;
+COMMENT ON FUNCTION olq.purge IS
+    'Deletes queries that finished more than older_than ago, with their results, and returns how many. An analyst purges only their own.';
