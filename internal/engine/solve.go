@@ -2,28 +2,76 @@ package engine
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"math"
+	"slices"
+	"time"
 
+	"olq/internal/engine/exact"
 	"olq/internal/engine/instance"
+	"olq/internal/engine/paper"
 )
+
+// grace is how long past the time limit a first answer may take to appear, or the last to be tidied.
+const grace = 600 * time.Millisecond
 
 // Solve answers a problem. At the time limit it returns the best answer so far; if ctx ends, its error.
 func Solve(ctx context.Context, p Problem) (*Result, error) {
+	if err := errors.Join(p.validate(), ctx.Err()); err != nil {
+		return nil, err
+	}
+	searching, tidying := ctx, ctx
+	if p.TimeLimit > 0 {
+		var stopSearching, stopTidying context.CancelFunc
+		searching, stopSearching = context.WithTimeout(ctx, p.TimeLimit)
+		defer stopSearching()
+		tidying, stopTidying = context.WithTimeout(ctx, p.TimeLimit+grace)
+		defer stopTidying()
+	}
+	in := instance.New(p.Baseline.data, p.Allowed.data, p.K)
+	if p.OnBounds != nil {
+		in.OnBounds = p.OnBounds
+	}
+	unreachable := unreachableClients(in)
+	in = in.Without(unreachable)
+	answer := p.dispatch(searching, tidying, in)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	if p.K != 0 {
-		return nil, &UnsupportedError{p.Algorithm, "is not known"}
+	if answer.Needed > 0 {
+		return nil, &TooFewServersError{K: max(p.K, 0), Needed: answer.Needed, Proven: answer.CountLowerBound >= answer.Needed}
 	}
-	in := instance.New(p.Baseline.data, p.Allowed.data, p.K)
-	unreachable := unreachableClients(in)
-	in = in.Without(unreachable)
-	r, err := verify(p, in, instance.Outcome{LowerBound: in.CostBefore()}, nil)
+	r, err := verify(p, in.Without(answer.Abandoned), answer.Outcome, answer.Outliers)
 	if err != nil {
 		return nil, err
 	}
-	r.Unreachable = ids(in, unreachable)
+	r.Unreachable = ids(in, slices.Concat(unreachable, answer.Abandoned))
+	if p.Cover != nil {
+		r.CountLowerBound = answer.CountLowerBound
+		r.TargetMet = len(r.BeyondTarget)+len(r.Unreachable) == 0
+		r.Optimal = r.Optimal && r.CountLowerBound >= len(r.Locations)
+	}
+	r.Stopped = !r.Optimal && (searching.Err() != nil || r.Stats["stopped_by"] != nil)
 	return r, nil
+}
+
+func (p Problem) validate() error {
+	switch {
+	case !slices.Contains([]string{"", Exact, Greedy, Approx, BasicMinMax, QuickMinMax}, p.Algorithm):
+		return &UnsupportedError{p.Algorithm, "is not known"}
+	case p.Algorithm != "" && p.Algorithm != Exact && (p.Cover != nil || p.Outliers > 0):
+		return &UnsupportedError{p.Algorithm, "handles neither outliers nor the cover objective; use exact"}
+	case (p.Algorithm == BasicMinMax || p.Algorithm == QuickMinMax) && !p.Baseline.data.Graph.Symmetric():
+		return &UnsupportedError{p.Algorithm, "needs every road to cost the same both ways; use exact"}
+	case p.K < 0 && p.Cover == nil, p.Outliers < 0:
+		return fmt.Errorf("k (%d) and outliers (%d) must not be negative", p.K, p.Outliers)
+	case p.Cover != nil && (p.Cover.Value < 0 || math.IsNaN(p.Cover.Value)):
+		return fmt.Errorf("the target (%g) must be a number, and not negative", p.Cover.Value)
+	case !p.Allowed.data.Fits(p.Baseline.data.Graph):
+		return errors.New("the baseline and the allowed spans belong to different graphs")
+	}
+	return nil
 }
 
 // unreachableClients lists those whom no existing server reaches, and no new one could.
@@ -35,4 +83,37 @@ func unreachableClients(in *instance.Instance) []int32 {
 		}
 	}
 	return unreachable
+}
+
+func (p Problem) dispatch(searching, tidying context.Context, in *instance.Instance) exact.Answer {
+	o := exact.Options{Outliers: p.Outliers, Grace: tidying}
+	if p.Cover != nil {
+		o.Target = &exact.Target{Value: min(p.Cover.Value, math.MaxFloat64), Weighted: p.Cover.Weighted}
+		return exact.Solve(searching, in, o)
+	}
+	quiet := *in // approx's bounds do not hold with outliers
+	quiet.OnBounds = func(float64, float64) {}
+	o.Start = paper.Approx(tidying, &quiet)
+	if p.Algorithm == "" || p.Algorithm == Exact {
+		return exact.Solve(searching, in, o)
+	}
+	reached := exact.Reach(searching, in, o)
+	if reached.Needed > 0 {
+		return reached
+	}
+	outcome := p.runPaper(searching, in, o)
+	if len(in.Unserved()) > 0 && math.IsInf(in.Evaluate(outcome.Points), 1) {
+		// On one-way roads, building for one client at a time can strand another although k is enough.
+		outcome.Points = exact.Finish(tidying, in, reached.Points)
+	}
+	return exact.Answer{Outcome: outcome}
+}
+
+func (p Problem) runPaper(ctx context.Context, in *instance.Instance, o exact.Options) instance.Outcome {
+	switch p.Algorithm {
+	case Greedy:
+		return exact.Greedy(ctx, in, o)
+	default:
+		return o.Start
+	}
 }

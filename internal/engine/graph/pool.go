@@ -35,3 +35,10 @@ func (p *Pool[T]) Put(value T) {
 		p.idle = append(p.idle, value)
 	}
 }
+
+// Drain forgets the idle values.
+func (p *Pool[T]) Drain() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.idle = nil
+}

@@ -218,3 +218,9 @@ func (s *Search) Enter(p Point) (distance float64, label int32) {
 
 // Lowered tells whether v is among Reached.
 func (s *Search) Lowered(v int32) bool { return s.nodes[v].run == s.run }
+
+// Turn clears the search and points it at g, which is its graph or the reverse.
+func (s *Search) Turn(g *Graph) {
+	s.Clear()
+	s.g = g
+}

@@ -1,0 +1,186 @@
+package exact
+
+import (
+	"context"
+
+	"olq/internal/engine/graph"
+	"olq/internal/engine/instance"
+	"olq/internal/engine/parallel"
+)
+
+// row is an active client.
+type row struct {
+	graph.Point
+	radius float64 // at the threshold being tested; negative if it needs no new server
+	reach  float64 // the largest radius that it can still have
+	key    uint64  // sets are hashed by adding their rows' keys
+	client int32
+}
+
+// entry is a row's distance from the two ends of a span's edge.
+type entry struct {
+	bySource, byTarget float64
+	row                int32
+}
+
+// column is a span that some active client sees.
+type column struct {
+	span    int32
+	entries []entry // by ascending row
+}
+
+// activeSet holds the few clients that the search knows of, and their NLCs: for each allowed span,
+// which of them it is near enough to serve.
+type activeSet struct {
+	rows     []row
+	columns  []column
+	seenBy   [][]int32 // the columns of each row
+	prices   []float64 // the Lagrangian multiplier of each row
+	rowOf    map[int32]int32
+	columnOf []int32 // by span, plus 1
+	entries  int
+}
+
+func newActiveSet(allowed *instance.Allowed) *activeSet {
+	return &activeSet{rowOf: map[int32]int32{}, columnOf: make([]int32, len(allowed.Spans))}
+}
+
+func (a *activeSet) has(client int32) bool {
+	_, ok := a.rowOf[client]
+	return ok
+}
+
+func (a *activeSet) sight(e entry, edge int32) sight {
+	r := &a.rows[e.row]
+	return sight{e.bySource, e.byTarget, r.Edge == edge, r.Fraction}
+}
+
+// sighting is an entry before it has a row.
+type sighting struct {
+	bySource, byTarget float64
+	span               int32
+}
+
+// spansNear searches backward from a client, and appends the spans within radius of it.
+func spansNear(in *instance.Instance, s *graph.Search, client int32, radius float64, out []sighting) []sighting {
+	point := in.Clients[client].Point
+	s.From(point, radius)
+	see := func(span int32) {
+		at := &in.Allowed.Spans[span]
+		out = append(out, sighting{s.Distance(at.Source), s.Distance(at.Target), span})
+	}
+	for _, v := range s.Reached() {
+		for span, end := in.Allowed.SpansFrom(v); span < end; span++ {
+			see(span)
+		}
+		for _, span := range in.Allowed.SpansInto(v) {
+			if !s.Lowered(in.Allowed.Spans[span].Source) {
+				see(span)
+			}
+		}
+	}
+	if road := in.Graph.Road(point.Edge); !s.Lowered(road.Source) && !s.Lowered(road.Target) {
+		for span, end := in.Allowed.SpansOn(point.Edge); span < end; span++ {
+			see(span)
+		}
+	}
+	return out
+}
+
+// searches are backward searches, one for each worker, borrowed when first needed.
+type searches struct {
+	g    *graph.Graph
+	held [parallel.Workers]*graph.Search
+}
+
+func (s *searches) of(worker int) *graph.Search {
+	if s.held[worker] == nil {
+		s.held[worker] = s.g.Borrow()
+	}
+	return s.held[worker]
+}
+
+func (s *searches) release() {
+	for _, search := range s.held {
+		if search != nil {
+			search.Release()
+		}
+	}
+}
+
+// admit makes clients active, each out to its reach, until ctx ends or the memory budget is spent.
+// It returns the number of vertices searched.
+func (a *activeSet) admit(ctx context.Context, in *instance.Instance, clients []int32, reach func(client int32) float64) (work int64) {
+	const batch = 16
+	backward := searches{g: in.Graph.Reverse()}
+	defer backward.release()
+	var found [batch][]sighting
+	var visited [batch]int
+	for ; len(clients) > 0 && ctx.Err() == nil && !a.full(); clients = clients[min(batch, len(clients)):] {
+		next := clients[:min(batch, len(clients))]
+		parallel.Each(len(next), func(worker, i int) {
+			if ctx.Err() == nil {
+				found[i] = spansNear(in, backward.of(worker), next[i], reach(next[i]), found[i][:0])
+				visited[i] = len(backward.of(worker).Reached())
+			}
+		})
+		for i, client := range next {
+			if ctx.Err() == nil && !a.full() {
+				a.add(row{Point: in.Clients[client].Point, reach: reach(client), key: scramble(uint64(client)), client: client}, found[i])
+				work += int64(visited[i])
+			}
+		}
+	}
+	return work
+}
+
+func (a *activeSet) add(r row, found []sighting) {
+	index := int32(len(a.rows))
+	seenBy := make([]int32, len(found))
+	for i, s := range found {
+		if a.columnOf[s.span] == 0 {
+			a.columns = append(a.columns, column{span: s.span})
+			a.columnOf[s.span] = int32(len(a.columns))
+		}
+		seenBy[i] = a.columnOf[s.span] - 1
+		c := &a.columns[seenBy[i]]
+		c.entries = append(c.entries, entry{s.bySource, s.byTarget, index})
+	}
+	a.rowOf[r.client] = index
+	a.rows, a.seenBy, a.prices = append(a.rows, r), append(a.seenBy, seenBy), append(a.prices, 0)
+	a.entries += len(found)
+}
+
+// maxEntries, at about 36 bytes each with the slack of growing slices, is the solver's memory budget.
+const maxEntries = 12 << 20
+
+func (a *activeSet) full() bool { return a.entries > maxEntries }
+
+// trim forgets the spans that are beyond their row's reach.
+func (a *activeSet) trim(allowed *instance.Allowed) {
+	for i := range a.seenBy {
+		a.seenBy[i] = a.seenBy[i][:0]
+	}
+	a.entries = 0
+	for i := range a.columns {
+		c := &a.columns[i]
+		kept, edge := c.entries[:0], allowed.Spans[c.span].Edge
+		for _, e := range c.entries {
+			if a.sight(e, edge).least() <= a.rows[e.row].reach {
+				kept = append(kept, e)
+				a.seenBy[e.row] = append(a.seenBy[e.row], int32(i))
+			}
+		}
+		c.entries = kept
+		a.entries += len(kept)
+	}
+}
+
+// scramble is the finaliser of SplitMix64. Among a million sets, two sums of such keys agree by
+// chance with a probability below 1e-7.
+func scramble(x uint64) uint64 {
+	x = (x + 1) * 0x9e3779b97f4a7c15
+	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
+	x = (x ^ x>>27) * 0x94d049bb133111eb
+	return x ^ x>>31
+}

@@ -1,0 +1,65 @@
+package exact
+
+import (
+	"context"
+	"math"
+
+	"olq/internal/engine/instance"
+)
+
+// Greedy is the paper's baseline: the exact answer for one server, K times over. Once ctx has ended,
+// each remaining server goes as near as it can to the worst client.
+func Greedy(ctx context.Context, in *instance.Instance, o Options) instance.Outcome {
+	r := &run{clock: clock{ctx, o.Grace}}
+	out := instance.Outcome{LowerBound: o.Start.LowerBound}
+	growing := in.Grow()
+	for len(out.Points) < in.K && ctx.Err() == nil {
+		step := r.bestSingle(growing.Instance)
+		if len(step.Points) == 0 {
+			break
+		}
+		if in.K == 1 {
+			out.LowerBound = max(out.LowerBound, step.LowerBound)
+		}
+		growing.Build(step.Points[0])
+		out.Points = append(out.Points, step.Points[0])
+		in.OnBounds(out.LowerBound, growing.CostBefore())
+	}
+	if ctx.Err() != nil {
+		p := polisher{goal: goal{in: growing.Instance}, ctx: o.Grace, field: growing.NewField()}
+		out.Points = append(out.Points, points(p.addSpare(nil, in.K-len(out.Points)))...)
+	}
+	out.Stats = r.stats()
+	return out
+}
+
+// bestSingle places one server. If one cannot reach everybody, it serves the heaviest unreached
+// client, and those whom it reaches from there.
+func (r *run) bestSingle(in *instance.Instance) Answer {
+	f := in.NewField()
+	client, cost := f.Worst()
+	var start []instance.Place
+	var later []int32
+	if cost > 0 {
+		if place, distance := in.Nearest(client); distance < f.Distance(client) {
+			start = append(start, place)
+			f.Add(place.Point)
+		}
+		f.EachDearer(math.Inf(1), func(c int32) { later = append(later, c) })
+	}
+	f.Release()
+	if len(later) > 0 {
+		if places, failure := r.reachWithOne(in); !failure {
+			start, later = places, nil
+		}
+	}
+	return r.minMax(goal{in: in.Without(later)}, 1, start, 0)
+}
+
+// reachWithOne looks for a single place that reaches everybody, without counting how many would.
+func (r *run) reachWithOne(in *instance.Instance) (places []instance.Place, failure bool) {
+	s := newSolver(r.clock, goal{in: in}, 1, &r.counters)
+	defer s.release()
+	s.test(unbounded, 0)
+	return s.best, math.IsInf(s.upper, 1)
+}
