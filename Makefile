@@ -45,7 +45,7 @@ lint: ## check Go, Python and shell
 	go vet -tags long ./...
 	golangci-lint run
 	$(SOURCES) '*.py' | xargs flake8
-	$(SOURCES) '*.py' ':!test/' | xargs mypy
+	mypy
 	$(SOURCES) .ci/run 'scripts/*' '*.sh' ':!*.py' | xargs shellcheck
 
 dist: ## pack a static binary for each of PLATFORMS into dist/

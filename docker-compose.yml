@@ -69,17 +69,17 @@ services:
 
   olqd:
     <<: *olqd
-    command: [serve, --listen, ":9090"]
     environment:
+      OLQ_HTTP: ":9464"
       PGHOST: postgis
       PGDATABASE: olq
       PGUSER: olqd
       PGPASSWORD: ${OLQD_PASSWORD:-olqd}
-    # Each worker gets a free port for /healthz and /metrics: `docker compose port olqd 9090`.
-    ports: ["127.0.0.1::9090"]
+    # Each worker gets a free port for /healthz and /metrics: `docker compose port olqd 9464`.
+    ports: ["127.0.0.1::9464"]
     restart: unless-stopped
     healthcheck:
-      test: [CMD, /usr/local/bin/olqd, probe, "http://127.0.0.1:9090/healthz"]
+      test: [CMD, /usr/local/bin/olqd, probe]
       interval: 5s
       timeout: 10s
       start_period: 30s
