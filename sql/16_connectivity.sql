@@ -1,0 +1,202 @@
+-- Which roads hang together. Everything here works on arrays, so it runs in a read-only transaction.
+
+-- Unites the pairs in order. root[v] is the least member of v's group; united[i] tells whether
+-- pair i joined two groups.
+CREATE OR REPLACE FUNCTION olq._union_find(size integer, lefts integer[], rights integer[],
+                                           OUT root integer[], OUT united boolean[])
+LANGUAGE plpgsql IMMUTABLE SET search_path FROM CURRENT AS $$
+DECLARE
+    a integer;
+    b integer;
+BEGIN
+    root := ARRAY(SELECT generate_series(1, size));
+    united := array_fill(false, ARRAY[coalesce(cardinality(lefts), 0)]);
+    FOR i IN 1..cardinality(united) LOOP
+        a := lefts[i];
+        b := rights[i];
+        WHILE root[a] <> a LOOP
+            root[a] := root[root[a]];
+            a := root[a];
+        END LOOP;
+        WHILE root[b] <> b LOOP
+            root[b] := root[root[b]];
+            b := root[b];
+        END LOOP;
+        IF a <> b THEN
+            root[greatest(a, b)] := least(a, b);
+            united[i] := true;
+        END IF;
+    END LOOP;
+    FOR v IN 1..size LOOP
+        root[v] := root[root[v]];
+    END LOOP;
+END
+$$;
+
+-- Chains the arcs by tail: first_arc[v], then next_arc[that], until 0.
+CREATE OR REPLACE FUNCTION olq._chain_arcs(size integer, tails integer[], OUT first_arc integer[], OUT next_arc integer[])
+LANGUAGE plpgsql IMMUTABLE SET search_path FROM CURRENT AS $$
+BEGIN
+    first_arc := array_fill(0, ARRAY[size]);
+    next_arc := array_fill(0, ARRAY[coalesce(cardinality(tails), 0)]);
+    FOR arc IN 1..cardinality(next_arc) LOOP
+        next_arc[arc] := first_arc[tails[arc]];
+        first_arc[tails[arc]] := arc;
+    END LOOP;
+END
+$$;
+
+-- Tarjan's algorithm. Each vertex that an arc touches gets a member of its strongly connected part
+-- as its label; any other gets itself.
+CREATE OR REPLACE FUNCTION olq._strong_parts(size integer, tails integer[], heads integer[])
+RETURNS integer[] LANGUAGE plpgsql IMMUTABLE SET search_path FROM CURRENT AS $$
+DECLARE
+    finished constant integer := size + 1;
+    part integer[] := ARRAY(SELECT generate_series(1, size));
+    low integer[] := array_fill(0, ARRAY[size]);
+    parent integer[] := low;
+    stack integer[] := low;
+    height integer := 0;
+    first_arc integer[];
+    next_arc integer[];
+    v integer;
+    w integer;
+BEGIN
+    SELECT * INTO first_arc, next_arc FROM olq._chain_arcs(size, tails);
+    FOREACH v IN ARRAY coalesce(tails, '{}') LOOP
+        CONTINUE WHEN low[v] <> 0;
+        WHILE v <> 0 LOOP
+            IF low[v] = 0 THEN
+                height := height + 1;
+                stack[height] := v;
+                low[v] := height;
+            END IF;
+            IF first_arc[v] <> 0 THEN
+                w := heads[first_arc[v]];
+                IF low[w] = 0 THEN
+                    parent[w] := v;
+                    v := w;
+                ELSE
+                    low[v] := least(low[v], low[w]);
+                    first_arc[v] := next_arc[first_arc[v]];
+                END IF;
+                CONTINUE;
+            END IF;
+            IF stack[low[v]] = v THEN
+                WHILE low[v] <> finished LOOP
+                    part[stack[height]] := v;
+                    low[stack[height]] := finished;
+                    height := height - 1;
+                END LOOP;
+            END IF;
+            v := parent[v];
+        END LOOP;
+    END LOOP;
+    RETURN part;
+END
+$$;
+
+-- For each edge: its piece (roads that touch, whichever way they run) and the strongly connected
+-- parts of its ends. `part` is NULL for an edge that leads between parts or is closed both ways.
+CREATE OR REPLACE FUNCTION olq._road_parts(network text)
+RETURNS TABLE (id bigint, length_m double precision, forward boolean, backward boolean,
+               piece integer, source_part integer, target_part integer, part integer)
+LANGUAGE plpgsql STABLE ROWS 100000
+SET search_path FROM CURRENT SET enable_nestloop = off SET jit = off SET work_mem = '64MB'
+SET plan_cache_mode = force_custom_plan AS $$
+DECLARE
+    ids bigint[];
+    lengths double precision[];
+    forwards boolean[];
+    backwards boolean[];
+    sources integer[];
+    targets integer[];
+    size integer;
+    cluster integer[];
+    piece_of integer[];
+    part_of integer[];
+BEGIN
+    WITH road AS MATERIALIZED (
+        SELECT e.id, e.source, e.target, e.cost >= 0 AS forward, e.reverse_cost >= 0 AS backward,
+               ST_Length(e.geom::geography) AS length_m
+        FROM olq.edges e WHERE e.network = $1
+    ), vertex AS (
+        SELECT v.id, row_number() OVER (ORDER BY v.id)::integer AS number
+        FROM (SELECT source FROM road UNION SELECT target FROM road) v (id)
+    )
+    SELECT array_agg(r.id), array_agg(r.length_m), array_agg(r.forward), array_agg(r.backward),
+           array_agg(s.number), array_agg(t.number), coalesce(max(greatest(s.number, t.number)), 0)
+    INTO ids, lengths, forwards, backwards, sources, targets, size
+    FROM road r JOIN vertex s ON s.id = r.source JOIN vertex t ON t.id = r.target;
+
+    -- Two-way roads are contracted first, which leaves the slower search little to do.
+    SELECT (olq._union_find(size, array_agg(s), array_agg(t))).root INTO cluster
+    FROM unnest(sources, targets, forwards, backwards) e (s, t, f, b) WHERE f AND b;
+
+    SELECT (olq._union_find(size, array_agg(tail), array_agg(head))).root,
+           olq._strong_parts(size, array_agg(tail) FILTER (WHERE open), array_agg(head) FILTER (WHERE open))
+    INTO piece_of, part_of
+    FROM (
+        SELECT cluster[CASE WHEN f THEN s ELSE t END], cluster[CASE WHEN f THEN t ELSE s END], f OR b
+        FROM unnest(sources, targets, forwards, backwards) e (s, t, f, b) WHERE cluster[s] <> cluster[t]
+    ) arc (tail, head, open);
+
+    RETURN QUERY
+    SELECT e.id, e.length_m, f, b, piece_of[cluster[s]], part_of[cluster[s]], part_of[cluster[t]],
+           CASE WHEN (f OR b) AND part_of[cluster[s]] = part_of[cluster[t]] THEN part_of[cluster[s]] END
+    FROM unnest(ids, lengths, sources, targets, forwards, backwards) e (id, length_m, s, t, f, b);
+END
+$$;
+
+-- The row of olq._road_facts, from one snapshot, and the length of each piece, longest first.
+CREATE OR REPLACE FUNCTION olq._survey_roads(network text, OUT facts olq._road_facts, OUT piece_lengths double precision[])
+LANGUAGE sql STABLE
+SET search_path FROM CURRENT SET enable_nestloop = off SET jit = off SET work_mem = '64MB' AS $$
+    WITH road AS MATERIALIZED (
+        SELECT id, piece, part, coalesce(length_m, 0) AS length_m FROM olq._road_parts($1)
+    ), part AS (
+        SELECT part, sum(length_m) / nullif((SELECT sum(length_m) FROM road), 0) AS share,
+               row_number() OVER (ORDER BY sum(length_m) DESC, min(id)) AS rank
+        FROM road WHERE part IS NOT NULL GROUP BY part
+    ), line_end AS (
+        SELECT unnest(ARRAY[source, target]) AS vertex, unnest(ARRAY[ST_StartPoint(geom), ST_EndPoint(geom)]) AS spot
+        FROM olq.edges WHERE network = $1
+    ), spread AS (
+        SELECT CASE WHEN count(spot) < count(*) THEN 'Infinity'
+                    ELSE greatest(max(ST_X(spot)) - min(ST_X(spot)), max(ST_Y(spot)) - min(ST_Y(spot))) END AS degrees
+        FROM line_end GROUP BY vertex
+    )
+    SELECT ROW($1, olq._version($1, 'edges'), (SELECT count(*) FROM road),
+               NOT EXISTS (SELECT FROM olq.edges
+                           WHERE network = $1 AND cost <> reverse_cost AND greatest(cost, reverse_cost) >= 0),
+               (SELECT coalesce(max(degrees), 0) FROM spread),
+               coalesce(array_agg(id ORDER BY id), '{}'),
+               coalesce(array_agg(coalesce(share, 0) ORDER BY id), '{}'))::olq._road_facts,
+           ARRAY(SELECT sum(length_m) FROM road GROUP BY piece ORDER BY 1 DESC)
+    FROM road LEFT JOIN part USING (part)
+    WHERE rank IS DISTINCT FROM 1
+$$;
+
+CREATE OR REPLACE FUNCTION olq._save_road_facts(facts olq._road_facts)
+RETURNS void LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    -- An import that is not yet committed holds the lock, and a query must not wait for it.
+    IF pg_try_advisory_xact_lock('olq._road_facts'::regclass::oid::integer, hashtext(facts.network)) THEN
+        DELETE FROM olq._road_facts
+        WHERE network = (SELECT network FROM olq._road_facts WHERE network = facts.network FOR UPDATE SKIP LOCKED);
+        INSERT INTO olq._road_facts
+        SELECT (facts).* FROM olq.networks WHERE name = facts.network FOR KEY SHARE SKIP LOCKED
+        ON CONFLICT DO NOTHING;
+    END IF;
+END
+$$;
+
+CREATE OR REPLACE FUNCTION olq._refresh_road_facts(network text)
+RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+BEGIN
+    PERFORM FROM olq._road_facts f WHERE f.network = $1 AND f.roads_version = olq._version($1, 'edges');
+    IF NOT FOUND THEN
+        PERFORM olq._save_road_facts(facts) FROM olq._survey_roads(network);
+    END IF;
+END
+$$;
