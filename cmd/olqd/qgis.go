@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"fmt"
@@ -105,11 +104,7 @@ func (c *qgisPluginCommand) Run() error {
 }
 
 func writeQGISFile(path string, write func(io.Writer) error, nextStep string) error {
-	var content bytes.Buffer
-	if err := write(&content); err != nil {
-		return err
-	}
-	if err := os.WriteFile(path, content.Bytes(), 0o644); err != nil {
+	if err := replaceFile(path, write); err != nil {
 		return err
 	}
 	fmt.Fprintf(os.Stderr, "Wrote %s. %s\n", path, nextStep)

@@ -13,12 +13,13 @@ from .inputs import Inputs
 from .parameters import CHOICES
 
 POLL_S = 0.1
+DAEMON_GRACE_S = 3  # for one that is starting or reconnecting
 SET_PARAMETERS = {"CLIENTS": "CLIENT_SET", "SERVERS": "SERVER_SET", "SITES": "SITE_SET"}
 
 STATE = """
     SELECT q.id AS query_id, q.status, q.phase, q.lower_bound, q.upper_bound, q.cost_before, q.cost_after, q.optimal,
         q.new_servers, q.target_met, q.warnings, q.error, c.headline, c.detail, n.attribution,
-        EXISTS (SELECT FROM olq.workers) AS daemon_alive
+        EXISTS (SELECT FROM olq.workers WHERE serves_queue) AS daemon_alive
     FROM olq.queries q
     JOIN olq.map_captions c ON c.query_id = q.id
     JOIN olq.networks n ON n.name = q.network
@@ -53,6 +54,7 @@ class Query:
     def answer(self) -> Row:
         """Waits for the query, showing its phase and how far its bounds have closed."""
         shown = None
+        daemon_seen = time.monotonic()
         while True:
             stop_if_cancelled(self._feedback)
             state = self._state()
@@ -63,7 +65,9 @@ class Query:
                 return state
             if state["status"] in ("failed", "cancelled"):
                 raise QgsProcessingException(state["error"] or state["headline"])
-            if not state["daemon_alive"]:
+            if state["daemon_alive"]:
+                daemon_seen = time.monotonic()
+            elif time.monotonic() - daemon_seen > DAEMON_GRACE_S:
                 raise QgsProcessingException("No daemon is answering queries in this database. Start one: olqd serve")
             phase = state["phase"] or state["status"]
             if phase != shown:
