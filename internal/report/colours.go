@@ -1,0 +1,91 @@
+package report
+
+import (
+	"slices"
+	"sort"
+
+	"olq/internal/store"
+)
+
+// From blue through yellow, which colour-blind readers can tell apart too.
+var withinColours = [][]string{
+	1: {"#3f9fa8"},
+	2: {"#2166a5", "#e6c13d"},
+	3: {"#2166a5", "#4db3a8", "#e6c13d"},
+	4: {"#2166a5", "#4db3a8", "#c3cf5c", "#f0a23b"},
+	5: {"#2166a5", "#3f9fb5", "#86c48a", "#e6c93d", "#f0973b"},
+}
+
+const beyondColour = "#c81e32"
+
+// colourScale sorts clients into classes. The last limit is the target, or else the worst cost
+// after the query, so the red class beyond it shows just whom the new servers rescue.
+type colourScale struct {
+	measure
+	limits []float64
+}
+
+func newColourScale(a *answer) colourScale {
+	top, m, hasTarget := target(a.ReportQuery)
+	if !hasTarget {
+		top = a.CostAfter
+	}
+	s := colourScale{measure: m}
+	_, after := s.sortedCosts(a.clients)
+	if skewed := len(after) > 0 && quantile(after, 0.6) < top/5; skewed {
+		// Even steps would give most clients one colour.
+		for limit := m.roundUp(top / 4); len(s.limits) < 4 && limit < 0.9*top; limit = m.roundUp(limit / 3) {
+			if slices.Contains(s.limits, limit) || limit == 0 {
+				break
+			}
+			s.limits = slices.Insert(s.limits, 0, limit)
+		}
+	} else if top > 0 {
+		for step, i := m.roundUp(top/5), 1.0; i*step < 0.93*top; i++ {
+			s.limits = append(s.limits, i*step)
+		}
+	}
+	s.limits = append(s.limits, top)
+	return s
+}
+
+func (m measure) before(c store.ReportClient) float64 { return m.of(c.Weight, c.DistanceBefore) }
+
+func (m measure) after(c store.ReportClient) float64 { return m.of(c.Weight, c.DistanceAfter) }
+
+func (m measure) of(weight, distance float64) float64 {
+	if m.weighted {
+		return weight * distance
+	}
+	return distance
+}
+
+func (m measure) sortedCosts(clients []store.ReportClient) (before, after []float64) {
+	before, after = make([]float64, len(clients)), make([]float64, len(clients))
+	for i, c := range clients {
+		before[i], after[i] = m.before(c), m.after(c)
+	}
+	slices.Sort(before)
+	slices.Sort(after)
+	return before, after
+}
+
+// class is an index into limits, or their number for a cost beyond them all.
+func (s colourScale) class(cost float64) int {
+	const tolerance = 1e-9 // the solver's own, so that a critical client is never beyond
+	return sort.SearchFloat64s(s.limits, cost*(1-tolerance))
+}
+
+func (s colourScale) colour(class int) string {
+	if class == len(s.limits) {
+		return beyondColour
+	}
+	return withinColours[len(s.limits)][class]
+}
+
+func (s colourScale) label(class int) string {
+	if class == len(s.limits) {
+		return "over " + s.text(s.limits[class-1])
+	}
+	return "up to " + s.text(s.limits[class])
+}

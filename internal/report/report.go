@@ -1,0 +1,141 @@
+// Package report turns finished queries into one HTML page, which runs no script and loads nothing.
+package report
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"embed"
+	"fmt"
+	"html/template"
+	"slices"
+	"strconv"
+	"strings"
+
+	"olq/internal/store"
+)
+
+// MaxQueries is the most queries that one page compares.
+const MaxQueries = 200
+
+// Options are the reader's words. A noun is "station", or "pharmacy/pharmacies" if s will not do.
+type Options struct {
+	Title, Server, Client string
+}
+
+//go:embed templates
+var templates embed.FS
+
+// page is all that the templates show.
+type page struct {
+	Title, Kicker string
+	Comparison    *comparison // nil for a single query
+	Headline      string
+	Label         string
+	Figures       []figure
+	Atlas         *atlas // nil without geometry
+	Spread        *spread
+	Locations     *table
+	Notes         []string
+	Warnings      []string
+	Question      []fact
+	Credits       []string
+	Words         vocabulary
+}
+
+// answer is a query with the rows that its map and its spread need.
+type answer struct {
+	*store.ReportQuery
+	clients []store.ReportClient
+	points  []store.ReportPoint
+}
+
+// Render returns the page for some queries. The last of them is shown in full.
+func Render(ctx context.Context, st *store.Store, ids []int64, options Options) ([]byte, error) {
+	var p *page
+	err := st.ReadReport(ctx, func(reader *store.ReportReader) (err error) {
+		queries := make([]*store.ReportQuery, len(ids))
+		for i, id := range ids {
+			if queries[i], err = reader.Query(ctx, id); err != nil {
+				return err
+			}
+		}
+		p, err = compose(ctx, reader, queries, options)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	layout, err := template.ParseFS(templates, "templates/*")
+	if err != nil {
+		return nil, err
+	}
+	var html bytes.Buffer
+	err = layout.ExecuteTemplate(&html, "page.html", p)
+	return html.Bytes(), err
+}
+
+func compose(ctx context.Context, reader *store.ReportReader, queries []*store.ReportQuery, options Options) (*page, error) {
+	words := vocabulary{Server: parseNoun(options.Server, "server"), Client: parseNoun(options.Client, "client")}
+	shown, err := readAnswer(ctx, reader, queries[len(queries)-1])
+	if err != nil {
+		return nil, err
+	}
+	colours := newColourScale(shown)
+	p := &page{
+		Kicker:    fmt.Sprintf("%s · query %d · %s", shown.Network, shown.ID, shown.FinishedAt.UTC().Format("2 January 2006")),
+		Headline:  headline(shown.ReportQuery, words),
+		Label:     shown.Label,
+		Figures:   figures(shown, words),
+		Spread:    newSpread(shown, colours, words),
+		Locations: locationTable(shown.ReportQuery, words, maxLocationRows),
+		Warnings:  warnings(queries),
+		Question:  question(shown, words),
+		Credits:   credits(queries),
+		Words:     words,
+	}
+	if p.Atlas, err = drawAtlas(ctx, reader, shown, colours, words); err != nil {
+		return nil, err
+	}
+	p.Notes = notes(shown, p.Atlas, words)
+	p.Title = cmp.Or(options.Title, p.Headline)
+	if len(queries) > 1 {
+		p.Comparison = compare(queries, words)
+		p.Title = cmp.Or(options.Title, p.Comparison.Title)
+		if p.Atlas != nil {
+			p.Comparison.Thumbnails, err = p.Atlas.thumbnails(ctx, reader, queries)
+		}
+	}
+	return p, err
+}
+
+func readAnswer(ctx context.Context, reader *store.ReportReader, q *store.ReportQuery) (a *answer, err error) {
+	a = &answer{ReportQuery: q}
+	if a.clients, err = reader.Clients(ctx, q.ID); err != nil {
+		return nil, err
+	}
+	a.points, err = reader.Points(ctx, q.ID)
+	return a, err
+}
+
+// ParseIDs reads ids and ranges such as 4..9, in order and without repeats.
+func ParseIDs(arguments []string) (ids []int64, err error) {
+	for _, argument := range arguments {
+		from, to, isRange := strings.Cut(argument, "..")
+		if !isRange {
+			to = from
+		}
+		first, firstErr := strconv.ParseInt(from, 10, 64)
+		last, lastErr := strconv.ParseInt(to, 10, 64)
+		if firstErr != nil || lastErr != nil || first < 1 || last < first {
+			return nil, fmt.Errorf("%q is neither a query's id nor a rising range such as 4..9", argument)
+		}
+		for step := range last - first + 1 {
+			ids = append(slices.DeleteFunc(ids, func(id int64) bool { return id == first+step }), first+step)
+			if len(ids) > MaxQueries {
+				return nil, fmt.Errorf("a report compares at most %d queries", MaxQueries)
+			}
+		}
+	}
+	return ids, nil
+}
