@@ -118,7 +118,7 @@ BEGIN
                 ADD CONSTRAINT %1$s_geom_is_point CHECK (GeometryType(geom) = 'POINT'),
                 ADD CONSTRAINT %1$s_geom_in_wgs84 CHECK (ST_SRID(geom) = 4326),
                 ADD CONSTRAINT %1$s_geom_is_flat CHECK (ST_NDims(geom) = 2);
-            CREATE INDEX %1$s_edge ON olq.%1$s (edge_id) WHERE edge_id IS NOT NULL;
+            CREATE INDEX %1$s_on_edges ON olq.%1$s (network) WHERE edge_id IS NOT NULL;
             COMMENT ON COLUMN olq.%1$s.fid IS 'Surrogate key, for GIS tools.';
             COMMENT ON COLUMN olq.%1$s.network IS 'The name of the network.';
             COMMENT ON COLUMN olq.%1$s.id IS 'Unique in the set: your own id if that is a unique integer.';

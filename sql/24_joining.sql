@@ -76,6 +76,16 @@ SET search_path FROM CURRENT SET enable_nestloop = off SET jit = off SET work_me
         FROM numbered)
 $$;
 
+-- The layers in which the network has points given by edge_id.
+CREATE OR REPLACE FUNCTION olq._layers_on_edges(network text)
+RETURNS SETOF text LANGUAGE sql STABLE SET search_path FROM CURRENT SET enable_seqscan = off SET jit = off AS $$
+    SELECT 'clients' WHERE EXISTS (SELECT FROM olq.clients WHERE network = $1 AND edge_id IS NOT NULL)
+    UNION ALL
+    SELECT 'servers' WHERE EXISTS (SELECT FROM olq.servers WHERE network = $1 AND edge_id IS NOT NULL)
+    UNION ALL
+    SELECT 'sites' WHERE EXISTS (SELECT FROM olq.sites WHERE network = $1 AND edge_id IS NOT NULL)
+$$;
+
 -- Points given by edge_id keep their place on the pieces of a split road.
 CREATE OR REPLACE FUNCTION olq._carry_points(network text, pieces olq._piece[])
 RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT SET enable_nestloop = off SET jit = off AS $$
@@ -83,7 +93,7 @@ DECLARE
     old_ids constant bigint[] := ARRAY(SELECT DISTINCT old_id FROM unnest(pieces) WHERE old_id IS NOT NULL);
     layer text;
 BEGIN
-    FOREACH layer IN ARRAY ARRAY['clients', 'servers', 'sites'] LOOP
+    FOR layer IN SELECT * FROM olq._layers_on_edges(network) LOOP
         EXIT WHEN cardinality(old_ids) = 0;
         EXECUTE format($sql$
             UPDATE olq.%I p

@@ -176,9 +176,11 @@ BEGIN
 END
 $$;
 
+-- Points may have named an edge before it existed.
 CREATE OR REPLACE FUNCTION olq._join_inserted_roads()
 RETURNS trigger LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 BEGIN
+    PERFORM olq._follow_moved_roads(network, array_agg(id), NULL) FROM new_rows WHERE geom IS NOT NULL GROUP BY network;
     PERFORM olq._join_edited_roads('{}');
     RETURN NULL;
 END
@@ -192,7 +194,7 @@ DECLARE
     was_bulk constant boolean := olq._set_bulk(true);
     layer text;
 BEGIN
-    FOREACH layer IN ARRAY ARRAY['clients', 'servers', 'sites'] LOOP
+    FOR layer IN SELECT * FROM olq._layers_on_edges(network) LOOP
         EXECUTE format($sql$
             WITH road AS MATERIALIZED (
                 SELECT id, olq._measured(geom) AS line FROM olq.edges WHERE network = $1 AND id = ANY ($2)
@@ -244,7 +246,7 @@ CREATE OR REPLACE TRIGGER complete_insert BEFORE INSERT ON olq.edges FOR EACH RO
     WHEN (current_setting('olq.bulk', true) IS DISTINCT FROM 'true') EXECUTE FUNCTION olq._insert_road();
 CREATE OR REPLACE TRIGGER complete_update BEFORE UPDATE ON olq.edges FOR EACH ROW
     WHEN (current_setting('olq.bulk', true) IS DISTINCT FROM 'true') EXECUTE FUNCTION olq._update_road();
-CREATE OR REPLACE TRIGGER join_insert AFTER INSERT ON olq.edges
+CREATE OR REPLACE TRIGGER join_insert AFTER INSERT ON olq.edges REFERENCING NEW TABLE AS new_rows
     FOR EACH STATEMENT WHEN (current_setting('olq.bulk', true) IS DISTINCT FROM 'true')
     EXECUTE FUNCTION olq._join_inserted_roads();
 CREATE OR REPLACE TRIGGER join_update AFTER UPDATE ON olq.edges REFERENCING OLD TABLE AS old_rows NEW TABLE AS new_rows

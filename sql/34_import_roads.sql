@@ -221,7 +221,7 @@ BEGIN
             CASE WHEN from_lines THEN format('. If they should meet, import with a tolerance_m above %s, or with node_crossings => true',
                                              network.tolerance_m) ELSE '' END;
     END IF;
-    FOR layer IN SELECT DISTINCT s.layer FROM olq._point_sets s WHERE s.network = ($1).name ORDER BY 1 LOOP
+    FOR layer IN SELECT * FROM olq._layers_on_edges(network.name) LOOP
         PERFORM olq._warn_of_lost_points(network.name, layer, NULL);
         CONTINUE WHEN NOT has_geometry;
         moved := olq._name_some(olq._place_points(network.name, layer), rtrim(layer, 's'));

@@ -1,0 +1,155 @@
+-- The checks behind olq.health_issues. None of them writes, not even to a temporary table.
+
+-- olq._road_parts, with pieces numbered from the longest, and fragments marked as a query would.
+CREATE OR REPLACE FUNCTION olq._ranked_roads(network text, fragment_share double precision)
+RETURNS TABLE (id bigint, length_m double precision, forward boolean, backward boolean,
+               source_part integer, target_part integer, piece integer, piece_edges bigint,
+               in_largest_part boolean, is_fragment boolean)
+LANGUAGE sql STABLE ROWS 100000 SET search_path FROM CURRENT AS $$
+    WITH road AS MATERIALIZED (
+        SELECT * FROM olq._road_parts($1)
+    ), piece AS (
+        SELECT piece, count(*) AS edges,
+               row_number() OVER (ORDER BY sum(length_m) DESC NULLS LAST, count(*) DESC, min(id))::integer AS rank
+        FROM road GROUP BY piece
+    ), part AS (
+        SELECT part, sum(length_m) AS length_m,
+               row_number() OVER (ORDER BY sum(length_m) DESC NULLS LAST, count(*) DESC, min(id)) AS rank
+        FROM road WHERE part IS NOT NULL GROUP BY part
+    )
+    SELECT id, road.length_m, forward, backward, source_part, target_part, piece.rank, piece.edges,
+           part.rank IS NOT DISTINCT FROM 1,
+           coalesce(part.rank IS DISTINCT FROM 1
+                    AND coalesce(part.length_m, 0) < fragment_share * (SELECT sum(length_m) FROM road), false)
+    FROM road JOIN piece USING (piece) LEFT JOIN part USING (part)
+$$;
+
+-- The dead ends that come within near_m of another road.
+CREATE OR REPLACE FUNCTION olq._near_misses(network text, near_m double precision)
+RETURNS TABLE (id bigint, origin_id text, other_id bigint, gap_m double precision, geom geometry)
+LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
+    WITH road AS MATERIALIZED (
+        SELECT row_number() OVER (ORDER BY id) AS line, id, origin_id, source, target, geom
+        FROM olq.edges WHERE network = $1 AND geom IS NOT NULL
+    ), dead_end AS MATERIALIZED (
+        SELECT row_number() OVER (ORDER BY vertex) AS probe, line, id, origin_id,
+               CASE vertex WHEN source THEN target ELSE source END AS other_vertex, olq._metres(geom) AS length_m,
+               CASE vertex WHEN source THEN ST_StartPoint(geom) ELSE ST_EndPoint(geom) END AS spot
+        FROM (SELECT vertex, min(line) AS line FROM (SELECT line, unnest(ARRAY[source, target]) AS vertex FROM road) ends
+              GROUP BY vertex HAVING count(*) = 1) lonely
+        JOIN road USING (line)
+    )
+    SELECT DISTINCT ON (d.id, probe) d.id, d.origin_id, other.id, near.gap_m, d.spot
+    FROM olq._segments_near(ARRAY(SELECT geom FROM road ORDER BY line), ARRAY(SELECT ST_X(spot) FROM dead_end ORDER BY probe),
+                            ARRAY(SELECT ST_Y(spot) FROM dead_end ORDER BY probe), near_m) near
+    JOIN dead_end d USING (probe)
+    JOIN road other ON other.line = near.line
+    -- A short stub is always near the road that it hangs from.
+    WHERE other.line <> d.line AND (d.other_vertex NOT IN (other.source, other.target) OR d.length_m > 4 * near.gap_m)
+    ORDER BY d.id, probe, near.gap_m, other.id
+$$;
+
+-- The nearest snappable edge within reach_m that is not in `avoid` (sorted). The search starts at
+-- start_m and widens, so it stays short however dense the roads, or those of other networks, are.
+CREATE OR REPLACE FUNCTION olq._nearest_road(network text, spot geometry, start_m double precision, reach_m double precision,
+                                             avoid bigint[], OUT edge_id bigint, OUT along double precision, OUT gap_m double precision)
+LANGUAGE plpgsql STABLE
+SET search_path FROM CURRENT SET enable_seqscan = off SET plan_cache_mode = force_generic_plan AS $$
+DECLARE
+    w constant double precision := sqrt(1 - 0.00669438 * sind(ST_Y(spot)) ^ 2);
+    east constant double precision := greatest(111319.49 * cosd(ST_Y(spot)) / w, 1);
+    north constant double precision := 110574.28 / (w * w * w);
+    flat_spot constant geometry := ST_Scale(spot, east, north);
+    radius double precision := least(start_m, reach_m);
+    box geometry;
+BEGIN
+    LOOP
+        box := ST_Expand(spot, radius / east, radius / north);
+        SELECT id, ST_LineLocatePoint(flat, flat_spot), metres INTO edge_id, along, gap_m
+        FROM (
+            SELECT id, flat, ST_Distance(flat, flat_spot) AS metres
+            FROM (SELECT e.id, ST_Scale(e.geom, east, north) AS flat
+                  FROM (SELECT * FROM olq.edges WHERE geom && box OFFSET 0) e
+                  WHERE e.network = $1 AND e.snappable AND greatest(e.cost, e.reverse_cost) >= 0
+                    AND avoid[width_bucket(e.id, avoid)] IS DISTINCT FROM e.id OFFSET 0) candidate
+            ORDER BY metres, id LIMIT 1
+        ) nearest
+        WHERE metres <= radius;
+        EXIT WHEN FOUND OR radius >= reach_m;
+        radius := least(4 * radius, reach_m);
+    END LOOP;
+END
+$$;
+
+-- Where each point of a set meets the roads. edge_id is NULL if none is within reach_m.
+CREATE OR REPLACE FUNCTION olq._attach_points(network text, layer text, set_name text, reach_m double precision, fragments bigint[])
+RETURNS TABLE (id bigint, origin_id text, geom geometry, edge_id bigint, along double precision, gap_m double precision)
+LANGUAGE plpgsql STABLE ROWS 100000 SET search_path FROM CURRENT AS $$
+DECLARE
+    proper_road_detour_m constant double precision := 200;
+    proper record;
+BEGIN
+    FOR id, origin_id, geom, edge_id, along, gap_m IN EXECUTE format(
+        'SELECT id, origin_id, geom, edge_id, fraction, 0 FROM olq.%I WHERE network = $1 AND set_name = $2 %s',
+        layer, CASE layer WHEN 'clients' THEN 'AND weight > 0' END) USING network, set_name
+    LOOP
+        IF edge_id IS NULL THEN
+            SELECT * INTO edge_id, along, gap_m FROM olq._nearest_road(network, geom, 60, reach_m, '{}');
+            IF fragments[width_bucket(edge_id, fragments)] = edge_id THEN
+                SELECT * INTO proper FROM olq._nearest_road(network, geom, gap_m + 50, gap_m + proper_road_detour_m, fragments);
+                edge_id := coalesce(proper.edge_id, edge_id);
+                along := coalesce(proper.along, along);
+                gap_m := coalesce(proper.gap_m, gap_m);
+            END IF;
+        END IF;
+        RETURN NEXT;
+    END LOOP;
+END
+$$;
+
+-- The vertices that the arcs lead to from the starts, those included.
+CREATE OR REPLACE FUNCTION olq._reach(starts integer[], tails integer[], heads integer[])
+RETURNS SETOF integer LANGUAGE plpgsql IMMUTABLE SET search_path FROM CURRENT AS $$
+DECLARE
+    size constant integer := (SELECT coalesce(max(v), 0) FROM unnest(starts || tails || heads) v);
+    seen boolean[] := array_fill(false, ARRAY[size]);
+    waiting integer[] := starts;
+    height integer := cardinality(starts);
+    first_arc integer[];
+    next_arc integer[];
+    v integer;
+BEGIN
+    SELECT * INTO first_arc, next_arc FROM olq._chain_arcs(size, tails);
+    WHILE height > 0 LOOP
+        v := waiting[height];
+        height := height - 1;
+        CONTINUE WHEN seen[v];
+        seen[v] := true;
+        RETURN NEXT v;
+        WHILE first_arc[v] <> 0 LOOP
+            height := height + 1;
+            waiting[height] := heads[first_arc[v]];
+            first_arc[v] := next_arc[first_arc[v]];
+        END LOOP;
+    END LOOP;
+END
+$$;
+
+CREATE OR REPLACE FUNCTION olq._check_health_options(network text, near_m double precision, far_m double precision,
+    fragment_share double precision, direction text, client_set text, server_set text, site_set text)
+RETURNS void LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
+BEGIN
+    IF NOT EXISTS (SELECT FROM olq.networks WHERE name = network) THEN
+        PERFORM olq._refuse_network(network);
+    ELSIF (near_m BETWEEN 0 AND 1000 AND far_m BETWEEN 0 AND 100000 AND fragment_share BETWEEN 0 AND 1) IS NOT TRUE THEN
+        PERFORM olq._refuse_input(format('near_m is %s, far_m %s and fragment_share %s', near_m, far_m, fragment_share),
+                                  'Give near_m from 0 to 1000, far_m from 0 to 100000, and fragment_share from 0 to 1.');
+    ELSIF (direction IN ('to_clients', 'from_clients')) IS NOT TRUE THEN
+        PERFORM olq._refuse_input(format('%L is no direction', direction), 'Use to_clients or from_clients.');
+    END IF;
+    PERFORM olq._refuse_input(format('network %L has no set of %s named %L', network, asked.layer, asked.name), 'Check its spelling.')
+    FROM (VALUES ('clients', client_set), ('servers', server_set), ('sites', site_set)) asked (layer, name)
+    WHERE asked.name <> 'default'
+      AND NOT EXISTS (SELECT FROM olq._point_sets s WHERE (s.network, s.layer, s.set_name) = ($1, asked.layer, asked.name));
+END
+$$;
