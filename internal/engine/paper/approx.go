@@ -15,7 +15,7 @@ import (
 // Its lower bound is its cost divided by the factor that applies, or 0 if none does.
 func Approx(ctx context.Context, in *instance.Instance) instance.Outcome {
 	points, cost, finished := appMinMax(ctx, in)
-	out := instance.Outcome{Points: points, Optimal: cost == 0, Stats: map[string]any{"iterations": len(points)}}
+	out := instance.Outcome{Points: points, Optimal: cost == 0, Stats: map[string]any{StatIterations: len(points)}}
 	if factor, ok := approximationFactor(in); ok && finished && !math.IsInf(cost, 1) {
 		out.LowerBound = cost / factor
 		out.Stats["approximation_factor"] = factor
