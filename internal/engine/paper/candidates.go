@@ -9,7 +9,7 @@ import (
 // and makes it kSP. Unless the search is halted, false means that there is none.
 func (s *minMax) findCandidate(psps []*psp, level float64) bool {
 	if s.uses(Strategy3) {
-		psps = s.strategy3(psps, s.admitted)
+		psps = s.strategy3(psps)
 	}
 	s.counters.afterStrategy3 = max(s.counters.afterStrategy3, len(psps))
 	e := enumeration{minMax: s, psps: psps, tried: map[*psp]bool{}}
@@ -28,8 +28,9 @@ func (s *minMax) findCandidate(psps []*psp, level float64) bool {
 // enumeration walks the k-candidates. The paper leaves their order open. Here each is built one PSP
 // at a time, always for a client not yet covered, so all have a PSP that is new or updated for c_m.
 //
-// Only a few clients, the witnesses, steer the walk. When a candidate covers them but misses some
-// other client, that one becomes a witness and the walk starts again.
+// Only a few clients, the witnesses, steer the walk, which skips a choice that leaves all the
+// witnesses uncovered that another does. When a candidate covers the witnesses but misses some other
+// client, that one becomes a witness and the walk starts again.
 type enumeration struct {
 	*minMax
 	psps      []*psp
@@ -94,10 +95,7 @@ func (e *enumeration) extend(uncovered clientSet) bool {
 		return needed == 0
 	}
 	options := slices.DeleteFunc(slices.Clone(scarcest.options), func(p *psp) bool { return e.tried[p] })
-	if e.uses(Strategy3) {
-		options = e.strategy3(options, uncovered)
-	}
-	return e.branch(scarcest.rank, options, uncovered)
+	return e.branch(scarcest.rank, e.undominated(options, uncovered), uncovered)
 }
 
 func (e *enumeration) branch(reason int32, options []*psp, uncovered clientSet) (found bool) {

@@ -55,9 +55,12 @@ func (s *minMax) appendVirtual(psps []*psp) []*psp {
 	return psps
 }
 
-// strategy3 returns the PSPs whose clients, of those given, no other covers too: Property 2.
-// Of equal PSPs the cheapest stays: Property 1. All must cost no more than the level sought.
-func (s *minMax) strategy3(psps []*psp, among clientSet) []*psp {
+// strategy3 prunes PSPs that all cost no more than the level sought, by Properties 1 and 2.
+func (s *minMax) strategy3(psps []*psp) []*psp { return s.undominated(psps, s.admitted) }
+
+// undominated returns, largest first, the PSPs whose clients among those given no other covers too.
+// Of equal PSPs the cheapest stays.
+func (s *minMax) undominated(psps []*psp, among clientSet) []*psp {
 	type sized struct {
 		*psp
 		size int
