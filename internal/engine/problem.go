@@ -9,6 +9,7 @@ import (
 
 	"olq/internal/engine/graph"
 	"olq/internal/engine/instance"
+	"olq/internal/engine/paper"
 )
 
 // The values of Problem.Algorithm.
@@ -83,6 +84,8 @@ type Problem struct {
 	K int
 	// Algorithm is Exact if empty.
 	Algorithm string
+	// Without turns strategies of QuickMinMax off, for tests and experiments.
+	Without paper.Strategies
 	// Cover asks for the fewest servers that meet the target, and then for the lowest worst cost.
 	Cover *Target
 	// Outliers is how many clients the solver may leave out.

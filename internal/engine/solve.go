@@ -113,7 +113,16 @@ func (p Problem) runPaper(ctx context.Context, in *instance.Instance, o exact.Op
 	switch p.Algorithm {
 	case Greedy:
 		return exact.Greedy(ctx, in, o)
+	case BasicMinMax:
+		return wasteNoServer(o.Grace, in, paper.BasicMinMax(ctx, in, o.Start))
+	case QuickMinMax:
+		return wasteNoServer(o.Grace, in, paper.QuickMinMax(ctx, in, o.Start, p.Without))
 	default:
 		return o.Start
 	}
+}
+
+func wasteNoServer(ctx context.Context, in *instance.Instance, outcome instance.Outcome) instance.Outcome {
+	outcome.Points = exact.Finish(ctx, in, outcome.Points)
+	return outcome
 }

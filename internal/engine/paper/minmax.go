@@ -12,13 +12,14 @@ import (
 )
 
 // BasicMinMax is MinMax (Algorithm 3). The graph must cost the same both ways.
-func BasicMinMax(ctx context.Context, in *instance.Instance) instance.Outcome {
-	return solveMinMax(ctx, in, 0, MemoryBudget)
+// start is the outcome of Approx, which stands until something better is found.
+func BasicMinMax(ctx context.Context, in *instance.Instance, start instance.Outcome) instance.Outcome {
+	return solveMinMax(ctx, in, start, 0, MemoryBudget)
 }
 
-// QuickMinMax is Algorithm 4, less the strategies in without. The graph must cost the same both ways.
-func QuickMinMax(ctx context.Context, in *instance.Instance, without Strategies) instance.Outcome {
-	return solveMinMax(ctx, in, AllStrategies&^without, MemoryBudget)
+// QuickMinMax is Algorithm 4, less the strategies in without, and otherwise like BasicMinMax.
+func QuickMinMax(ctx context.Context, in *instance.Instance, start instance.Outcome, without Strategies) instance.Outcome {
+	return solveMinMax(ctx, in, start, AllStrategies&^without, MemoryBudget)
 }
 
 // minMax is the state of Algorithms 3 and 4, which differ only in their strategies.
@@ -53,14 +54,13 @@ type minMax struct {
 	lower, upper float64
 }
 
-func solveMinMax(ctx context.Context, in *instance.Instance, strategies Strategies, budget int) instance.Outcome {
-	start := Approx(ctx, in)
+func solveMinMax(ctx context.Context, in *instance.Instance, start instance.Outcome, strategies Strategies, budget int) instance.Outcome {
 	ceiling := in.Evaluate(start.Points)
 	s := &minMax{
 		in: in, strategies: strategies, limits: limits{ctx: ctx, budget: budget},
 		waiting: in.NewField(), nlc: in.Graph.Borrow(), rank: -1,
 		ceiling: ceiling, bySpan: make([]*eligibleEdge, len(in.Allowed.Spans)),
-		best: start.Points, lower: start.LowerBound, upper: ceiling,
+		best: slices.Clone(start.Points), lower: start.LowerBound, upper: ceiling,
 	}
 	defer s.waiting.Release()
 	defer s.nlc.Release()

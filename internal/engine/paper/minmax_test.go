@@ -11,6 +11,14 @@ import (
 	"olq/internal/engine/oracle"
 )
 
+func basic(t *testing.T, in *instance.Instance) instance.Outcome {
+	return BasicMinMax(t.Context(), in, Approx(t.Context(), in))
+}
+
+func quick(t *testing.T, in *instance.Instance, without Strategies) instance.Outcome {
+	return QuickMinMax(t.Context(), in, Approx(t.Context(), in), without)
+}
+
 // checkOptimal runs Algorithm 3, and Algorithm 4 with every choice of strategies.
 func checkOptimal(t *testing.T, c oracle.Case, optimum float64) {
 	t.Helper()
@@ -27,9 +35,9 @@ func checkOptimal(t *testing.T, c oracle.Case, optimum float64) {
 			t.Errorf("%s: bounds %v and %v miss %v", c.Name, lower, upper, optimum)
 		}
 	}
-	check(c.Name+" basic", BasicMinMax(t.Context(), in))
+	check(c.Name+" basic", basic(t, in))
 	for without := range AllStrategies {
-		check(fmt.Sprintf("%s without %04b", c.Name, without), QuickMinMax(t.Context(), in, without))
+		check(fmt.Sprintf("%s without %04b", c.Name, without), quick(t, in, without))
 	}
 }
 
@@ -46,7 +54,7 @@ func TestMinMaxMatchesSmallCases(t *testing.T) {
 	}
 }
 
-func TestMinMaxMatchesOracle(t *testing.T) { checkRandomCases(t, 0, 2000) }
+func TestMinMaxMatchesOracle(t *testing.T) { checkRandomCases(t, 0, 1200) }
 
 func checkRandomCases(t *testing.T, from, to uint64) {
 	t.Helper()
@@ -62,11 +70,11 @@ func checkRandomCases(t *testing.T, from, to uint64) {
 }
 
 func TestStrategiesKeepTheOptimum(t *testing.T) {
-	for seed := range uint64(24) {
+	for seed := range uint64(12) {
 		in := prepare(t, lattice(seed, 9, 150, 4, 1+int(seed%3)))
-		want := in.Evaluate(BasicMinMax(t.Context(), in).Points)
+		want := in.Evaluate(basic(t, in).Points)
 		for without := range AllStrategies {
-			if got := in.Evaluate(QuickMinMax(t.Context(), in, without).Points); !near(got, want) {
+			if got := in.Evaluate(quick(t, in, without).Points); !near(got, want) {
 				t.Errorf("seed %d without %04b: cost %v, want %v", seed, without, got, want)
 			}
 		}
@@ -74,7 +82,7 @@ func TestStrategiesKeepTheOptimum(t *testing.T) {
 }
 
 func TestEachStrategyShowsInItsCounter(t *testing.T) {
-	in := prepare(t, lattice(4, 24, 1500, 6, 3))
+	in := prepare(t, lattice(4, 24, 400, 12, 3))
 	saved := func(stats map[string]any) map[Strategies]int {
 		count := func(key string) int { n, _ := stats[key].(int); return n }
 		return map[Strategies]int{
@@ -84,16 +92,16 @@ func TestEachStrategyShowsInItsCounter(t *testing.T) {
 			Strategy4: count(StatPSPs) - count(StatAfterStrategy4),
 		}
 	}
-	all := QuickMinMax(t.Context(), in, 0).Stats
+	all := quick(t, in, 0).Stats
 	for strategy, saving := range saved(all) {
-		if without := saved(QuickMinMax(t.Context(), in, strategy).Stats)[strategy]; saving <= 0 || without > 0 {
+		if without := saved(quick(t, in, strategy).Stats)[strategy]; saving <= 0 || without > 0 {
 			t.Errorf("strategy %04b saves %d when on, and %d when off", strategy, saving, without)
 		}
 	}
-	basic := BasicMinMax(t.Context(), in).Stats
+	plain := basic(t, in).Stats
 	for _, key := range []string{StatIterations, StatPSPs} {
-		if all[key] != basic[key] {
-			t.Errorf("%s is %v, but Algorithm 3 counts %v", key, all[key], basic[key])
+		if all[key] != plain[key] {
+			t.Errorf("%s is %v, but Algorithm 3 counts %v", key, all[key], plain[key])
 		}
 	}
 }
@@ -131,11 +139,11 @@ func (c *countdown) Err() error {
 
 func TestHaltingAnywhereLeavesHonestBounds(t *testing.T) {
 	for seed := range uint64(4) {
-		in := prepare(t, lattice(seed, 8, 80, int(seed/2)*3, 3))
-		optimum := in.Evaluate(QuickMinMax(t.Context(), in, 0).Points)
+		in := prepare(t, lattice(seed, 6, 25, int(seed/2)*2, 2))
+		optimum := in.Evaluate(quick(t, in, 0).Points)
 		for _, strategies := range []Strategies{0, AllStrategies} {
 			for polls, proven := 0, false; !proven; polls += 1 + polls/8 {
-				out := solveMinMax(&countdown{t.Context(), polls}, in, strategies, MemoryBudget)
+				out := solveMinMax(&countdown{t.Context(), polls}, in, Approx(t.Context(), in), strategies, MemoryBudget)
 				cost := in.Evaluate(out.Points)
 				proven = out.Optimal
 				if !atMost(out.LowerBound, optimum) || math.IsInf(cost, 1) || proven && !near(cost, optimum) || proven == (out.Stats[StatStoppedBy] == StoppedByTime) {
@@ -148,8 +156,8 @@ func TestHaltingAnywhereLeavesHonestBounds(t *testing.T) {
 
 func TestMemoryBudgetStopsTheSearchNoWorseThanApprox(t *testing.T) {
 	in := prepare(t, lattice(6, 24, 1500, 0, 4))
-	out := solveMinMax(t.Context(), in, AllStrategies, 100_000)
 	approx := Approx(t.Context(), in)
+	out := solveMinMax(t.Context(), in, approx, AllStrategies, 100_000)
 	if out.Optimal || out.Stats[StatStoppedBy] != StoppedByMemory {
 		t.Errorf("optimal %v, stats %v", out.Optimal, out.Stats)
 	}

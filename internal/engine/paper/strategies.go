@@ -1,9 +1,6 @@
 package paper
 
-import (
-	"cmp"
-	"slices"
-)
+import "slices"
 
 // Strategies is a set of the four strategies that turn Algorithm 3 into Algorithm 4.
 // None of them changes the optimum.
@@ -61,28 +58,20 @@ func (s *minMax) strategy3(psps []*psp) []*psp { return s.undominated(psps, s.ad
 // undominated returns, largest first, the PSPs whose clients among those given no other covers too.
 // Of equal PSPs the cheapest stays.
 func (s *minMax) undominated(psps []*psp, among clientSet) []*psp {
-	type sized struct {
-		*psp
-		size int
-	}
-	order := make([]sized, len(psps))
-	for i, p := range psps {
-		order[i] = sized{p, p.covers.countAmong(among)}
-	}
-	slices.SortFunc(order, func(a, b sized) int {
-		if a.size != b.size {
-			return b.size - a.size
-		}
-		return cmp.Compare(a.cost, b.cost)
-	})
 	var kept []*psp
-	for _, p := range order {
-		if slices.ContainsFunc(kept, func(q *psp) bool { return p.covers.subsetAmong(q.covers, among) }) {
-			continue
-		}
-		if kept = append(kept, p.psp); s.halted() {
-			break
+	for _, p := range psps {
+		i := slices.IndexFunc(kept, func(q *psp) bool { return p.covers.subsetAmong(q.covers, among) })
+		switch {
+		case i < 0 && s.halted():
+			return kept
+		case i < 0:
+			kept = append(slices.DeleteFunc(kept, func(q *psp) bool { return q.covers.subsetAmong(p.covers, among) }), p)
+		case p.cost < kept[i].cost && kept[i].covers.subsetAmong(p.covers, among):
+			kept[i] = p
+		default:
+			kept[0], kept[i] = kept[i], kept[0] // the next PSP is a neighbour, and likely falls to the same one
 		}
 	}
+	slices.SortStableFunc(kept, func(a, b *psp) int { return b.covers.countAmong(among) - a.covers.countAmong(among) })
 	return kept
 }
