@@ -7,6 +7,7 @@ CREATE OR REPLACE FUNCTION olq._admit_query() RETURNS trigger
 LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     q olq.queries;
+    hint text;
 BEGIN
     q.network := NEW.network;
     q.k := NEW.k;
@@ -47,6 +48,10 @@ BEGIN
     q.submitted_at := clock_timestamp();
     PERFORM pg_notify('olq_queue', '');
     RETURN q;
+EXCEPTION WHEN invalid_parameter_value THEN
+    -- Raised afresh, so that psql and QGIS show the sentence without the checks' call stack.
+    GET STACKED DIAGNOSTICS hint = PG_EXCEPTION_HINT;
+    RAISE invalid_parameter_value USING MESSAGE = SQLERRM, HINT = hint;
 END $$;
 
 CREATE OR REPLACE TRIGGER admit BEFORE INSERT ON olq.queries

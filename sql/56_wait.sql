@@ -94,6 +94,7 @@ LANGUAGE plpgsql ROWS 10 SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     wanted bigint := coalesce(query_id, olq._last_query_id());
     outcome record;
+    hint text;
 BEGIN
     IF wanted IS NULL THEN
         RAISE no_data_found USING
@@ -104,7 +105,13 @@ BEGIN
             MESSAGE = format('timeout_s must be 0 or more, not %s.', timeout_s),
             HINT = 'Leave it out to wait for as long as the query takes.';
     END IF;
-    PERFORM olq._await_finish(wanted, timeout_s);
+    BEGIN
+        PERFORM olq._await_finish(wanted, timeout_s);
+    EXCEPTION WHEN SQLSTATE 'OL000' THEN
+        -- Any of our own codes, raised afresh to be shown without the call stack.
+        GET STACKED DIAGNOSTICS hint = PG_EXCEPTION_HINT;
+        RAISE USING ERRCODE = SQLSTATE, MESSAGE = SQLERRM, HINT = hint;
+    END;
 
     SELECT status, error INTO outcome FROM olq.queries WHERE id = wanted;
     IF NOT FOUND THEN

@@ -1,0 +1,159 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+
+	"olq/internal/store"
+)
+
+// writeAnswer prints one query's figures and its locations. It prints nothing for one that failed.
+func writeAnswer(out io.Writer, o store.Outcome) error {
+	if o.Status != "done" {
+		return nil
+	}
+	summary := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	fmt.Fprintf(summary, "Query\t%d, on %s\n", o.ID, printable(o.Network))
+	fmt.Fprintf(summary, "New servers\t%d\n", len(o.Locations))
+	if o.TargetMet != nil {
+		fmt.Fprintf(summary, "Target\t%s\n", describeTarget(o))
+	}
+	fmt.Fprintf(summary, "Worst cost before\t%s\n", costWithUnit(o, o.CostBefore))
+	fmt.Fprintf(summary, "Worst cost after\t%s\n", costWithUnit(o, o.CostAfter))
+	if o.GainRatio != nil {
+		fmt.Fprintf(summary, "Gain\t%s\n", percent(*o.GainRatio))
+	}
+	fmt.Fprintf(summary, "Proven optimal\t%s\n", describeProof(o))
+	if err := summary.Flush(); err != nil || len(o.Locations) == 0 {
+		return err
+	}
+	fmt.Fprintln(out)
+	return writeColumns(out, locationRows(o))
+}
+
+func locationRows(o store.Outcome) [][]string {
+	rows := [][]string{{"rank", "site", "lon", "lat", "edge", "fraction", "clients", "weight", "worst cost"}}
+	for _, l := range o.Locations {
+		var site, lon, lat, weight string
+		if l.SiteID != nil {
+			site = fmt.Sprint(*l.SiteID)
+		}
+		if l.Lon != nil {
+			lon, lat = fmt.Sprintf("%.6f", *l.Lon), fmt.Sprintf("%.6f", *l.Lat)
+		}
+		if isWeighted(o) {
+			weight = figure(l.Weight)
+		}
+		rows = append(rows, []string{fmt.Sprint(l.Rank), site, lon, lat, fmt.Sprint(l.EdgeID),
+			fmt.Sprintf("%.4f", l.Fraction), fmt.Sprint(l.Clients), weight, costWithUnit(o, &l.MaxCost)})
+	}
+	return rows
+}
+
+// writeComparison prints a row for each k.
+func writeComparison(out io.Writer, outcomes []store.Outcome) error {
+	rows := [][]string{{"k", "query", "new servers", "worst before", "worst after", "gain", "target", "proven optimal"}}
+	for _, o := range outcomes {
+		row := []string{fmt.Sprint(*o.K), fmt.Sprint(o.ID), "", "", o.Status, "", "", ""}
+		if o.Status == "done" {
+			var gain, target string
+			if o.GainRatio != nil {
+				gain = percent(*o.GainRatio)
+			}
+			if o.TargetMet != nil {
+				target = describeTarget(o)
+			}
+			row = append(row[:2], fmt.Sprint(len(o.Locations)), costWithUnit(o, o.CostBefore),
+				costWithUnit(o, o.CostAfter), gain, target, describeProof(o))
+		}
+		rows = append(rows, row)
+	}
+	return writeColumns(out, rows)
+}
+
+// writeColumns aligns rows under the first, and leaves out the columns that are empty in all others.
+func writeColumns(out io.Writer, rows [][]string) error {
+	used := make([]bool, len(rows[0]))
+	for _, row := range rows[1:] {
+		for column, cell := range row {
+			used[column] = used[column] || cell != ""
+		}
+	}
+	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', tabwriter.AlignRight)
+	for _, row := range rows {
+		for column, cell := range row {
+			if used[column] {
+				fmt.Fprint(table, cell, "\t")
+			}
+		}
+		fmt.Fprintln(table)
+	}
+	return table.Flush()
+}
+
+func describeTarget(o store.Outcome) string {
+	target := costWithUnit(o, o.MaxCost)
+	if o.MaxDistance != nil {
+		target = distanceWithUnit(*o.MaxDistance, *o.CostUnit)
+	}
+	if *o.TargetMet {
+		return target + ", met"
+	}
+	return target + ", not met"
+}
+
+func describeProof(o store.Outcome) string {
+	switch {
+	case o.Optimal:
+		return "yes"
+	case o.NewServersLowerBound != nil && *o.NewServersLowerBound < len(o.Locations):
+		return fmt.Sprintf("no: at least %d servers are needed", *o.NewServersLowerBound)
+	case *o.LowerBound > 0:
+		return "no: none beats " + costWithUnit(o, o.LowerBound)
+	default:
+		return "no"
+	}
+}
+
+func isWeighted(o store.Outcome) bool {
+	return o.Stats["weighted"] == true
+}
+
+func costWithUnit(o store.Outcome, cost *float64) string {
+	switch {
+	case cost == nil:
+		return "out of reach"
+	case isWeighted(o):
+		return figure(*cost) + " weight × " + printable(*o.CostUnit)
+	default:
+		return distanceWithUnit(*cost, *o.CostUnit)
+	}
+}
+
+func distanceWithUnit(distance float64, unit string) string {
+	text := figure(distance) + " " + printable(unit)
+	if unit == "s" && distance >= 60 {
+		text += fmt.Sprintf(" (%.1f min)", distance/60)
+	}
+	return text
+}
+
+// figure keeps two decimals, or four digits of a small number, and no separators for a script to trip on.
+func figure(value float64) string {
+	if value < 10 || value >= 1e15 {
+		return strconv.FormatFloat(value, 'g', 4, 64)
+	}
+	return strings.TrimSuffix(strings.TrimRight(strconv.FormatFloat(value, 'f', 2, 64), "0"), ".")
+}
+
+func percent(share float64) string {
+	return fmt.Sprintf("%.1f%%", 100*share)
+}
+
+func relativeGap(lower, upper float64) (gap float64, known bool) {
+	return (upper - lower) / upper, upper > 0 && !math.IsInf(upper, 0)
+}
