@@ -6,7 +6,10 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"regexp"
+	"runtime/debug"
 	"strconv"
+	"strings"
 	"syscall"
 
 	"github.com/alecthomas/kong"
@@ -18,6 +21,14 @@ import (
 
 // version is set by the linker in a release.
 var version = "dev"
+
+const description = `Optimal-location queries inside PostGIS.
+
+Example:
+
+	olqd migrate
+	olqd import osm town.osm.pbf --network town --clients building --servers amenity=fire_station
+	olqd solve --network town -k 3`
 
 // globals are the flags that every command takes.
 type globals struct {
@@ -53,28 +64,61 @@ type commandLine struct {
 }
 
 func main() {
-	if err := run(); err != nil {
-		fmt.Fprintln(os.Stderr, "olqd:", store.Explain(err))
+	if err := run(os.Args[1:]); err != nil {
+		fmt.Fprintln(os.Stderr, "olqd:", presentable(store.Explain(err)))
 		os.Exit(1)
 	}
 }
 
-func run() error {
+func run(arguments []string) error {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second signal ends the program at once
+
 	var line commandLine
-	command := kong.Parse(&line,
+	parser := kong.Must(&line,
 		kong.Name("olqd"),
+		kong.Description(description),
+		kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
+		kong.BindTo(ctx, (*context.Context)(nil)),
 		kong.Vars{
-			"version":     "olqd " + version,
+			"version":     "olqd " + programVersion(),
 			"concurrency": strconv.Itoa(worker.DefaultConcurrency),
 			"lease":       worker.DefaultLease.String(),
 			"cache_mb":    strconv.Itoa(pipeline.DefaultCacheBytes / mebibyte),
 			"memory_mb":   strconv.Itoa(pipeline.DefaultMemoryBytes / mebibyte),
 		},
-		kong.Description("Optimal-location queries inside PostGIS."),
-		kong.BindTo(ctx, (*context.Context)(nil)),
 	)
+	if len(arguments) == 0 || arguments[0] == "help" {
+		arguments = append(arguments[min(1, len(arguments)):], "--help")
+	}
+	command, err := parser.Parse(arguments)
+	if err != nil {
+		return fmt.Errorf("%w\nAdd --help for the flags and an example", err)
+	}
 	return command.Run(&line.globals)
+}
+
+// programVersion falls back on what "go install" recorded.
+func programVersion() string {
+	if info, ok := debug.ReadBuildInfo(); ok && version == "dev" && strings.HasPrefix(info.Main.Version, "v") {
+		return info.Main.Version
+	}
+	return version
+}
+
+// A connection string typed in the wrong place is quoted back as an unexpected argument.
+var (
+	passwordInURL     = regexp.MustCompile(`(://[^:/@\s]*:).*@`)
+	passwordAsSetting = regexp.MustCompile(`(?i)(password\s*=\s*).*`)
+)
+
+// presentable hides passwords, and keeps quoted data from steering the terminal.
+func presentable(message string) string {
+	lines := strings.Split(message, "\n")
+	for i, line := range lines {
+		line = passwordInURL.ReplaceAllString(line, "${1}xxxxx@")
+		lines[i] = withoutControls(passwordAsSetting.ReplaceAllString(line, "${1}xxxxx"))
+	}
+	return strings.Join(lines, "\n")
 }

@@ -29,5 +29,9 @@ func (*migrateCommand) Run(ctx context.Context, g *globals) error {
 		return err
 	}
 	fmt.Fprintf(os.Stderr, "The olq schema is at version %d.\n", store.SchemaVersion())
-	return nil
+	advice, err := st.InstallationAdvice(ctx)
+	for _, sentence := range advice {
+		fmt.Fprintln(os.Stderr, "note:", withoutControls(sentence))
+	}
+	return err
 }

@@ -65,7 +65,7 @@ func (c *serveCommand) serve(ctx context.Context, g *globals) error {
 		return err
 	}
 	log := c.logger()
-	w := worker.New(st, c.solver(ctx, st), worker.Options{Concurrency: c.Concurrency, Lease: c.Lease, Version: version, Log: log})
+	w := worker.New(st, c.solver(ctx, st), worker.Options{Concurrency: c.Concurrency, Lease: c.Lease, Version: programVersion(), Log: log})
 	if c.HTTP != "" {
 		listener, err := new(net.ListenConfig).Listen(ctx, "tcp", c.HTTP)
 		if err != nil {

@@ -39,9 +39,9 @@ func printWarnings(out io.Writer, outcomes []store.Outcome) {
 				return other.Status == "done" && !slices.Contains(other.Warnings, warning)
 			}
 			if slices.ContainsFunc(outcomes, lacksIt) {
-				fmt.Fprintf(out, "warning, first at k = %d: %s\n", *o.K, printable(warning))
+				fmt.Fprintf(out, "warning, first at k = %d: %s\n", *o.K, withoutControls(warning))
 			} else {
-				fmt.Fprintf(out, "warning: %s\n", printable(warning))
+				fmt.Fprintf(out, "warning: %s\n", withoutControls(warning))
 			}
 		}
 	}

@@ -17,7 +17,7 @@ func writeAnswer(out io.Writer, o store.Outcome) error {
 		return nil
 	}
 	summary := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(summary, "Query\t%d, on %s\n", o.ID, printable(o.Network))
+	fmt.Fprintf(summary, "Query\t%d, on %s\n", o.ID, withoutControls(o.Network))
 	fmt.Fprintf(summary, "New servers\t%d\n", len(o.Locations))
 	if o.TargetMet != nil {
 		fmt.Fprintf(summary, "Target\t%s\n", describeTarget(o))
@@ -128,14 +128,14 @@ func costWithUnit(o store.Outcome, cost *float64) string {
 	case cost == nil:
 		return "out of reach"
 	case isWeighted(o):
-		return figure(*cost) + " weight × " + printable(*o.CostUnit)
+		return figure(*cost) + " weight × " + withoutControls(*o.CostUnit)
 	default:
 		return distanceWithUnit(*cost, *o.CostUnit)
 	}
 }
 
 func distanceWithUnit(distance float64, unit string) string {
-	text := figure(distance) + " " + printable(unit)
+	text := figure(distance) + " " + withoutControls(unit)
 	if unit == "s" && distance >= 60 {
 		text += fmt.Sprintf(" (%.1f min)", distance/60)
 	}

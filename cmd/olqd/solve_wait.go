@@ -32,7 +32,7 @@ func (c *solveCommand) await(ctx context.Context, st *store.Store, ids []int64) 
 	watchCtx, giveUp := context.WithCancelCause(ctx)
 	defer giveUp(nil)
 	workHere := sync.OnceFunc(func() {
-		w := worker.New(st, c.solver(workerCtx, st), worker.Options{Version: version, OnlyQueries: ids})
+		w := worker.New(st, c.solver(workerCtx, st), worker.Options{Version: programVersion(), OnlyQueries: ids})
 		working.Go(func() { giveUp(whyNotHere(w.Run(workerCtx))) })
 	})
 

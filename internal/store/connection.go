@@ -2,9 +2,12 @@ package store
 
 import (
 	"errors"
+	"net"
+	"regexp"
 	"time"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgxpool"
 )
 
@@ -22,9 +25,13 @@ const (
 var errBadConnectionString = errors.New("the connection settings cannot be read: write postgres://user:password@host:5432/database " +
 	"with special characters percent-encoded, and check any service, certificate file or PG* variable that they use")
 
+// strayAt finds a URL whose password holds a bare "@" or "/". The rest of it would be taken for a
+// host or database, and be named in an error.
+var strayAt = regexp.MustCompile(`^postgres(ql)?://([^/@]*@[^/?]*@|[^/]*:[^/]*/[^?]*@)`)
+
 func parseConnection(url string) (*pgxpool.Config, error) {
 	config, err := pgxpool.ParseConfig(url)
-	if err != nil {
+	if err != nil || strayAt.MatchString(url) {
 		return nil, errBadConnectionString
 	}
 	config.MaxConns = maxConnections
@@ -40,6 +47,11 @@ func parseConnection(url string) (*pgxpool.Config, error) {
 	if conn.RuntimeParams["application_name"] == "" {
 		conn.RuntimeParams["application_name"] = "olqd"
 	}
+	// Behind a pooler, another client's LISTEN can send us notifications, which pgx would hoard.
+	conn.OnNotification = func(*pgconn.PgConn, *pgconn.Notification) {}
+	// A load or write that waits on a vanished server gives up in about 20 s.
+	dialer := net.Dialer{KeepAliveConfig: net.KeepAliveConfig{Enable: true, Idle: 5 * time.Second, Interval: 5 * time.Second, Count: 3}}
+	conn.DialFunc = dialer.DialContext
 	conn.RuntimeParams["client_encoding"] = "UTF8"
 	return config, nil
 }

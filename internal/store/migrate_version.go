@@ -6,6 +6,7 @@ import (
 	"io/fs"
 
 	"github.com/golang-migrate/migrate/v4/source"
+	"github.com/jackc/pgx/v5"
 
 	"olq/migrations"
 )
@@ -56,4 +57,10 @@ func (s *Store) CheckSchema(ctx context.Context) error {
 		return &SchemaVersionError{Database: installed, Program: SchemaVersion()}
 	}
 	return nil
+}
+
+// InstallationAdvice lists what a migration could not do without more privileges.
+func (s *Store) InstallationAdvice(ctx context.Context) ([]string, error) {
+	rows, _ := s.pool.Query(ctx, `SELECT olq._installation_advice()`)
+	return pgx.CollectRows(rows, pgx.RowTo[string])
 }

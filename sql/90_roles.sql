@@ -1,0 +1,35 @@
+-- Three group roles, to be granted to those who log in. An owner who may not create roles still
+-- gets a working installation: a later run grants to whichever of them exist by then.
+
+DO $$
+DECLARE
+    missing text;
+BEGIN
+    FOR missing IN
+        SELECT name FROM unnest(ARRAY['olq_reader', 'olq_analyst', 'olq_worker']) name WHERE to_regrole(name) IS NULL
+    LOOP
+        BEGIN
+            EXECUTE format('CREATE ROLE %I NOLOGIN', missing);
+        EXCEPTION WHEN insufficient_privilege OR duplicate_object OR unique_violation THEN
+            -- The last two: another database of the same server is being migrated right now.
+            NULL;
+        END;
+    END LOOP;
+END $$;
+
+CREATE OR REPLACE FUNCTION olq._installation_advice() RETURNS SETOF text
+LANGUAGE sql STABLE SET search_path = pg_catalog, pg_temp AS $$
+    WITH roles AS (SELECT name, to_regrole(name) AS id FROM unnest(ARRAY['olq_reader', 'olq_analyst', 'olq_worker']) name),
+    postgis AS (SELECT n.* FROM pg_extension e JOIN pg_namespace n ON n.oid = e.extnamespace WHERE extname = 'postgis')
+    SELECT format('You may not create roles, so only you can use olq for now. To share it, have an administrator run "%s" and migrate again.',
+                  string_agg(format('CREATE ROLE %s;', name), ' '))
+    FROM roles WHERE id IS NULL HAVING count(*) > 0
+    UNION ALL
+    SELECT format('The roles cannot use PostGIS until an administrator runs "GRANT USAGE ON SCHEMA %I TO %s;".',
+                  nspname, string_agg(name, ', '))
+    FROM roles, postgis WHERE NOT has_schema_privilege(id, postgis.oid, 'USAGE') GROUP BY nspname
+    UNION ALL
+    SELECT format('Anyone may create functions in PostGIS''s schema, and one could stand in for a PostGIS function. To prevent it, run "REVOKE CREATE ON SCHEMA %I FROM PUBLIC;".',
+                  nspname)
+    FROM postgis WHERE has_schema_privilege('public', oid, 'CREATE')
+$$;

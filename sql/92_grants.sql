@@ -1,0 +1,50 @@
+REVOKE ALL ON ALL ROUTINES IN SCHEMA olq FROM PUBLIC;
+
+DO $$
+DECLARE
+    postgis regnamespace := (SELECT extnamespace FROM pg_extension WHERE extname = 'postgis');
+    inputs constant text := 'olq.networks, olq.edges, olq.clients, olq.servers, olq.sites, olq._point_sets';
+    results constant text := 'olq.locations, olq.assignments, olq.routes, olq.query_points';
+    views text := (
+        SELECT string_agg(oid::regclass::text, ', ') FROM pg_class
+        WHERE relnamespace = 'olq'::regnamespace AND relkind = 'v');
+    -- A function that runs with its caller's rights gives nobody a power that they lacked.
+    harmless_functions text := (
+        SELECT string_agg(oid::regprocedure::text, ', ') FROM pg_proc
+        WHERE pronamespace = 'olq'::regnamespace AND NOT prosecdef);
+    reading_functions text := (
+        SELECT string_agg(oid::regprocedure::text, ', ') FROM pg_proc
+        WHERE pronamespace = 'olq'::regnamespace AND NOT prosecdef
+          AND proname NOT IN ('submit', 'cancel', 'purge') AND proname NOT LIKE 'import%');
+    privilege record;
+BEGIN
+    FOR privilege IN
+        SELECT what, grantee FROM (VALUES
+            ('USAGE ON SCHEMA olq',                                    '{reader, analyst, worker}'),
+            ('SELECT ON olq._schema_migrations, olq._workers',         '{reader, analyst, worker}'),
+            ('SELECT ON olq._changes, olq._road_facts, ' || inputs,    '{reader, analyst, worker}'),
+            ('SELECT ON olq.workers, olq.queue',                       '{worker}'),
+            ('SELECT ON olq.queries, ' || results || ', ' || views,    '{reader, analyst}'),
+            ('SELECT ON SEQUENCE olq.queries_id_seq',                  '{reader, analyst}'),
+            ('EXECUTE ON ROUTINE ' || reading_functions,               '{reader}'),
+
+            ('EXECUTE ON ROUTINE ' || harmless_functions,              '{analyst}'),
+            ('INSERT, UPDATE, DELETE ON ' || inputs,                   '{analyst}'),
+            -- INSERT covers every column, or QGIS would offer no Add Feature. The trigger drops outputs.
+            ('INSERT, UPDATE (label, status), DELETE ON olq.queries',  '{analyst}'),
+            ('USAGE ON SEQUENCE olq.queries_id_seq, olq.edges_fid_seq, olq.clients_fid_seq, '
+                'olq.servers_fid_seq, olq.sites_fid_seq',              '{analyst}'),
+
+            ('INSERT ON ' || results,                                  '{worker}'),
+            ('EXECUTE ON ROUTINE olq._claim, olq._renew, olq._finish, olq._fail, olq._release, olq._rescue, '
+                'olq._announce, olq._retire, olq._version, olq._compact_changes', '{worker}')
+        ) grants (what, short_names), unnest(short_names::text[]) short_name, to_regrole('olq_' || short_name) grantee
+        WHERE grantee IS NOT NULL
+    LOOP
+        EXECUTE format('GRANT %s TO %s', privilege.what, privilege.grantee);
+        IF NOT has_schema_privilege(privilege.grantee, postgis, 'USAGE')
+            AND has_schema_privilege(postgis, 'USAGE WITH GRANT OPTION') THEN
+            EXECUTE format('GRANT USAGE ON SCHEMA %s TO %s', postgis, privilege.grantee);
+        END IF;
+    END LOOP;
+END $$;
