@@ -1,4 +1,4 @@
-// Package testdaemon runs a worker inside a test.
+// Package testdaemon runs workers for tests, in the test's process or as real ones, and watches the queue.
 package testdaemon
 
 import (
