@@ -74,8 +74,8 @@ BEGIN
     END IF;
 END $$;
 
--- ORDER BY, here and below, keeps the look-up on the index: a scan in the hope of an early match
--- would read through every other network first.
+-- ORDER BY keeps the look-ups of edges on the index: a scan in the hope of an early match would
+-- read through every other network first.
 CREATE OR REPLACE FUNCTION olq._check_query_network(network_name text, has_area boolean) RETURNS void
 LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
@@ -104,30 +104,14 @@ END $$;
 
 CREATE OR REPLACE FUNCTION olq._check_query_set(network_name text, layer_name text, wanted text) RETURNS void
 LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
-DECLARE
-    known text[];
 BEGIN
-    IF EXISTS (SELECT FROM olq._point_sets WHERE (network, layer, set_name) = (network_name, layer_name, wanted)) THEN
-        RETURN;
-    END IF;
-    -- A set that was drawn point by point has no row above. This hops from name to name in the index.
-    EXECUTE format($query$
-        WITH RECURSIVE drawn (name) AS (
-            (SELECT set_name FROM olq.%1$I WHERE network = $1 ORDER BY 1 LIMIT 1)
-            UNION ALL
-            SELECT (SELECT set_name FROM olq.%1$I WHERE network = $1 AND set_name > drawn.name ORDER BY 1 LIMIT 1)
-            FROM drawn WHERE name IS NOT NULL)
-        SELECT ARRAY(
-            SELECT name FROM drawn WHERE name IS NOT NULL
-            UNION SELECT set_name FROM olq._point_sets WHERE network = $1 AND layer = $2
-            ORDER BY 1)$query$, layer_name)
-    INTO known USING network_name, layer_name;
-    IF wanted <> ALL (known) THEN
+    IF NOT EXISTS (SELECT FROM olq._point_sets WHERE (network, layer, set_name) = (network_name, layer_name, wanted)) THEN
         PERFORM olq._refuse_query(
             format('The network %L has no set of %s called %L.', network_name, layer_name, left(wanted, 100)),
-            coalesce(format('Its sets of %s are: ', layer_name) || string_agg(quote_literal(name), ', ') || '.',
+            coalesce(format('Its sets of %s are: ', layer_name) || string_agg(quote_literal(set_name), ', ') || '.',
                      format('It has no %1$s yet: load them with olq.import_%1$s or "olqd import %1$s".', layer_name)))
-        FROM unnest(known[:20]) name;
+        FROM (SELECT set_name FROM olq._point_sets WHERE (network, layer) = (network_name, layer_name)
+              ORDER BY 1 LIMIT 20) known;
     END IF;
 END $$;
 

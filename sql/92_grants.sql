@@ -3,7 +3,7 @@ REVOKE ALL ON ALL ROUTINES IN SCHEMA olq FROM PUBLIC;
 DO $$
 DECLARE
     postgis regnamespace := (SELECT extnamespace FROM pg_extension WHERE extname = 'postgis');
-    inputs constant text := 'olq.networks, olq.edges, olq.clients, olq.servers, olq.sites, olq._point_sets';
+    inputs constant text := 'olq.networks, olq.edges, olq.clients, olq.servers, olq.sites, olq.repairs, olq._point_sets';
     results constant text := 'olq.locations, olq.assignments, olq.routes, olq.query_points';
     views text := (
         SELECT string_agg(oid::regclass::text, ', ') FROM pg_class
@@ -15,7 +15,7 @@ DECLARE
     reading_functions text := (
         SELECT string_agg(oid::regprocedure::text, ', ') FROM pg_proc
         WHERE pronamespace = 'olq'::regnamespace AND NOT prosecdef
-          AND proname NOT IN ('submit', 'cancel', 'purge') AND proname NOT LIKE 'import%');
+          AND proname NOT IN ('submit', 'cancel', 'purge', 'drop_set') AND proname NOT LIKE 'import%');
     privilege record;
 BEGIN
     FOR privilege IN
@@ -26,18 +26,20 @@ BEGIN
             ('SELECT ON olq.workers, olq.queue',                       '{worker}'),
             ('SELECT ON olq.queries, ' || results || ', ' || views,    '{reader, analyst}'),
             ('SELECT ON SEQUENCE olq.queries_id_seq',                  '{reader, analyst}'),
-            ('EXECUTE ON ROUTINE ' || reading_functions,               '{reader}'),
+            ('EXECUTE ON ROUTINE ' || reading_functions,               '{reader, worker}'),
 
             ('EXECUTE ON ROUTINE ' || harmless_functions,              '{analyst}'),
             ('INSERT, UPDATE, DELETE ON ' || inputs,                   '{analyst}'),
             -- INSERT covers every column, or QGIS would offer no Add Feature. The trigger drops outputs.
             ('INSERT, UPDATE (label, status), DELETE ON olq.queries',  '{analyst}'),
-            ('USAGE ON SEQUENCE olq.queries_id_seq, olq.edges_fid_seq, olq.clients_fid_seq, '
-                'olq.servers_fid_seq, olq.sites_fid_seq',              '{analyst}'),
+            ('USAGE ON SEQUENCE olq.queries_id_seq, olq.edges_fid_seq, olq.clients_fid_seq, olq.servers_fid_seq, '
+                'olq.sites_fid_seq, olq._row_ids, olq._vertex_ids',    '{analyst}'),
+            ('EXECUTE ON ROUTINE olq._analyze_input',                  '{analyst}'),
+            ('EXECUTE ON ROUTINE olq._save_road_facts',                '{analyst, worker}'),
 
             ('INSERT ON ' || results,                                  '{worker}'),
             ('EXECUTE ON ROUTINE olq._claim, olq._renew, olq._finish, olq._fail, olq._release, olq._rescue, '
-                'olq._announce, olq._retire, olq._version, olq._compact_changes', '{worker}')
+                'olq._announce, olq._retire, olq._compact_changes',    '{worker}')
         ) grants (what, short_names), unnest(short_names::text[]) short_name, to_regrole('olq_' || short_name) grantee
         WHERE grantee IS NOT NULL
     LOOP

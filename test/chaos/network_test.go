@@ -56,6 +56,7 @@ func newLink(t *testing.T, serverURL string) *link {
 	if err != nil {
 		t.Fatal(err)
 	}
+	network, address := pgconn.NetworkAddress(server.Host, server.Port)
 	listener := listenOnLoopback(t)
 	l := &link{url: redirect(t, serverURL, listener.Addr())}
 	var relays sync.WaitGroup
@@ -70,7 +71,7 @@ func newLink(t *testing.T, serverURL string) *link {
 				return
 			}
 			defer near.Close()
-			far, err := net.Dial(pgconn.NetworkAddress(server.Host, server.Port))
+			far, err := net.Dial(network, address)
 			if err != nil {
 				t.Errorf("relaying: %v", err)
 				return

@@ -1,0 +1,68 @@
+package queue
+
+import (
+	"testing"
+
+	"olq/internal/testdaemon"
+)
+
+const (
+	workerA = "00000000-0000-0000-0000-00000000000a"
+	workerB = "00000000-0000-0000-0000-00000000000b"
+)
+
+func claim(s *testdaemon.Session, worker string, leaseS int) (token string) {
+	return s.Text(`SELECT lease_token FROM olq._claim($1, 'test', $2, NULL)`, worker, leaseS)
+}
+
+func finish(token string) string {
+	return `SELECT olq._finish('` + token + `', 'm', 8, 6, 6, true, 0, NULL, NULL, NULL, '{}')`
+}
+
+func TestOnlyTheCurrentLeaseCanTouchAQuery(t *testing.T) {
+	s := withStreet(t)
+	id := s.Submit("'street', 2")
+	stale := claim(s, workerA, 0)
+	s.Expect(id, `SELECT olq._rescue()`)
+	current := claim(s, workerB, 3600)
+	s.Expect("", `SELECT olq._rescue()`)
+
+	s.Expect("f", `SELECT olq._renew($1, 10, 'writing', 1, 2)`, stale)
+	for _, statement := range []string{finish(stale), `SELECT olq._fail('` + stale + `', 'x')`, `SELECT olq._release('` + stale + `', NULL)`} {
+		s.Refused("OLQ06", "taken over", statement)
+	}
+	s.Expect("running|loading|2", `SELECT status, phase, attempts FROM olq.queries`)
+
+	s.Exec(finish(current))
+	s.Refused("OLQ06", "taken over", finish(current))
+}
+
+func TestWorkerFrozenBeforeItsCommitLetsGo(t *testing.T) {
+	s := withStreet(t)
+	id := s.Submit("'street', 2")
+	frozen := testdaemon.Connect(t, s.URL)
+	frozen.Exec("BEGIN; " + finish(claim(frozen, workerA, 0)))
+
+	s.Await(id, `SELECT olq._rescue()`)
+	if frozen.Try("COMMIT") == nil {
+		t.Error("the frozen worker could still commit")
+	}
+	s.Expect("queued", `SELECT status FROM olq.queries`)
+}
+
+func TestSuspectsRunApart(t *testing.T) {
+	s := withStreet(t)
+	s.Exec(`SELECT olq.submit('street', k) FROM generate_series(1, 2) k`)
+	for range 2 {
+		claim(s, workerA, 0)
+		claim(s, workerA, 0)
+		s.Exec(`SELECT olq._rescue()`)
+	}
+	s.Submit("'street', 3")
+	for range 3 {
+		claim(s, workerA, 3600)
+	}
+	s.Expect("running queued running", `SELECT status FROM olq.queries ORDER BY k`)
+	claim(s, workerB, 3600)
+	s.Expect("running running running", `SELECT status FROM olq.queries ORDER BY k`)
+}
