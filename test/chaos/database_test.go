@@ -37,14 +37,45 @@ func TestEveryConnectionTerminatedInMidWrite(t *testing.T) {
 	s.Expect("1", `SELECT attempts FROM olq.queries`)
 }
 
-func TestPostgresCrashAndRestart(t *testing.T) {
+func postgisScript(t *testing.T, arguments ...string) string {
+	t.Helper()
+	path := filepath.Join(testshared.Root(t), "scripts", "postgis")
+	return testdaemon.Spawn(t, exec.Command(path, arguments...)).Succeeds()
+}
+
+// newCluster starts a server that no other test shares.
+func newCluster(t *testing.T) (handle, url string) {
+	t.Helper()
 	t.Parallel()
-	script := func(arguments ...string) string {
-		path := filepath.Join(testshared.Root(t), "scripts", "postgis")
-		return testdaemon.Spawn(t, exec.Command(path, arguments...)).Succeeds()
-	}
-	cluster, url, _ := strings.Cut(strings.TrimSpace(script("cluster-start", "fsync=off")), " ")
-	t.Cleanup(func() { script("stop", cluster) })
+	handle, url, _ = strings.Cut(strings.TrimSpace(postgisScript(t, "cluster-start", "fsync=off")), " ")
+	t.Cleanup(func() { postgisScript(t, "stop", handle) })
+	return handle, url
+}
+
+// Roles belong to the whole server, so only a new one is without them.
+func TestFirstInstallationWithAndWithoutCreaterole(t *testing.T) {
+	_, url := newCluster(t)
+	admin := testdaemon.Connect(t, url)
+	admin.Exec(`CREATE EXTENSION postgis; CREATE ROLE owner LOGIN; ALTER DATABASE postgres OWNER TO owner`)
+	ownerURL := strings.Replace(url, "postgres@", "owner@", 1)
+
+	migration := testdaemon.Olqd(t, ownerURL, "migrate")
+	migration.Succeeds()
+	migration.AwaitLog("CREATE ROLE olq_reader;")
+	s := siteAt(t, ownerURL)
+	s.serve()
+	s.Submit("'street', 3")
+	s.expectAnsweredOnce("1")
+
+	admin.Exec(`ALTER ROLE owner CREATEROLE`)
+	testdaemon.Olqd(t, ownerURL, "migrate").Succeeds()
+	admin.Exec(`SET ROLE olq_analyst`)
+	admin.Submit("'street', 4")
+	s.expectAnsweredOnce("2")
+}
+
+func TestPostgresCrashAndRestart(t *testing.T) {
+	cluster, url := newCluster(t)
 	testdaemon.Olqd(t, url, "migrate").Succeeds()
 
 	s := siteAt(t, url)
@@ -53,7 +84,7 @@ func TestPostgresCrashAndRestart(t *testing.T) {
 	s.Exec(`SELECT olq.submit('street', k) FROM generate_series(1, 20) k`)
 	writes.awaitWorker()
 
-	script("cluster-restart", cluster)
+	postgisScript(t, "cluster-restart", cluster)
 	s.Session = testdaemon.Connect(t, url)
 	s.Submit("'street', 3")
 	s.expectAnsweredOnce("21")

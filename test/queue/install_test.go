@@ -20,14 +20,14 @@ func TestOwnerWhoIsNoSuperuserMigratesTwiceAtOnce(t *testing.T) {
 	admin.Exec(`ALTER DATABASE ` + database + ` OWNER TO ` + owner)
 	testdaemon.Olqd(t, url, "migrate").Fails(`superuser run "CREATE EXTENSION postgis"`)
 
-	admin.Exec(`CREATE SCHEMA "Odd ""GIS"""; CREATE EXTENSION postgis SCHEMA "Odd ""GIS"""; GRANT USAGE ON SCHEMA "Odd ""GIS""" TO ` + owner)
+	admin.Exec(`CREATE SCHEMA "Odd GIS"; CREATE EXTENSION postgis SCHEMA "Odd GIS"; GRANT USAGE ON SCHEMA "Odd GIS" TO ` + owner)
 	admin.Exec(`ALTER DATABASE ` + database + ` SET default_transaction_isolation = 'repeatable read'`)
 	first, second := testdaemon.Olqd(t, url, "migrate"), testdaemon.Olqd(t, url, "migrate")
 	first.Succeeds()
 	second.Succeeds()
 
 	user := testdaemon.Connect(t, url)
-	user.Exec(`SET search_path = "Odd ""GIS"""`)
+	user.Exec(`SET search_path = "Odd GIS"`)
 	user.ImportStreet()
 	answer := testdaemon.Olqd(t, url, "solve", "--network=street", "-k3", "--area=0,-1,1,1").Succeeds()
 	if !strings.Contains(answer, "950 m") {

@@ -1,0 +1,169 @@
+//go:build unix
+
+// Package commands runs olqd's own commands as a user does.
+package commands
+
+import (
+	"encoding/json"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"olq/internal/store"
+	"olq/internal/testdaemon"
+	"olq/internal/testdb"
+)
+
+func TestMain(m *testing.M) { testdb.Main(m) }
+
+type shell struct {
+	*testdaemon.Session
+	t *testing.T
+}
+
+func newShell(t *testing.T) shell {
+	t.Helper()
+	t.Parallel()
+	s := shell{testdaemon.Connect(t, testdb.New(t)), t}
+	s.ImportStreet()
+	s.Exec(`SELECT olq.import_servers('street', 'SELECT 1 AS edge_id, 0 AS fraction', set_name => 'depot')`)
+	return s
+}
+
+func (s shell) solve(flags ...string) *testdaemon.Process {
+	s.t.Helper()
+	return testdaemon.Olqd(s.t, s.URL, append([]string{"solve", "--network=street"}, flags...)...)
+}
+
+// expectLines ignores how columns are padded.
+func expectLines(t *testing.T, output string, want ...string) {
+	t.Helper()
+	squeezed := regexp.MustCompile(`(?m)^ +| +$`).ReplaceAllString(regexp.MustCompile(` +`).ReplaceAllString(output, " "), "")
+	if diff := cmp.Diff(want, strings.Split(strings.TrimSpace(squeezed), "\n")); diff != "" {
+		t.Errorf("output (-want +got):\n%s", diff)
+	}
+}
+
+func decode[T any](t *testing.T, text string) (value T) {
+	t.Helper()
+	if err := json.Unmarshal([]byte(text), &value); err != nil {
+		t.Fatalf("%v in %s", err, text)
+	}
+	return value
+}
+
+func TestSolveWorksOnlyItsOwnQueryWhenNoDaemonRuns(t *testing.T) {
+	s := newShell(t)
+	s.Submit("'street', 5")
+	s.Exec(`DELETE FROM olq.clients WHERE id > 58`)
+	expectLines(t, s.solve("-k1").Succeeds(),
+		"Query 2, on street", "New servers 1", "Worst cost before out of reach", "Worst cost after 2850 m", "Proven optimal yes", "",
+		"rank lon lat edge fraction clients worst cost",
+		"1 0.029500 0.000000 29 0.5000 58 2850 m")
+	s.Expect("queued done", `SELECT status FROM olq.queries ORDER BY id`)
+	s.Expect("0", `SELECT count(*) FROM olq.workers`)
+}
+
+func TestSolveLeavesARangeToTheDaemon(t *testing.T) {
+	s := newShell(t)
+	testdaemon.Start(t, s.URL)
+	s.Exec(`UPDATE olq.networks SET cost_unit = 's'`)
+	expectLines(t, s.solve("-k", "0..1,2", "--server-set=depot").Succeeds(),
+		"k query new servers worst before worst after gain proven optimal",
+		"0 1 0 5900 s (98.3 min) 5900 s (98.3 min) 0.0% yes",
+		"1 2 1 5900 s (98.3 min) 1950 s (32.5 min) 66.9% yes",
+		"2 3 2 5900 s (98.3 min) 1150 s (19.2 min) 80.5% yes")
+	s.Expect("3", `SELECT count(*) FROM olq.queries JOIN olq.workers ON worker = name WHERE serves_queue`)
+}
+
+func TestEveryInputHasItsFlag(t *testing.T) {
+	s := newShell(t)
+	s.Exec(`SELECT olq.import_sites('street', 'SELECT i AS id, i AS edge_id, 0 AS fraction FROM generate_series(1, 60) i')`)
+	s.Exec(`UPDATE olq.clients SET set_name = 'homes', weight = 2`)
+	answer := decode[store.Outcome](t, s.solve("-k9", "--max-cost=2000", "--direction=from_clients", "--client-set=homes",
+		"--server-set=depot", "--site-set=default", "--outliers=1", "--max-snap-m=7", "--fragment-share=0", "--time-limit-s=50",
+		"--keep-assignments=none", "--label=it's <b>", "--area=0,-1,1,1", "--format=json").Succeeds())
+	s.Expect("9|cover|2000|from_clients|homes|depot|default|1|7|0|50|none|it's <b>|BOX(0 -1,1 1)", `
+		SELECT k, objective, max_cost, direction, client_set, server_set, site_set, outliers, max_snap_m, fragment_share,
+		       time_limit_s, keep_assignments, label, Box2D(area) FROM olq.queries`)
+	if !*answer.TargetMet || len(answer.Locations) != 3 || answer.Locations[0].SiteID == nil {
+		t.Errorf("want the target met at three sites, got %+v", answer)
+	}
+
+	answers := decode[[]store.Outcome](t, s.solve("-k1..1", "--client-set=homes", "--algorithm=approx", "--format=json").Succeeds())
+	if len(answers) != 1 || answers[0].Algorithm != "approx" || answers[0].CostBefore != nil {
+		t.Errorf("want one answer by approx with no finite cost before, got %+v", answers)
+	}
+}
+
+func TestAreaFromAProjectedGeoJSONFileToGeoJSON(t *testing.T) {
+	s := newShell(t)
+	path := filepath.Join(t.TempDir(), "ward.geojson")
+	ward := `{"type": "FeatureCollection", "crs": {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::3857"}},
+		"features": [{"type": "Feature", "geometry": null}, {"type": "Feature", "geometry":
+			{"type": "Polygon", "coordinates": [[[0, -9], [1170, -9], [1170, 9], [0, 9], [0, -9]]]}}]}`
+	if err := os.WriteFile(path, []byte(ward), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	s.Expect("POINT(0.0055 0)|10|1|FeatureCollection", `
+		SELECT ST_AsText(ST_GeomFromGeoJSON(feature -> 'geometry'), 6), feature #>> '{properties, clients}',
+		       feature #>> '{properties, query_id}', document ->> 'type'
+		FROM CAST($1 AS jsonb) document, jsonb_array_elements(document -> 'features') feature`,
+		s.solve("-k1", "--area", path, "--format=geojson").Succeeds())
+}
+
+func TestSolveExplainsFailures(t *testing.T) {
+	s := newShell(t)
+	s.solve().Fails("needs k")
+	s.solve("-k1", "--server-set=depo").Fails("no set of servers called 'depo'", "'depot'")
+	s.solve("-k99999..100001").Fails("100,000")
+	s.solve("-k3..1").Fails("backwards")
+	s.solve("-k0..5000").Fails("limit of 1000")
+	s.solve("-k2.5").Fails("such as 3")
+	s.solve("-k1", "--area=missing.geojson").Fails("--area", "missing.geojson")
+	s.solve("-k1", "--area=1,1,0,0").Fails("in that order")
+	s.Expect("0", `SELECT count(*) FROM olq.queries`)
+
+	s.Exec(`UPDATE olq.edges SET cost = -1, reverse_cost = -1 WHERE id = 30`)
+	s.Exec(`DELETE FROM olq.clients WHERE id = 30`)
+	run := s.solve("-k1..2")
+	run.Fails("query 4 (k = 1) failed")
+	if !strings.Contains(run.Stdout(), "1450 m") {
+		t.Errorf("the answer for k = 2 is missing:\n%s", run.Stdout())
+	}
+}
+
+func TestCtrlCCancels(t *testing.T) {
+	s := newShell(t)
+	s.ImportGrid()
+	run := testdaemon.Olqd(t, s.URL, "solve", "--network=grid", "-k150..151", "--time-limit-s=600")
+	s.Await("t", `SELECT bool_or(phase = 'solving') FROM olq.queries`)
+	run.Signal(os.Interrupt)
+	run.Fails("interrupted", "cancelled")
+	s.Expect("cancelled cancelled", `SELECT status FROM olq.queries`)
+	if strings.Contains(run.Stderr(), "\x1b") {
+		t.Error("progress was drawn on something that is no terminal")
+	}
+}
+
+func TestProgressOnATerminal(t *testing.T) {
+	if exec.Command("script", "--version").Run() != nil {
+		t.Skip("util-linux's script is not installed")
+	}
+	s := newShell(t)
+	s.ImportGrid()
+	command := exec.Command("script", "-qefc", `"$OLQD" solve --network=grid -k150 --time-limit-s=600`, os.DevNull)
+	command.Env = append(os.Environ(), "OLQD="+testdb.Binary(t), "DATABASE_URL="+s.URL, "TERM=xterm")
+	run := testdaemon.Spawn(t, command)
+	gap := regexp.MustCompile(`query 1 \(k = 150\): solving, gap [\d.]+% \([\d.]+ to [\d.]+\)`)
+	if !testdaemon.Eventually(func() bool { return gap.MatchString(run.Stdout()) }) {
+		t.Errorf("the terminal never showed the gap: %q", run.Stdout())
+	}
+	s.Exec(`SELECT olq.cancel(1)`)
+	run.Fails()
+}
