@@ -17,15 +17,14 @@ const maxRoutes = 50
 // outcome turns the engine's result back into the user's ids and geometry.
 type outcome struct {
 	*scene
-	query           store.Query
-	result          *engine.Result
-	unit            string
-	otherServerSets []string
+	query  store.Query
+	result *engine.Result
+	about  store.About
 }
 
 func (o outcome) answer() *store.Answer {
 	answer := &store.Answer{
-		CostUnit:   o.unit,
+		CostUnit:   o.about.CostUnit,
 		CostBefore: o.result.CostBefore,
 		CostAfter:  o.result.CostAfter,
 		LowerBound: o.result.LowerBound,

@@ -78,7 +78,7 @@ func (a *areaLoad) widen(ctx context.Context) (*scene, placer, error) {
 			break
 		}
 		before := len(edges.Rows)
-		if err := a.snapshot.AddEdgesIn(ctx, &edges, box, earlier, &a.budget); err != nil {
+		if err := a.snapshot.AddEdgesIn(ctx, &edges, box, earlier, a.budget); err != nil {
 			return nil, placer{}, err
 		}
 		earlier = &box

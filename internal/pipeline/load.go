@@ -3,6 +3,7 @@ package pipeline
 import (
 	"context"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"strings"
 	"sync"
@@ -15,9 +16,7 @@ import (
 
 // load is one query's reading of its inputs, from the cache where that is current.
 type load struct {
-	scene           *scene
-	unit            string
-	otherServerSets []string
+	scene *scene
 
 	edgesRead, pointsRead int
 	snapping              time.Duration
@@ -25,10 +24,10 @@ type load struct {
 	query    store.Query
 	cache    *cache
 	snapshot *store.Snapshot
-	budget   store.Budget
+	budget   *store.Budget
 }
 
-func (p *Pipeline) load(ctx context.Context, q store.Query) (*load, error) {
+func (p *Pipeline) load(ctx context.Context, q store.Query, budget *store.Budget) (*load, error) {
 	if q.Area != nil {
 		if err := p.store.RefreshRoadFacts(ctx, q.Network); err != nil {
 			return nil, err
@@ -40,8 +39,7 @@ func (p *Pipeline) load(ctx context.Context, q store.Query) (*load, error) {
 	}
 	defer snapshot.Close(ctx)
 	l := &load{
-		unit: snapshot.CostUnit, otherServerSets: snapshot.OtherServerSets,
-		query: q, cache: p.cache, snapshot: snapshot, budget: store.Budget{LimitBytes: p.memoryBytes},
+		query: q, cache: p.cache, snapshot: snapshot, budget: budget,
 	}
 	if q.Area == nil {
 		l.scene, err = l.wholeScene(ctx)
@@ -98,7 +96,7 @@ func (l *load) areaKey() key {
 
 func (l *load) wholeRoads(ctx context.Context) (*roads, error) {
 	return cached(ctx, l.cache, l.roadsKey(), nil, func() (*roads, error) {
-		edges, err := l.snapshot.Edges(ctx, &l.budget)
+		edges, err := l.snapshot.Edges(ctx, l.budget)
 		if err != nil {
 			return nil, err
 		}
@@ -112,7 +110,7 @@ func (l *load) wholeRoads(ctx context.Context) (*roads, error) {
 
 func (l *load) readPoints(ctx context.Context, layer store.Layer, box *geo.Box) (pointRows, error) {
 	name, _ := l.set(layer)
-	rows, err := l.snapshot.Points(ctx, layer, name, box, &l.budget)
+	rows, err := l.snapshot.Points(ctx, layer, name, box, l.budget)
 	l.pointsRead += len(rows)
 	return rows, err
 }
@@ -149,14 +147,14 @@ func (l *load) wholeScene(ctx context.Context) (*scene, error) {
 			return nil, err
 		}
 	}
-	s.choices, err = cached(ctx, l.cache, derivedKey(fmt.Sprint("choices ", l.query.FragmentShare), choicesParent),
-		[]key{choicesParent}, func() (*choices, error) { return newChoices(r, pl().spans(s.sites)), nil })
-	if err != nil {
-		return nil, err
-	}
+	choicesMade := start(func() (err error) {
+		s.choices, err = cached(ctx, l.cache, derivedKey(fmt.Sprint("choices ", l.query.FragmentShare), choicesParent),
+			[]key{choicesParent}, func() (*choices, error) { return newChoices(r, pl().spans(s.sites)), nil })
+		return err
+	})
 	s.baseline, err = cached(ctx, l.cache, derivedKey("baseline "+l.query.Direction, clientsKey, serversKey),
 		[]key{clientsKey, serversKey}, func() (*engine.Baseline, error) { return s.newBaseline(ctx, l.query) })
-	return s, err
+	return s, errors.Join(err, choicesMade())
 }
 
 func (l *load) wholePoints(ctx context.Context, pl func() placer, layer store.Layer) (*points, key, error) {

@@ -18,24 +18,28 @@ const (
 // Options bound a pipeline's memory.
 type Options struct {
 	CacheBytes  int64 // kept between queries
-	MemoryBytes int64 // the most that one query's inputs may need
+	MemoryBytes int64 // the most that one query's inputs may need; larger queries take turns to stay within it
 }
 
 // Pipeline answers queries, and keeps what they share. It is safe for concurrent use.
 type Pipeline struct {
-	store       *store.Store
-	cache       *cache
-	memoryBytes int64
+	store  *store.Store
+	cache  *cache
+	memory *memory
 }
 
 // New returns a pipeline with an empty cache.
 func New(st *store.Store, options Options) *Pipeline {
-	return &Pipeline{store: st, cache: newCache(options.CacheBytes), memoryBytes: options.MemoryBytes}
+	return &Pipeline{store: st, cache: newCache(options.CacheBytes), memory: &memory{limit: options.MemoryBytes}}
 }
 
 // Run answers q. A fault of the query or of its data is a *Refusal.
 func (p *Pipeline) Run(ctx context.Context, q store.Query, progress func(store.Progress)) (*store.Answer, error) {
-	answer, err := p.run(ctx, q, progress)
+	var answer *store.Answer
+	err := p.memory.within(ctx, func(budget *store.Budget) (err error) {
+		answer, err = p.run(ctx, q, budget, progress)
+		return err
+	})
 	switch {
 	case err == nil:
 		return answer, nil
@@ -45,10 +49,10 @@ func (p *Pipeline) Run(ctx context.Context, q store.Query, progress func(store.P
 	return nil, explain(err, q)
 }
 
-func (p *Pipeline) run(ctx context.Context, q store.Query, progress func(store.Progress)) (*store.Answer, error) {
+func (p *Pipeline) run(ctx context.Context, q store.Query, budget *store.Budget, progress func(store.Progress)) (*store.Answer, error) {
 	progress(store.Progress{Phase: "loading"})
 	started := time.Now()
-	load, err := p.load(ctx, q)
+	load, err := p.load(ctx, q, budget)
 	if err != nil {
 		return nil, err
 	}
@@ -65,7 +69,7 @@ func (p *Pipeline) run(ctx context.Context, q store.Query, progress func(store.P
 	}
 	solved := time.Now()
 
-	answer := outcome{scene: load.scene, query: q, result: result, unit: load.unit, otherServerSets: load.otherServerSets}.answer()
+	answer := outcome{scene: load.scene, query: q, result: result, about: load.snapshot.About}.answer()
 	answer.Stats["load_s"] = loaded.Sub(started).Seconds()
 	answer.Stats["snap_s"] = load.snapping.Seconds()
 	answer.Stats["solve_s"] = solved.Sub(loaded).Seconds()

@@ -3,6 +3,7 @@ package pipeline
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -31,6 +32,7 @@ func (w *warnings) about(p *points, rows []int32, format string, args ...any) {
 func (o outcome) warnings() []string {
 	w := warnings{}
 	o.warnOfInputs(&w)
+	o.warnOfImports(&w)
 	o.warnOfSnapping(&w)
 	o.warnOfLeftOut(&w)
 	o.warnOfLimits(&w)
@@ -50,9 +52,9 @@ func (o outcome) warnOfInputs(w *warnings) {
 		w.add("Set %q has no client with a weight above 0%s, so there is nobody to serve.", o.query.ClientSet, inArea)
 		return
 	}
-	if len(o.servers.rows) == 0 && len(o.otherServerSets) > 0 {
+	if len(o.servers.rows) == 0 && len(o.about.OtherServerSets) > 0 {
 		w.add("Server set %q is empty, so nothing counts as built yet. To use one of %q, name it as server_set.",
-			o.query.ServerSet, o.otherServerSets)
+			o.query.ServerSet, o.about.OtherServerSets)
 	}
 	switch {
 	case o.choices.count > 0 || o.buildsNothing():
@@ -60,6 +62,28 @@ func (o outcome) warnOfInputs(w *warnings) {
 		w.add("No server can be built: set %q has no usable site%s.", *o.query.SiteSet, inArea)
 	default:
 		w.add("No server can be built: there is no eligible road%s, fragments aside. Set eligible on some edges, or give a site_set.", inArea)
+	}
+}
+
+// warnOfImports repeats what the imports said, where it may change the answer.
+func (o outcome) warnOfImports(w *warnings) {
+	if o.about.SkippedPoints > 0 {
+		w.add("The import skipped %d of this query's points, which had no position. olq.repairs lists them.", o.about.SkippedPoints)
+	}
+	if o.about.MergedPoints > 0 {
+		w.add("The import put %d of this query's points, each a MultiPoint of several parts, at one of its parts. "+
+			"olq.repairs lists them.", o.about.MergedPoints)
+	}
+	if o.query.FragmentShare == 0 {
+		return
+	}
+	// Every real network has a few scraps, and the points that they affect have warnings of their own.
+	const fewScraps = 0.05
+	minor := o.roads.minor()
+	if slices.ContainsFunc(minor, func(m snap.MinorEdge) bool { return m.Share >= o.query.FragmentShare }) ||
+		float64(len(minor)) > fewScraps*float64(len(o.roads.ids)) {
+		w.add("The roads fall into pieces: %d of the %d edges loaded lie outside the largest connected part. olq.health_issues maps them. "+
+			"If they should meet, import the roads with a larger tolerance_m, or with node_crossings => true.", len(minor), len(o.roads.ids))
 	}
 }
 

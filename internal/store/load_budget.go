@@ -12,10 +12,15 @@ const (
 	bytesPerPoint  = 250
 )
 
+const growthStep = 16 << 20
+
 // Budget stops a load as soon as the query is known to be too large, before memory runs out.
 type Budget struct {
 	LimitBytes int64
-	spent      int64
+	// OnGrowth hears the total at every growthStep, so never of a small load. Its error ends the load.
+	OnGrowth func(spent int64) error
+
+	spent int64
 }
 
 // TooLargeError is an input past MaxRows, or past a Budget.
@@ -36,12 +41,15 @@ func (e *TooLargeError) Error() string {
 }
 
 func (b *Budget) spend(table string, rows int, bytes int) error {
+	before := b.spent
 	b.spent += int64(bytes)
 	switch {
 	case rows > MaxRows:
 		return &TooLargeError{Table: table, Rows: rows}
 	case b.spent > b.LimitBytes:
 		return &TooLargeError{Table: table, Rows: rows, LimitBytes: b.LimitBytes}
+	case b.spent/growthStep > before/growthStep:
+		return b.OnGrowth(b.spent)
 	}
 	return nil
 }

@@ -20,13 +20,19 @@ var ErrNoNetwork = errors.New("the network does not exist")
 
 // Snapshot reads one query's inputs as they stood at one moment. It is not safe for concurrent use.
 type Snapshot struct {
-	CostUnit string
+	About
 	Versions Versions
-	// OtherServerSets names the network's server sets, where the query's own was never imported.
-	OtherServerSets []string
 
 	tx      pgx.Tx
 	network string
+}
+
+// About is what an answer says of its inputs, beyond their rows.
+type About struct {
+	CostUnit        string
+	OtherServerSets []string
+	// The rows of the query's sets that their import left out, or reduced to one of several points.
+	SkippedPoints, MergedPoints int
 }
 
 // Versions are equal in two snapshots only where the input is the same.
@@ -47,10 +53,16 @@ func (s *Store) Snapshot(ctx context.Context, q Query) (*Snapshot, error) {
 			olq._version(name, 'servers', $3),
 			CASE WHEN $4::text IS NULL THEN '' ELSE olq._version(name, 'sites', $4) END,
 			ARRAY(SELECT set_name FROM olq._point_sets
-				WHERE network = n.name AND layer = 'servers' AND set_name <> $3 ORDER BY 1 LIMIT 10)
-		FROM olq.networks n WHERE name = $1`, q.Network, q.ClientSet, q.ServerSet, q.SiteSet,
+				WHERE network = n.name AND layer = 'servers' AND set_name <> $3 ORDER BY 1 LIMIT 10),
+			skipped, merged
+		FROM olq.networks n, (
+			SELECT count(*) FILTER (WHERE kind = 'skipped') AS skipped, count(*) FILTER (WHERE kind = 'parts_merged') AS merged
+			FROM olq.repairs
+			WHERE network = $1 AND (layer, set_name) IN (('clients', $2), ('servers', $3), ('sites', $4))
+		) repairs
+		WHERE name = $1`, q.Network, q.ClientSet, q.ServerSet, q.SiteSet,
 	).Scan(&snapshot.CostUnit, &versions.Edges, &versions.Clients, &versions.Servers, &versions.Sites,
-		&snapshot.OtherServerSets)
+		&snapshot.OtherServerSets, &snapshot.SkippedPoints, &snapshot.MergedPoints)
 	if err != nil {
 		snapshot.Close(ctx)
 		if errors.Is(err, pgx.ErrNoRows) {

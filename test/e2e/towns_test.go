@@ -23,8 +23,10 @@ func (p planner) ogr2ogr(file string) (table string) {
 	if _, err := exec.LookPath("ogr2ogr"); err != nil {
 		p.Skip("GDAL's ogr2ogr is not installed")
 	}
-	load := exec.CommandContext(p.Context(), "ogr2ogr", "-f", "PostgreSQL", "PG:"+p.url, testdb.Shared(p, "data", file),
+	config := p.conn.Config()
+	load := exec.CommandContext(p.Context(), "ogr2ogr", "-f", "PostgreSQL", "PG:dbname="+config.Database, testdb.Shared(p, "data", file),
 		"-nln", table, "-nlt", "GEOMETRY", "-lco", "PRECISION=NO", "-unsetFid")
+	load.Env = append(os.Environ(), "PGHOST="+config.Host, fmt.Sprint("PGPORT=", config.Port), "PGUSER="+config.User, "PGPASSWORD="+config.Password)
 	if output, err := load.CombinedOutput(); err != nil {
 		p.Fatalf("ogr2ogr %s: %v\n%s", file, err, output)
 	}
