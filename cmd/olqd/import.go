@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 
 	"olq/internal/layer"
 	"olq/internal/store"
@@ -27,6 +28,15 @@ Examples:
 	olqd import roads centerlines.shp --network city --oneway Direction
 	olqd import clients blocks.csv --network city --weight population`
 }
+
+// inTermsOfFlags rewords the advice that the import functions give to users of SQL.
+var inTermsOfFlags = strings.NewReplacer(
+	"node_crossings => true", "--node-crossings",
+	"a tolerance_m above", "a --tolerance above",
+	"cost_unit => 's'", "--cost cost_s --reverse-cost reverse_cost_s --cost-unit s",
+	"cost_unit names it", "--cost-unit names it",
+	"olq.health_issues maps them", `"olqd check" finds them`,
+)
 
 // runImport reads a file with read, and stores the result in one transaction.
 func runImport(ctx context.Context, g *globals, file string, read func(*importDisplay) (store.Import, error)) error {
@@ -52,7 +62,11 @@ func runImport(ctx context.Context, g *globals, file string, read func(*importDi
 			return fmt.Errorf(`installing the olq schema, which the database's owner can do with "olqd migrate": %w`, err)
 		}
 	}
-	job.OnNotice = func(notice string) { display.note("%s", notice) }
+	job.OnNotice = func(notice string) {
+		if !strings.HasPrefix(notice, "read ") { // the reader has said so, in the file's own terms
+			display.note("%s", inTermsOfFlags.Replace(notice))
+		}
+	}
 	job.OnProgress = display.progress
 	stored, err := st.Import(ctx, job)
 	if err != nil {

@@ -52,8 +52,9 @@ func (c *importOSMCommand) Run(ctx context.Context, g *globals) error {
 		}
 		job := store.Import{Network: c.Network, Attribution: osm.Attribution}
 		if extract.Roads != nil {
-			job.DefaultSpeedKmh = options.Profile.DrawnRoadKmh
-			job.Layers = append(job.Layers, store.ImportLayer{Layer: extract.Roads, CostUnit: c.costUnit()})
+			job.Layers = append(job.Layers, store.ImportLayer{
+				Layer: extract.Roads, CostUnit: c.costUnit(), DefaultSpeedKmh: &options.Profile.DrawnRoadKmh,
+			})
 		}
 		for i, points := range extract.Points {
 			job.Layers = append(job.Layers, store.ImportLayer{Layer: points, SetName: setNames[i]})

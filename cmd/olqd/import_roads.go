@@ -21,6 +21,7 @@ type importRoadsCommand struct {
 	Snappable   string `group:"Columns" placeholder:"COLUMN" help:"Whether points may attach to a road."`
 
 	Mph           bool     `group:"Roads" help:"The speed column is in miles per hour."`
+	DefaultSpeed  *float64 `group:"Roads" placeholder:"KMH" help:"The speed in km/h of roads that have none (default: 30)."`
 	CostUnit      string   `group:"Roads" placeholder:"UNIT" help:"The unit of the cost column, such as m, s or min."`
 	Tolerance     *float64 `group:"Roads" aliases:"tolerance-m" placeholder:"METRES" help:"Join a line's end to another line this near (default: 0.5)."`
 	NodeCrossings bool     `group:"Roads" help:"Join lines wherever they cross, for data with no bridges."`
@@ -43,5 +44,7 @@ func (c *importRoadsCommand) Run(ctx context.Context, g *globals) error {
 		csvfile.Source: c.Source, csvfile.Target: c.Target, csvfile.Cost: c.Cost, csvfile.ReverseCost: c.ReverseCost,
 		csvfile.OneWay: c.OneWay, csvfile.Speed: c.Speed, csvfile.Eligible: c.Eligible, csvfile.Snappable: c.Snappable,
 	}}
-	return c.run(ctx, g, table, store.ImportLayer{CostUnit: c.CostUnit, ToleranceM: c.Tolerance, NodeCrossings: c.NodeCrossings})
+	return c.run(ctx, g, table, store.ImportLayer{
+		CostUnit: c.CostUnit, ToleranceM: c.Tolerance, NodeCrossings: c.NodeCrossings, DefaultSpeedKmh: c.DefaultSpeed,
+	})
 }

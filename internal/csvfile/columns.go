@@ -1,6 +1,7 @@
 package csvfile
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -118,6 +119,9 @@ func bindColumns(titles []string, options Options) (columns, error) {
 		}
 	}
 	if err := bound.dropHalfPairs(options, available); err != nil {
+		return nil, err
+	}
+	if err := bound.settleCosts(options); err != nil {
 		return nil, err
 	}
 	return bound, bound.checkEnough(options.Kind, available)
@@ -241,7 +245,21 @@ func (c columns) dropHalfPairs(options Options, titles []string) error {
 		delete(c, X)
 		delete(c, Y)
 	}
-	if options.Columns[Speed] != "" && options.Columns[Cost] == "" {
+	return nil
+}
+
+// settleCosts keeps a column that was found by its name from undoing one that was chosen.
+func (c columns) settleCosts(options Options) error {
+	chosen := func(field Field) bool { return options.Columns[field] != "" }
+	switch {
+	case chosen(Speed) && chosen(Cost):
+		return errors.New("--speed and --cost both set the cost; give one of them")
+	case chosen(Cost) && fold(options.Columns[Cost]) != "cost" && c.has(ReverseCost) && !chosen(ReverseCost):
+		return fmt.Errorf("column %s may not be in the unit of %s; name the cost against the line with --reverse-cost, or --ignore it",
+			c[ReverseCost].title, c[Cost].title)
+	case options.SpeedInMph && !c.has(Speed):
+		return errors.New("--mph needs --speed to name the column of speeds")
+	case chosen(Speed):
 		delete(c, Cost)
 		delete(c, ReverseCost)
 	}

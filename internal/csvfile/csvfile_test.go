@@ -192,6 +192,12 @@ func TestAMisspeltColumnListsTheRealOnes(t *testing.T) {
 	layertest.Mentions(t, err, "line 2", `--weight names "people"`, `"lon", "lat", "weight"`)
 }
 
+func TestAChosenCostIsNotPairedWithAnotherUnit(t *testing.T) {
+	_, _, err := read("source,target,cost,reverse_cost,cost_s\n1,2,0.001,0.001,9\n",
+		Options{Kind: layer.Roads, Columns: map[Field]string{Cost: "cost_s"}})
+	layertest.Mentions(t, err, "--reverse-cost")
+}
+
 func TestAnUnusedPopulationColumnIsPointedOut(t *testing.T) {
 	_, notes, _ := read(edited("weight", "population"), Options{})
 	layertest.Mentions(t, notes, `columns not used: "population"`, "every client weighs 1")

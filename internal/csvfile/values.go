@@ -104,6 +104,8 @@ func (c *converter) quantity(column *column, text string) (string, error) {
 		return "", fmt.Errorf("the edge id %s is not a whole number written in full", quote(text))
 	case column.field == EdgeID:
 		return strconv.FormatInt(int64(value), 10), nil
+	case column.field == Speed && value == 0:
+		return "", nil // how many layers write "not known"; the import counts such roads in a warning
 	case column.field == Speed && c.options.SpeedInMph:
 		value *= kmPerMile
 	}

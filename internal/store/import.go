@@ -15,10 +15,8 @@ import (
 type Import struct {
 	Network string
 	Layers  []ImportLayer
-	// Attribution, if set, becomes the credit for the network's data.
+	// Attribution, if set, joins the credit for the network's data.
 	Attribution string
-	// DefaultSpeedKmh, if set, becomes the speed of roads that are drawn in later.
-	DefaultSpeedKmh float64
 	// OnNotice receives what the import functions say they skipped or guessed.
 	OnNotice func(notice string)
 	// OnProgress receives the step under way. Its total is 0 where that is not known.
@@ -33,9 +31,10 @@ type ImportLayer struct {
 
 	SetName string
 
-	CostUnit      string
-	ToleranceM    *float64
-	NodeCrossings bool
+	CostUnit        string
+	ToleranceM      *float64
+	NodeCrossings   bool
+	DefaultSpeedKmh *float64
 }
 
 // Import copies each layer into a temporary table and calls its import function, with no more
@@ -93,7 +92,7 @@ func (job Import) run(ctx context.Context, tx pgx.Tx) ([]int64, error) {
 			return nil, err
 		}
 	}
-	return stored, job.describeNetwork(ctx, tx)
+	return stored, job.addCredit(ctx, tx)
 }
 
 func (l ImportLayer) call(network, source string) (string, []any) {
@@ -109,19 +108,19 @@ func (l ImportLayer) call(network, source string) (string, []any) {
 	pass("cost_unit", l.CostUnit, l.CostUnit != "")
 	pass("tolerance_m", l.ToleranceM, l.ToleranceM != nil)
 	pass("node_crossings", true, l.NodeCrossings)
+	pass("default_speed_kmh", l.DefaultSpeedKmh, l.DefaultSpeedKmh != nil)
 	function := pgx.Identifier{"olq", "import_" + string(l.Kind)}
 	return fmt.Sprintf("SELECT %s(%s)", function.Sanitize(), strings.Join(names, ", ")), args
 }
 
-func (job Import) describeNetwork(ctx context.Context, tx pgx.Tx) error {
-	if job.Attribution == "" && job.DefaultSpeedKmh == 0 {
+// addCredit keeps the credit of the data that is already there.
+func (job Import) addCredit(ctx context.Context, tx pgx.Tx) error {
+	if job.Attribution == "" {
 		return nil
 	}
 	_, err := tx.Exec(ctx, `
-		UPDATE olq.networks
-		SET attribution = coalesce(nullif($2, ''), attribution),
-		    default_speed_kmh = coalesce(nullif($3::float8, 0), default_speed_kmh)
-		WHERE name = $1`, job.Network, job.Attribution, job.DefaultSpeedKmh)
+		UPDATE olq.networks SET attribution = concat_ws('; ', attribution, $2::text)
+		WHERE name = $1 AND strpos(coalesce(attribution, ''), $2) = 0`, job.Network, job.Attribution)
 	return err
 }
 
