@@ -58,7 +58,7 @@ func (f *fileFlags) read(ctx context.Context, table csvfile.Options) (*layer.Lay
 	if err != nil {
 		return nil, errors.Unwrap(err) // the caller names the file
 	}
-	defer func() { _ = file.Close() }()
+	defer file.Close()
 	info, err := file.Stat()
 	switch extension := strings.ToLower(filepath.Ext(f.File)); {
 	case err != nil:

@@ -27,7 +27,7 @@ const (
 // run returns a program's output. GDAL reports a damaged feature and carries on to exit with 0,
 // so any error that it prints is taken as failure.
 func run(ctx context.Context, notes layer.Notes, program string, args ...string) ([]byte, error) {
-	command := exec.CommandContext(ctx, program, args...) //nolint:gosec // fixed programs, and no shell
+	command := exec.CommandContext(ctx, program, args...)
 	command.Env = slices.DeleteFunc(os.Environ(), holdsCredentials)
 	output := &cappedBuffer{limit: csvfile.MaxBytes, overflow: csvfile.ErrTooLarge}
 	messages := &cappedBuffer{limit: maxMessageBytes, overflow: errors.New("too many messages")}

@@ -176,7 +176,7 @@ func (g *gathering) addRefs(way *osm.Way) (span, error) {
 			g.refs = append(g.refs, int64(node.ID))
 		}
 	}
-	return span{uint32(from), uint32(len(g.refs))}, nil //nolint:gosec // at most maxRefs
+	return span{uint32(from), uint32(len(g.refs))}, nil
 }
 
 func (g *gathering) addRoad(way *osm.Way, nodes span) bool {

@@ -44,11 +44,11 @@ type Extract struct {
 
 // Read reads a .osm.pbf or .osm file, the latter also if compressed with gzip or bzip2.
 func Read(ctx context.Context, path string, options Options) (*Extract, error) {
-	file, err := os.Open(path) //nolint:gosec // the user names the file
+	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
-	defer func() { _ = file.Close() }()
+	defer file.Close()
 	info, err := file.Stat()
 	if err != nil {
 		return nil, err

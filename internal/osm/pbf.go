@@ -93,7 +93,7 @@ func (in input) blockAt(start int64) (*block, error) {
 	if err != nil || fields[sizeField].value == 0 || fields[sizeField].value >= maxBlockBytes || fields[sizeField].delimited {
 		return nil, errMalformed
 	}
-	found.kind, found.end = string(fields[typeField].data), found.body+int64(fields[sizeField].value) //nolint:gosec // bounded above
+	found.kind, found.end = string(fields[typeField].data), found.body+int64(fields[sizeField].value)
 	if found.end > in.size {
 		return nil, errEndsEarly
 	}
@@ -147,7 +147,7 @@ func inflate(blob []byte) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	size := int64(fields[sizeField].value) //nolint:gosec // bounded above
+	size := int64(fields[sizeField].value)
 	data := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
 	if _, err := data.ReadFrom(io.LimitReader(inflating, size+1)); err != nil {
 		return nil, err
@@ -168,7 +168,7 @@ func (s *pbfSource) scan(ctx context.Context, wanted osm.Type, visit func(osm.Ob
 		}
 	}
 	scanner := osmpbf.New(ctx, s.watched(ctx, io.MultiReader(parts...), wanted, total), runtime.GOMAXPROCS(0))
-	defer func() { _ = scanner.Close() }()
+	defer scanner.Close()
 	scanner.SkipNodes, scanner.SkipWays = wanted != osm.TypeNode, wanted != osm.TypeWay
 	scanner.SkipRelations = wanted != osm.TypeRelation
 	for scanner.Scan() {

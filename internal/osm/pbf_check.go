@@ -181,7 +181,7 @@ func (t stringTable) checkList(list []byte, holds content) (length int, ok bool)
 		list = list[size:]
 		if holds == parallelStringDeltas && value <= math.MaxUint32 {
 			sum += protowire.DecodeZigZag(value)
-			value = uint64(sum) //nolint:gosec // a negative sum becomes too large, and is refused
+			value = uint64(sum) // a negative sum becomes too large, and is refused
 		}
 		if holds != parallel && value >= uint64(t) {
 			return 0, false

@@ -20,13 +20,13 @@ func message(number protowire.Number, parts ...[]byte) []byte {
 }
 
 func number(field protowire.Number, value int) []byte {
-	return protowire.AppendVarint(protowire.AppendTag(nil, field, protowire.VarintType), uint64(value)) //nolint:gosec // small
+	return protowire.AppendVarint(protowire.AppendTag(nil, field, protowire.VarintType), uint64(value))
 }
 
 func pbfBlock(kind string, content []byte) []byte {
 	blob := message(1, content)
 	header := slices.Concat(message(1, []byte(kind)), number(3, len(blob)))
-	return slices.Concat(binary.BigEndian.AppendUint32(nil, uint32(len(header))), header, blob) //nolint:gosec // small
+	return slices.Concat(binary.BigEndian.AppendUint32(nil, uint32(len(header))), header, blob)
 }
 
 func pbfFile(block []byte) string {

@@ -148,7 +148,7 @@ func pointText(at geo.Point) string {
 }
 
 func lineText(line []geo.Point) string {
-	header := binary.LittleEndian.AppendUint32(wkbHeader(wkbcommon.LineStringID), uint32(len(line))) //nolint:gosec // at most maxRefs
+	header := binary.LittleEndian.AppendUint32(wkbHeader(wkbcommon.LineStringID), uint32(len(line)))
 	return hex.EncodeToString(appendCoordinates(header, line...))
 }
 
