@@ -92,7 +92,8 @@ func importFailure(ctx context.Context, file string, err error) error {
 	if ctx.Err() != nil {
 		return fmt.Errorf("the import of %s was interrupted", file)
 	}
-	return fmt.Errorf("nothing was imported from %s: %w", file, err)
+	// The database quotes the file's ids as they are, line breaks and escapes included.
+	return errors.New(withoutControls(fmt.Sprintf("nothing was imported from %s: %s", file, store.InOneLine(err))))
 }
 
 func describeStored(network string, what store.ImportLayer, count int64) string {

@@ -124,6 +124,11 @@ func (job Import) addCredit(ctx context.Context, tx pgx.Tx) error {
 	return err
 }
 
+// InOneLine is Explain with the detail and the hint as further sentences.
+func InOneLine(err error) string {
+	return joinSentences(strings.Split(Explain(err), "\n")...)
+}
+
 func joinSentences(parts ...string) string {
 	var text string
 	for _, part := range parts {
