@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"olq/internal/layer"
@@ -38,6 +39,16 @@ var inTermsOfFlags = strings.NewReplacer(
 	"olq.health_issues maps them", `"olqd check" finds them`,
 )
 
+// relayNotices shows the import functions' notices, except those that begin with one of the
+// given words, whose news the reader has already told in the file's own terms.
+func relayNotices(display *importDisplay, told ...string) func(string) {
+	return func(notice string) {
+		if word, _, _ := strings.Cut(notice, " "); !slices.Contains(told, word) {
+			display.note("%s", inTermsOfFlags.Replace(notice))
+		}
+	}
+}
+
 // runImport reads a file with read, and stores the result in one transaction.
 func runImport(ctx context.Context, g *globals, file string, read func(*importDisplay) (store.Import, error)) error {
 	st, err := store.Open(ctx, g.DatabaseURL)
@@ -60,11 +71,6 @@ func runImport(ctx context.Context, g *globals, file string, read func(*importDi
 		display.note("the database has no olq schema, so installing it")
 		if err := st.Migrate(ctx); err != nil {
 			return fmt.Errorf(`installing the olq schema, which the database's owner can do with "olqd migrate": %w`, err)
-		}
-	}
-	job.OnNotice = func(notice string) {
-		if !strings.HasPrefix(notice, "read ") { // the reader has said so, in the file's own terms
-			display.note("%s", inTermsOfFlags.Replace(notice))
 		}
 	}
 	job.OnProgress = display.progress

@@ -44,7 +44,9 @@ func (f *fileFlags) run(ctx context.Context, g *globals, table csvfile.Options, 
 		table.Notes = display.note
 		display.progress("reading "+string(table.Kind), 0, 0)
 		target.Layer, err = f.read(ctx, table)
-		return store.Import{Network: f.Network, Layers: []store.ImportLayer{target}, Attribution: f.Attribution}, err
+		return store.Import{
+			Network: f.Network, Layers: []store.ImportLayer{target}, Attribution: f.Attribution, OnNotice: relayNotices(display, "read"),
+		}, err
 	})
 }
 

@@ -50,7 +50,7 @@ func (c *importOSMCommand) Run(ctx context.Context, g *globals) error {
 		if len(options.Points) == 0 {
 			display.note("loading roads only; --clients building would add the buildings as clients")
 		}
-		job := store.Import{Network: c.Network, Attribution: osm.Attribution}
+		job := store.Import{Network: c.Network, Attribution: osm.Attribution, OnNotice: relayNotices(display, "read", "numbered")}
 		if extract.Roads != nil {
 			job.Layers = append(job.Layers, store.ImportLayer{
 				Layer: extract.Roads, CostUnit: c.costUnit(), DefaultSpeedKmh: &options.Profile.DrawnRoadKmh,
