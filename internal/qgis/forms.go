@@ -12,6 +12,14 @@ func output(column, alias string) field {
 	return field{column: column, alias: alias, widget: textBox, readOnly: true}
 }
 
+// rounded shows a cost without its last digits, which are noise to a reader.
+func rounded(column, alias string) field {
+	f := output(column+"_text", alias)
+	f.computed = fmt.Sprintf(`CASE WHEN %[1]q > 1e300 THEN 'Out of reach' WHEN %[1]q < 1 THEN to_string(%[1]q) `+
+		`ELSE format_number(%[1]q, 1) END`, column)
+	return f
+}
+
 func (p Project) queryForm() *form {
 	return &form{
 		tabs:    []tab{p.questionTab(), optionsTab(), answerTab()},
@@ -82,16 +90,19 @@ func answerTab() tab {
 	return tab{name: "Answer", when: `"started_at" IS NOT NULL OR "finished_at" IS NOT NULL`, fields: []field{
 		output("status", "Status"),
 		output("new_servers", "New servers placed"),
-		output("cost_before", "Worst cost before"),
-		output("cost_after", "Worst cost after"),
-		output("lower_bound", "No answer beats"),
+		rounded("cost_before", "Worst cost before"),
+		rounded("cost_after", "Worst cost after"),
+		rounded("lower_bound", "No answer beats"),
 		output("cost_unit", "Unit of distance"),
 		{column: "optimal", alias: "Proven optimal", widget: checkBox, readOnly: true},
 		{
 			column: "messages", alias: "Messages", widget: textArea, readOnly: true,
 			computed: `coalesce("error", array_to_string("warnings", '\n\n'), '')`,
 		},
-	}}
+	}, boxes: []tab{{name: "Target", when: `"objective" = 'cover'`, fields: []field{
+		{column: "target_met", alias: "Met", widget: checkBox, readOnly: true},
+		output("new_servers_lower_bound", "New servers needed, at least"),
+	}}}}
 }
 
 func roadForm(network, costUnit string) *form {

@@ -5,11 +5,12 @@ import (
 	"slices"
 )
 
-// Ids of the layers that expressions and the print layout refer to.
+// Ids of the layers that expressions and the print layout refer to. QGIS replaces an id of ten
+// characters or fewer.
 const (
 	locationsID     = "olq_locations"
 	criticalID      = "olq_critical_clients"
-	routesID        = "olq_routes"
+	routesID        = "olq_critical_routes"
 	leftOutID       = "olq_left_out"
 	clientsAfterID  = "olq_clients_after"
 	clientsBeforeID = "olq_clients_before"

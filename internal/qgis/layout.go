@@ -29,35 +29,35 @@ func item(kind int, id string, at frame, settings attrs, children ...element) el
 
 // printLayout is one A4 sheet with the maps before and after side by side.
 func (p Project) printLayout() element {
-	left, right := frame{10, 33, 136.5, 134}, frame{150.5, 33, 136.5, 134}
+	left, right := frame{10, 32, 136.5, 144}, frame{150.5, 32, 136.5, 144}
 	page := item(pageItem, "page", frame{0, 0, 297, 210}, attrs{"zValue": 0})
 	paper := symbol{{class: "SimpleFill", properties: attrs{"color": white, "outline_style": "no"}}}
 	return el("Layout", attrs{"name": "Before and after", "units": "mm", "printResolution": 300},
 		el("PageCollection", nil, paper.xml("", 0), page),
 		pageText("headline", frame{10, 8, 277, 9}, "[% "+shownAnswer(`"headline"`)+" %]", font{14, ink, true}),
 		pageText("detail", frame{10, 16.5, 277, 9}, "[% "+shownAnswer(`"detail"`)+" %]", font{9, grey, false}),
-		pageText("before title", frame{left.x, 27, 100, 6}, "Today", font{11, ink, true}),
-		pageText("after title", frame{right.x, 27, 100, 6}, "With the new servers", font{11, ink, true}),
+		pageText("before title", frame{left.x, 26, 100, 7}, "Today", font{11, ink, true}),
+		pageText("after title", frame{right.x, 26, 100, 7}, "With the new servers", font{11, ink, true}),
 		p.pageMap("before", left, areasID, usedServersID, clientsBeforeID, roadsID),
 		p.pageMap("after", right, areasID, locationsID, usedServersID, criticalID, routesID, leftOutID, clientsAfterID, roadsID),
-		legend("before", frame{left.x, 169, left.width, 30}, costLegend()),
-		legend("after", frame{right.x, 169, right.width, 30},
-			legendEntry(locationsID, "New server", "hidden"),
-			legendEntry(usedServersID, "Existing server", "hidden"),
-			legendEntry(criticalID, "Worst-served client", "hidden"),
-			legendEntry(routesID, "Its route", "hidden"),
-			legendEntry(roadsID, "Roads", "hidden"),
-			legendEntry(leftOutID, "Left out", "hidden"),
-			legendEntry(areasID, "Area", "hidden")),
-		scaleBar("before", frame{left.x + 2, left.y + left.height - 9, 40, 8}),
-		pageText("credit", frame{10, 201, 277, 5}, creditText, font{7, grey, false}),
+		legend("before", frame{left.x, 178, left.width, 20}, costLegend()),
+		legend("after", frame{right.x, 178, right.width, 20},
+			legendEntry(locationsID, "New server"),
+			legendEntry(usedServersID, "Existing server"),
+			legendEntry(criticalID, "Worst-served client"),
+			legendEntry(routesID, "Its route"),
+			legendEntry(roadsID, "Roads"),
+			legendEntry(leftOutID, "Left out"),
+			legendEntry(areasID, "Area")),
+		scaleBar("before", frame{247, 197, 40, 8}),
+		pageText("credit", frame{10, 200, 230, 5}, creditText, font{7, grey, false}),
 	)
 }
 
 func pageText(id string, at frame, text string, f font) element {
 	const left, top = 1, 32
 	// QGIS 3.22 reads the first two children, and releases from 3.24 the last.
-	return item(labelItem, id, at, attrs{"labelText": text, "htmlState": false, "halign": left, "valign": top},
+	return item(labelItem, id, at, attrs{"labelText": text, "htmlState": false, "marginX": 0, "marginY": 0, "halign": left, "valign": top},
 		el("LabelFont", attrs{"description": f.description()}), colourElement("FontColor", f.colour), f.xml())
 }
 
@@ -76,7 +76,10 @@ func (p Project) pageMap(id string, at frame, layerIDs ...string) element {
 		attrs{"keepLayerSet": "true", "frame": "true", "outlineWidthM": "0.15,mm", "zValue": 1, "mapFlags": 0},
 		colourElement("FrameColor", roadGrey),
 		el("Extent", p.Extent.mercator().widened(at.width/at.height).attrs()),
-		layers)
+		layers,
+		// On paper, the servers that the query saw are the existing servers.
+		el("LayerStyles", nil, el("LayerStyle", attrs{"layerid": usedServersID},
+			el("qgis", attrs{"labelsEnabled": true}, serversStyle.xml()...))))
 }
 
 // legend lists only the symbols that its map shows.
@@ -84,23 +87,22 @@ func legend(mapID string, at frame, entries ...element) element {
 	styles := el("styles", nil)
 	for _, part := range []struct {
 		name       string
-		bold       bool
 		top, start float64
-	}{{"subgroup", true, 1, 0}, {"symbol", false, 1.2, 0}, {"symbolLabel", false, 1.2, 2}} {
-		f := font{8, ink, part.bold}
+	}{{"symbol", 1.2, 0}, {"symbolLabel", 1.2, 1.5}} {
+		f := font{7.5, ink, false}
 		styles = styles.with(el("style", attrs{"name": part.name, "alignment": 1, "marginTop": part.top, "marginLeft": part.start},
 			el("styleFont", attrs{"description": f.description()})))
 	}
 	return item(legendItem, mapID+" legend", at,
 		attrs{
-			"map_uuid": mapID, "legendFilterByMap": true, "resizeToContents": true, "columnCount": 2, "splitLayer": true,
-			"columnSpace": 6, "boxSpace": 0.5, "symbolWidth": 6, "symbolHeight": 3, "maxSymbolSize": 4.5,
+			"map_uuid": mapID, "legendFilterByMap": true, "resizeToContents": true, "columnCount": 3, "splitLayer": true,
+			"columnSpace": 3, "boxSpace": 0.5, "symbolWidth": 6, "symbolHeight": 3, "maxSymbolSize": 4.5,
 		},
 		styles, el("layer-tree-group", nil, entries...))
 }
 
-func legendEntry(layerID, title, titleStyle string, labels ...string) element {
-	settings := attrs{"legend/title-label": title, "legend/title-style": titleStyle}
+func legendEntry(layerID, title string, labels ...string) element {
+	settings := attrs{"legend/title-label": title, "legend/title-style": "hidden"}
 	for i, text := range labels {
 		settings["legend/label-"+strconv.Itoa(i)] = text
 	}
@@ -115,9 +117,9 @@ func costLegend() element {
 	}
 	var labels []string
 	for class := range costColours {
-		labels = append(labels, "Client, up to "+limit(class))
+		labels = append(labels, "Up to "+limit(class))
 	}
-	return legendEntry(clientsBeforeID, "Clients", "hidden", append(labels, "Client, over "+limit(len(costColours)-1))...)
+	return legendEntry(clientsBeforeID, "Clients", append(labels, "Over "+limit(len(costColours)-1))...)
 }
 
 func scaleBar(mapID string, at frame) element {

@@ -155,7 +155,7 @@ func (e Extent) mercator() box {
 		return radius * math.Asinh(math.Tan(max(-lastLatitude, min(latitude, lastLatitude))*math.Pi/180))
 	}
 	b := box{x(e.West), y(e.South), x(e.East), y(e.North)}
-	margin := max(leastMargin, 0.03*(b.xMax-b.xMin), 0.03*(b.yMax-b.yMin))
+	margin := max(leastMargin, 0.04*(b.xMax-b.xMin), 0.04*(b.yMax-b.yMin))
 	return box{b.xMin - margin, b.yMin - margin, b.xMax + margin, b.yMax + margin}
 }
 

@@ -22,10 +22,10 @@ var costColours = [...]string{
 	"190,226,160,255", "120,200,170,255", "62,165,196,255", "40,110,178,255", "34,52,140,255",
 }
 
-// dot is a client: small enough to tell houses apart in a region, larger in a town.
+// dot is a client: small enough to tell houses apart in a region, larger in a town or a legend.
 func dot(colour string) symbol {
 	layer := marker("circle", colour, 2, clearFill, 0)
-	layer.size = "clamp(0.7, 380 / sqrt(@map_scale), 2.8)"
+	layer.size = "if(@legend_column_count IS NULL, clamp(0.6, 380 / sqrt(@map_scale), 2.8), 2.6)"
 	return symbol{layer}
 }
 
@@ -51,33 +51,34 @@ var (
 	)}
 
 	locationsStyle = style{
-		rules: []rule{{symbol: symbol{marker("circle", white, 6.2, ink, 0.35), marker("star", gold, 5.6, ink, 0.25)}}},
+		rules: []rule{{symbol: symbol{marker("circle", white, 5.4, ink, 0.35), marker("star", gold, 4.8, ink, 0.2)}}},
 		label: &label{
 			expression: `'New ' || "rank" || coalesce(': ' || "site_name", ': site ' || "site_id", '') || '\n' || ` +
 				`format_number("clients", 0) || if("clients" = 1, ' client', ' clients')`,
-			font: font{8.5, ink, true}, gap: 3.6, priority: 10,
+			font: font{8, ink, true}, gap: 3.2, priority: 10,
 		},
 	}
 
 	criticalStyle = style{
 		rules: []rule{{symbol: symbol{marker("circle", clearFill, 3.8, white, 1.1), marker("circle", clearFill, 3.8, magenta, 0.6)}}},
-		label: &label{expression: `"label"`, font: font{8, magenta, true}, gap: 2.6, priority: 8},
+		label: &label{expression: `'Worst: ' || "label"`, font: font{8, magenta, true}, gap: 2.6, priority: 8, once: true},
 	}
 
 	routesStyle = style{rules: []rule{{symbol: symbol{line(white, 1.2, "solid"), line(magenta, 0.65, "solid")}}}}
 
 	leftOutStyle = style{rules: []rule{
-		{"Moved off a scrap of road", `"status" = 'moved'`, symbol{marker("circle", clearFill, 1.6, grey, 0.2)}},
-		{"Site on a scrap of road", `"status" = 'on_fragment'`, symbol{marker("diamond", clearFill, 2.6, grey, 0.3)}},
-		{"Too far from a road", `"status" = 'too_far'`, symbol{marker("cross", ink, 2.2, ink, 0.4)}},
-		{"Unreachable by road", `"status" = 'unreachable'`, symbol{marker("cross2", ink, 1.8, ink, 0.35)}},
-		{"Left out as an outlier", `"status" = 'outlier'`, symbol{marker("triangle", white, 2.4, brown, 0.4)}},
+		// These are still served, so they show only close up.
+		{"Moved off a road fragment", `"status" = 'moved' AND coalesce(@map_scale, 0) < 30000`, symbol{marker("circle", clearFill, 1.6, grey, 0.2)}},
+		{"Site on a road fragment", `"status" = 'on_fragment'`, symbol{marker("diamond", clearFill, 2.6, grey, 0.3)}},
+		{"Too far from a road", `"status" = 'too_far'`, symbol{marker("cross", grey, 1.8, grey, 0.3)}},
+		{"Unreachable by road", `"status" = 'unreachable'`, symbol{marker("cross2", grey, 1.3, grey, 0.25)}},
+		{"Left out as an outlier", `"status" = 'outlier'`, symbol{marker("triangle", white, 2, brown, 0.3)}},
 		{"Beyond the target", `"status" = 'beyond_target'`, symbol{marker("triangle", red, 2.4, darkRed, 0.2)}},
 	}}
 
 	serversStyle = style{
 		rules: []rule{{symbol: symbol{marker("square", ink, 3, white, 0.4)}}},
-		label: &label{expression: `"name"`, font: font{7, ink, false}, gap: 2.4, priority: 4},
+		label: &label{expression: `"name"`, font: font{6.5, ink, false}, gap: 2.2, priority: 4},
 	}
 	// Hidden under its server until that is moved, when it shows that the answer is out of date.
 	usedServersStyle = style{rules: []rule{{symbol: symbol{marker("square", white, 2.4, grey, 0.3)}}}}
@@ -87,7 +88,7 @@ var (
 
 	roadsStyle = style{rules: []rule{
 		{"Road, not eligible", `NOT "eligible"`, symbol{line(barredRoad, 0.4, "solid")}},
-		{"Road, eligible for a new server", `coalesce("eligible", true)`, symbol{line(roadGrey, 0.18, "solid")}},
+		{"Road, eligible", `coalesce("eligible", true)`, symbol{line(roadGrey, 0.18, "solid")}},
 	}}
 
 	areaStyle = style{rules: []rule{{

@@ -91,6 +91,7 @@ type label struct {
 	font       font
 	gap        float64 // from the point's centre
 	priority   int     // 0 to 10: which label stays where two collide
+	once       bool    // label one feature only
 }
 
 func (l label) xml() element {
@@ -105,7 +106,7 @@ func (l label) xml() element {
 		text,
 		el("text-format", attrs{"multilineAlign": followPlacement}),
 		el("placement", attrs{"placement": aroundPoint, "dist": l.gap, "distUnits": "MM", "priority": l.priority}),
-		el("rendering", attrs{"drawLabels": true, "obstacle": true, "obstacleFactor": 1}),
+		el("rendering", attrs{"drawLabels": true, "obstacle": true, "obstacleFactor": 2, "limitNumLabels": l.once, "maxNumLabels": 1}),
 	))
 }
 
