@@ -59,7 +59,9 @@ func Solve(ctx context.Context, in *instance.Instance, o Options) Answer {
 
 // Finish makes another algorithm's answer waste no server, and leaves it no worse.
 func Finish(ctx context.Context, in *instance.Instance, answer []graph.Point) []graph.Point {
-	return points(finish(ctx, goal{in: in}, locate(in, answer), in.K, &counters{}))
+	field := in.NewField()
+	defer field.Release()
+	return points(finish(ctx, goal{in: in}, field, locate(in, answer), in.K, &counters{}))
 }
 
 // Reach looks for K servers that reach every client, whatever the cost.
@@ -118,12 +120,12 @@ func (r *run) minMax(g goal, k int, start []instance.Place, lower float64) Answe
 		return r.withOutliers(g, k, start)
 	}
 	s := newSolver(r.clock, g, k, &r.counters)
+	defer s.release()
 	s.lower, s.onBounds = lower, g.in.OnBounds
 	s.optimize(start)
 	answer := Answer{Outcome: instance.Outcome{LowerBound: s.lower, Optimal: s.proven()}}
 	s.goBelowPinned()
-	s.release()
-	answer.Points = points(finish(r.grace, g, s.best, k, &r.counters))
+	answer.Points = points(finish(r.grace, g, s.field, s.best, k, &r.counters))
 	return answer
 }
 

@@ -17,9 +17,9 @@ const (
 
 // finish turns an answer into one that wastes none of k servers, and is no worse: each stands at the
 // best point for its clients, each helps somebody, and spare ones go to the worst who can be helped.
-func finish(ctx context.Context, g goal, places []instance.Place, k int, c *counters) []instance.Place {
-	p := polisher{goal: goal{in: g.in, target: g.target}, ctx: ctx, field: g.in.NewField(), centred: map[uint64]graph.Point{}}
-	defer p.field.Release()
+// The field, which belongs to g's instance, may hold anything; the more of the answer, the quicker.
+func finish(ctx context.Context, g goal, field *instance.Field, places []instance.Place, k int, c *counters) []instance.Place {
+	p := polisher{goal: goal{in: g.in, target: g.target}, ctx: ctx, field: field, centred: map[uint64]graph.Point{}}
 	places = p.spend(slices.Clone(places), k)
 	for pass := 0; pass < polishPasses && p.work < polishBudget && ctx.Err() == nil; pass++ {
 		c.polished++

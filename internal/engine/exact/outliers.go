@@ -28,16 +28,15 @@ func (r *run) withOutliers(g goal, k int, start []instance.Place) Answer {
 	rest := goal{in: g.in.Without(s.outliers()), target: g.target}
 	s.release()
 
-	places := s.best
+	settled := newSolver(r.clock, rest, k, &r.counters)
+	settled.best = s.best
 	if answer.Optimal {
-		settled := newSolver(r.clock, rest, k, &r.counters)
-		settled.offer(places)
+		settled.offer(s.best)
 		settled.lower = settled.upper
 		settled.goBelowPinned()
-		settled.release()
-		places = settled.best
 	}
-	places = finish(r.grace, rest, places, k, &r.counters)
+	places := finish(r.grace, rest, settled.field, settled.best, k, &r.counters)
+	settled.release()
 	answer.Points, answer.Outliers = r.settleOutliers(g, places, k)
 	return answer
 }

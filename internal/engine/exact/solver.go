@@ -63,10 +63,7 @@ func points(places []instance.Place) []graph.Point {
 }
 
 // build puts servers at the places, and at no others.
-func build(f *instance.Field, places []instance.Place) {
-	f.Reset()
-	f.Add(points(places)...)
-}
+func build(f *instance.Field, places []instance.Place) { f.Set(points(places)) }
 
 // offer keeps the places if they beat the best so far.
 func (s *solver) offer(places []instance.Place) {

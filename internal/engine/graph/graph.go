@@ -40,7 +40,7 @@ func New(vertexCount int, edges []Edge) *Graph {
 	shared := &layout{
 		roads:       roads,
 		firstArc:    arcOffsets(vertexCount, len(roads), func(e int) (int32, int32) { return roads[e].Source, roads[e].Target }),
-		bucketWidth: typicalCost(roads),
+		bucketWidth: typicalCost(roads) / bucketsPerEdge,
 	}
 	g := &Graph{layout: shared}
 	g.buildArcs()
@@ -83,6 +83,9 @@ func (g *Graph) buildArcs() {
 		next[r.Target]++
 	}
 }
+
+// bucketsPerEdge keeps most arcs out of the current bucket, whose heap is slower than the ring.
+const bucketsPerEdge = 4
 
 // typicalCost is the median of a sample of the positive costs.
 func typicalCost(roads []Road) float64 {

@@ -1,14 +1,20 @@
 package graph
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // NoLabel marks a vertex that no seed has reached.
 const NoLabel = -1
 
 // SearchBytesPerVertex is the memory that a Search needs.
-const SearchBytesPerVertex = 20
+const SearchBytesPerVertex = 24
 
-const ringSize = 256
+const (
+	ringSize  = 256
+	warmBatch = 64
+)
 
 type node struct {
 	distance float64
@@ -21,7 +27,7 @@ type node struct {
 // Distances last until Clear, so a later run visits only the vertices that its own seeds bring
 // closer. To search backward, use the graph's Reverse.
 //
-// The queue is a ring of buckets, each about one edge wide and scanned in any order. A vertex
+// The queue is a ring of buckets, each a part of an edge wide and scanned in any order. A vertex
 // lowered within the current bucket goes through a heap, so none is scanned more than twice.
 type Search struct {
 	g       *Graph
@@ -29,14 +35,16 @@ type Search struct {
 	ceiling []float64
 	run     uint32
 	reached []int32 // lowered by this run
-	earlier []int32 // first lowered by an earlier run
+	touched []int32 // lowered by any run
 
 	limit     float64
 	base      float64 // where the current bucket starts
 	perBucket float64
 	current   uint8
 	ring      [ringSize][]queued
+	spare     [][]queued // emptied buckets, still in cache
 	inRing    int
+	warmed    uint32  // keeps the compiler from dropping warm's loads
 	near, far minHeap // in the current bucket; beyond the ring
 }
 
@@ -71,36 +79,49 @@ func (s *Search) restore(v int32) {
 
 // Clear forgets all runs, in time proportional to what they visited.
 func (s *Search) Clear() {
-	for _, v := range s.earlier {
+	for _, v := range s.touched {
 		s.restore(v)
 	}
-	for _, v := range s.reached {
-		s.restore(v)
-	}
-	s.earlier, s.reached, s.run = s.earlier[:0], s.reached[:0], 0
+	s.touched, s.reached, s.run = s.touched[:0], s.reached[:0], 0
 }
 
 // Begin starts a run that goes no farther than limit.
 func (s *Search) Begin(limit float64) {
-	s.earlier = append(s.earlier, s.reached...)
-	if len(s.earlier) > 2*len(s.nodes) {
-		s.compactEarlier()
-	}
 	s.reached = s.reached[:0]
 	s.run++
 	s.limit, s.base = limit, 0
 	s.near, s.far = s.near[:0], s.far[:0]
 	for i := 0; s.inRing > 0; i++ {
-		s.inRing -= len(s.ring[i])
-		s.ring[i] = s.ring[i][:0]
+		s.recycle(uint8(i))
 	}
 }
 
-func (s *Search) compactEarlier() {
-	s.earlier = s.earlier[:0]
-	for v := range s.nodes {
-		if s.nodes[v].run != 0 {
-			s.earlier = append(s.earlier, int32(v))
+func (s *Search) recycle(slot uint8) {
+	if bucket := s.ring[slot]; bucket != nil {
+		s.inRing -= len(bucket)
+		s.ring[slot], s.spare = nil, append(s.spare, bucket[:0])
+	}
+}
+
+// Retract undoes the seeds whose label is marked as gone, and seeds the run with the rim of what
+// they leave. The caller must Seed again all those that stay. Call it first in a run.
+func (s *Search) Retract(gone []bool) {
+	kept := 0
+	for i, v := range s.touched {
+		if gone[s.nodes[v].label] {
+			s.restore(v)
+		} else {
+			s.touched[i], s.touched[kept] = s.touched[kept], v
+			kept++
+		}
+	}
+	freed := slices.Clone(s.touched[kept:])
+	s.touched = s.touched[:kept]
+	for _, v := range freed {
+		for _, arc := range s.g.opposite.Arcs(v) {
+			if from := s.nodes[arc.Head]; from.run != 0 && from.run != s.run {
+				s.SeedVertex(v, from.distance+arc.Cost, from.label)
+			}
 		}
 	}
 }
@@ -123,6 +144,9 @@ func (s *Search) lower(v int32, distance float64, label int32) {
 	n := &s.nodes[v]
 	if n.run != s.run {
 		s.reached = append(s.reached, v)
+		if n.run == 0 {
+			s.touched = append(s.touched, v)
+		}
 	}
 	*n = node{distance, label, s.run}
 	item := queued{distance, v}
@@ -131,6 +155,9 @@ func (s *Search) lower(v int32, distance float64, label int32) {
 		s.near.push(item)
 	case ahead < ringSize:
 		bucket := &s.ring[s.current+uint8(ahead)]
+		if last := len(s.spare) - 1; *bucket == nil && last >= 0 {
+			*bucket, s.spare = s.spare[last], s.spare[:last]
+		}
 		*bucket = append(*bucket, item)
 		s.inRing++
 	default:
@@ -150,17 +177,32 @@ func (s *Search) scan(item queued) {
 	}
 }
 
+// warm loads what scan will need. These loads do not wait for each other, so their cache misses overlap.
+func (s *Search) warm(batch []queued) {
+	first, arcs, sum := s.g.firstArc, s.g.arcs, s.warmed
+	for _, item := range batch {
+		sum += uint32(first[item.vertex]) + s.nodes[item.vertex].run
+	}
+	for _, item := range batch {
+		for _, arc := range arcs[first[item.vertex]:first[item.vertex+1]] {
+			sum += s.nodes[arc.Head].run
+		}
+	}
+	s.warmed = sum
+}
+
 // Step empties one bucket, and tells whether the run has more to do.
 func (s *Search) Step() bool {
 	for len(s.far) > 0 && (s.far[0].distance-s.base)*s.perBucket < 1 {
 		s.near.push(s.far.pop())
 	}
-	bucket := s.ring[s.current]
-	for _, item := range bucket {
-		s.scan(item)
+	for batch := range slices.Chunk(s.ring[s.current], warmBatch) {
+		s.warm(batch)
+		for _, item := range batch {
+			s.scan(item)
+		}
 	}
-	s.inRing -= len(bucket)
-	s.ring[s.current] = bucket[:0]
+	s.recycle(s.current)
 	for len(s.near) > 0 {
 		s.scan(s.near.pop())
 	}

@@ -41,6 +41,7 @@ type Baseline struct {
 	firstClient []int32 // by the source of the client's edge
 	unserved    []int32 // the clients that no existing server reaches
 	ranking     ranking
+	patches     patchIndex
 	fields      graph.Pool[*Field]
 }
 
@@ -73,6 +74,7 @@ func NewBaseline(ctx context.Context, g *graph.Graph, count int, client func(id 
 		b.ranking.setLeaf(block, b.worstToday(block, 0))
 	}
 	b.ranking.rebuild()
+	b.patches = b.indexPatches()
 	return b, nil
 }
 

@@ -10,43 +10,21 @@ import (
 // Field tracks every client's distance as new servers are added to the existing ones. Its work is
 // proportional to the part of the map that the new servers win, not to the whole.
 type Field struct {
-	in       *Instance
-	search   *graph.Search
-	points   []graph.Point
-	distance []float64
-	location []int32
-	ignored  []uint32 // a mask for each block
-	ranking  ranking
-	dirty    blockSet // changed since Reset
-	stale    blockSet // to be measured again
-	work     int64
-}
-
-type blockSet struct {
-	has  []bool
-	list []int32
-}
-
-func (s *blockSet) add(block int32) {
-	if !s.has[block] {
-		s.has[block] = true
-		s.list = append(s.list, block)
-	}
-}
-
-func (s *blockSet) addClients(first, end int32) {
-	if first < end {
-		for block := first / blockSize; block*blockSize < end; block++ {
-			s.add(block)
-		}
-	}
-}
-
-func (s *blockSet) clear() {
-	for _, block := range s.list {
-		s.has[block] = false
-	}
-	s.list = s.list[:0]
+	in        *Instance
+	search    *graph.Search
+	points    []graph.Point
+	labels    []int32 // of each point; a server keeps its label for as long as it stands
+	index     []int32 // in points, by label
+	whole     []bool  // of each point: it was added with no limit
+	distance  []float64
+	label     []int32
+	ignored   []uint32 // a mask for each block
+	ranking   ranking
+	dirty     blockSet // changed since Reset
+	stale     blockSet // to be measured again
+	dismissed blockSet
+	patches   blockSet // the patches of vertices that one run has lowered
+	work      int64
 }
 
 // NewField returns a field with no new servers. Release it after use.
@@ -61,13 +39,15 @@ func (in *Instance) NewField() *Field {
 func (b *Baseline) allocateField() *Field {
 	blocks := b.ranking.blocks()
 	f := &Field{
-		search:   graph.NewSearch(b.Graph, b.Today),
-		distance: make([]float64, len(b.Clients)),
-		location: slices.Repeat([]int32{-1}, len(b.Clients)),
-		ignored:  make([]uint32, blocks),
-		ranking:  make(ranking, len(b.ranking)),
-		dirty:    blockSet{has: make([]bool, blocks)},
-		stale:    blockSet{has: make([]bool, blocks)},
+		search:    graph.NewSearch(b.Graph, b.Today),
+		distance:  make([]float64, len(b.Clients)),
+		label:     slices.Repeat([]int32{-1}, len(b.Clients)),
+		ignored:   make([]uint32, blocks),
+		ranking:   make(ranking, len(b.ranking)),
+		dirty:     blockSet{has: make([]bool, blocks)},
+		stale:     blockSet{has: make([]bool, blocks)},
+		dismissed: blockSet{has: make([]bool, blocks)},
+		patches:   blockSet{has: make([]bool, len(b.patches.first))},
 	}
 	for i := range b.Clients {
 		f.distance[i] = b.Clients[i].Before
@@ -86,10 +66,11 @@ func (f *Field) Release() {
 // Reset removes the new servers, and ranks dismissed clients again.
 func (f *Field) Reset() {
 	f.search.Clear()
-	f.points = f.points[:0]
+	f.points, f.labels, f.whole, f.index = f.points[:0], f.labels[:0], f.whole[:0], f.index[:0]
+	f.dismissed.clear()
 	for _, block := range f.dirty.list {
 		for c, end := f.in.blockRange(block); c < end; c++ {
-			f.distance[c], f.location[c] = f.in.Clients[c].Before, -1
+			f.distance[c], f.label[c] = f.in.Clients[c].Before, -1
 		}
 		f.ignored[block] = f.in.leftOut[block]
 		f.ranking.update(block, f.in.ranking.leaf(block))
@@ -105,42 +86,100 @@ func (f *Field) Add(points ...graph.Point) { f.AddWithin(math.Inf(1), points...)
 func (f *Field) AddWithin(limit float64, points ...graph.Point) {
 	f.search.Begin(limit)
 	for _, p := range points {
-		f.search.Seed(p, int32(len(f.points)))
-		f.serveOwnEdge(p, int32(len(f.points)))
-		f.points = append(f.points, p)
+		f.place(p, f.newLabel(), limit)
 	}
+	f.finish()
+}
+
+// Set replaces the new servers, and ranks dismissed clients again. It searches only around those
+// that come or go.
+func (f *Field) Set(points []graph.Point) {
+	standing := make(map[graph.Point]int32, len(f.points))
+	for i, p := range slices.Backward(f.points) {
+		if f.whole[i] {
+			standing[p] = f.labels[i]
+		}
+	}
+	labels, gone, staying := make([]int32, len(points)), slices.Repeat([]bool{true}, len(f.index)), 0
+	for i, p := range points {
+		labels[i] = graph.NoLabel
+		if label, ok := standing[p]; ok && gone[label] {
+			labels[i], gone[label] = label, false
+			staying++
+		}
+	}
+	if 3*staying <= len(points) || len(f.index) > 8*len(points) { // starting afresh is cheaper, or frees many labels
+		f.Reset()
+		f.Add(points...)
+		return
+	}
+	f.search.Begin(math.Inf(1))
+	f.retract(gone)
+	for i, p := range points {
+		if labels[i] == graph.NoLabel {
+			labels[i] = f.newLabel()
+		}
+		f.place(p, labels[i], math.Inf(1))
+	}
+	f.finish()
+}
+
+func (f *Field) retract(gone []bool) {
+	f.search.Retract(gone)
+	for _, block := range f.dirty.list {
+		for c, end := f.in.blockRange(block); c < end; c++ {
+			if label := f.label[c]; label >= 0 && gone[label] {
+				f.distance[c], f.label[c] = f.in.Clients[c].Before, graph.NoLabel
+				f.stale.add(block)
+			}
+		}
+	}
+	for _, block := range f.dismissed.list {
+		f.ignored[block] = f.in.leftOut[block]
+		f.stale.add(block)
+	}
+	f.dismissed.clear()
+	f.points, f.labels, f.whole = f.points[:0], f.labels[:0], f.whole[:0]
+	f.work += int64(len(f.dirty.list))
+}
+
+func (f *Field) newLabel() int32 {
+	f.index = append(f.index, 0)
+	return int32(len(f.index) - 1)
+}
+
+func (f *Field) place(p graph.Point, label int32, limit float64) {
+	f.search.Seed(p, label)
+	f.serveOwnEdge(p, label)
+	f.index[label] = int32(len(f.points))
+	f.points, f.labels, f.whole = append(f.points, p), append(f.labels, label), append(f.whole, math.IsInf(limit, 1))
+}
+
+// finish completes the run, and measures the clients at the vertices that it lowered.
+func (f *Field) finish() {
 	f.search.Finish()
-	f.markStale(f.search.Reached())
+	for _, v := range f.search.Reached() {
+		f.patches.add(v / patchSize)
+	}
+	for _, patch := range f.patches.list {
+		for _, block := range f.in.patches.blocksAt(patch) {
+			f.stale.add(block)
+		}
+	}
 	for _, block := range f.stale.list {
 		f.measure(block)
 	}
 	f.work += int64(len(f.search.Reached()) + len(f.stale.list))
 	f.stale.clear()
+	f.patches.clear()
 }
 
-func (f *Field) serveOwnEdge(p graph.Point, location int32) {
+func (f *Field) serveOwnEdge(p graph.Point, label int32) {
 	road := f.in.Graph.Road(p.Edge)
 	for c, end := f.in.ClientsOn(p.Edge); c < end; c++ {
 		if d := road.Along(p.Fraction, f.in.Clients[c].Fraction); d < f.distance[c] {
-			f.distance[c], f.location[c] = d, location
+			f.distance[c], f.label[c] = d, label
 			f.stale.add(c / blockSize)
-		}
-	}
-}
-
-// markStale marks the clients on every edge at the vertices. They are filed under the edge's source.
-func (f *Field) markStale(vertices []int32) {
-	if len(vertices) > len(f.in.Today)/4 {
-		f.stale.addClients(0, int32(len(f.distance)))
-		return
-	}
-	first := f.in.firstClient
-	for _, v := range vertices {
-		f.stale.addClients(first[v], first[v+1])
-		for _, arc := range f.in.Graph.Arcs(v) {
-			if !f.search.Lowered(arc.Head) {
-				f.stale.addClients(first[arc.Head], first[arc.Head+1])
-			}
 		}
 	}
 }
@@ -150,10 +189,10 @@ func (f *Field) measure(block int32) {
 	for i, end := f.in.blockRange(block); i < end; i++ {
 		c := &f.in.Clients[i]
 		if d := f.search.Distance(c.source) + c.bySource; d < f.distance[i] {
-			f.distance[i], f.location[i] = d, f.search.Label(c.source)
+			f.distance[i], f.label[i] = d, f.search.Label(c.source)
 		}
 		if d := f.search.Distance(c.target) + c.byTarget; d < f.distance[i] {
-			f.distance[i], f.location[i] = d, f.search.Label(c.target)
+			f.distance[i], f.label[i] = d, f.search.Label(c.target)
 		}
 		if c.Weight*f.distance[i] >= worst.cost && ignored&bit(i) == 0 {
 			worst.raise(i, c, f.distance[i])
@@ -166,6 +205,7 @@ func (f *Field) measure(block int32) {
 // Dismiss stops ranking a client until Reset.
 func (f *Field) Dismiss(client int32) {
 	f.ignored[client/blockSize] |= bit(client)
+	f.dismissed.add(client / blockSize)
 	f.measure(client / blockSize)
 }
 
@@ -190,7 +230,7 @@ func (f *Field) EachDearer(floor float64, visit func(client int32)) {
 func (f *Field) EachChanged(visit func(client int32)) {
 	for _, block := range f.dirty.list {
 		for c, end := f.in.blockRange(block); c < end; c++ {
-			if f.location[c] >= 0 {
+			if f.label[c] >= 0 {
 				visit(c)
 			}
 		}
@@ -207,7 +247,12 @@ func (f *Field) Distance(client int32) float64 { return f.distance[client] }
 func (f *Field) Cost(client int32) float64 { return f.in.Clients[client].Weight * f.distance[client] }
 
 // Location is the index in Points of a client's server, or -1 if no new server has won it.
-func (f *Field) Location(client int32) int32 { return f.location[client] }
+func (f *Field) Location(client int32) int32 {
+	if f.label[client] < 0 {
+		return -1
+	}
+	return f.index[f.label[client]]
+}
 
 // Work counts the vertices and blocks visited since NewField.
 func (f *Field) Work() int64 { return f.work }

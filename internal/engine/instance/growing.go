@@ -19,7 +19,7 @@ func (in *Instance) Grow() *Growing {
 	out.Baseline = &Baseline{
 		Graph: in.Graph, Clients: slices.Clone(in.Clients), Index: in.Index, Today: slices.Clone(in.Today),
 		MinWeight: in.MinWeight, MaxWeight: in.MaxWeight,
-		firstClient: in.firstClient, unserved: slices.Clone(in.unserved), ranking: out.ranking,
+		firstClient: in.firstClient, patches: in.patches, unserved: slices.Clone(in.unserved), ranking: out.ranking,
 	}
 	return &Growing{Instance: &out}
 }
@@ -37,5 +37,5 @@ func (g *Growing) Build(p graph.Point) {
 	for _, block := range f.dirty.list {
 		g.ranking.update(block, f.ranking.leaf(block))
 	}
-	g.unserved = slices.DeleteFunc(g.unserved, func(c int32) bool { return f.location[c] >= 0 })
+	g.unserved = slices.DeleteFunc(g.unserved, func(c int32) bool { return f.label[c] >= 0 })
 }
