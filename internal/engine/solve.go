@@ -14,7 +14,7 @@ import (
 )
 
 // grace is how long past the time limit a first answer may take to appear, or the last to be tidied.
-const grace = 600 * time.Millisecond
+const grace = 450 * time.Millisecond
 
 // Solve answers a problem. At the time limit it returns the best answer so far; if ctx ends, its error.
 func Solve(ctx context.Context, p Problem) (*Result, error) {
@@ -50,9 +50,9 @@ func Solve(ctx context.Context, p Problem) (*Result, error) {
 	if p.Cover != nil {
 		r.CountLowerBound = answer.CountLowerBound
 		r.TargetMet = len(r.BeyondTarget)+len(r.Unreachable) == 0
-		r.Optimal = r.Optimal && r.CountLowerBound >= len(r.Locations)
+		r.Optimal = r.Optimal && !answer.CountOpen
 	}
-	r.Stopped = !r.Optimal && (searching.Err() != nil || r.Stats["stopped_by"] != nil)
+	r.Stopped = !r.Optimal && (answer.CountOpen || searching.Err() != nil || r.Stats["stopped_by"] != nil)
 	return r, nil
 }
 
@@ -97,16 +97,20 @@ func (p Problem) dispatch(searching, tidying context.Context, in *instance.Insta
 	if p.Algorithm == "" || p.Algorithm == Exact {
 		return exact.Solve(searching, in, o)
 	}
-	reached := exact.Reach(searching, in, o)
-	if reached.Needed > 0 {
-		return reached
-	}
-	outcome := p.runPaper(searching, in, o)
-	if len(in.Unserved()) > 0 && math.IsInf(in.Evaluate(outcome.Points), 1) {
+	if strands(in, o.Start) {
 		// On one-way roads, building for one client at a time can strand another although k is enough.
-		outcome.Points = exact.Finish(tidying, in, reached.Points)
+		reached := exact.Reach(searching, in, o)
+		if reached.Needed > 0 {
+			return reached
+		}
+		o.Start.Points = exact.Finish(tidying, in, reached.Points)
 	}
-	return exact.Answer{Outcome: outcome}
+	return exact.Answer{Outcome: p.runPaper(searching, in, o)}
+}
+
+// strands tells whether an outcome leaves some client unreached. One with a bound does not.
+func strands(in *instance.Instance, outcome instance.Outcome) bool {
+	return len(in.Unserved()) > 0 && outcome.LowerBound == 0 && math.IsInf(in.Evaluate(outcome.Points), 1)
 }
 
 func (p Problem) runPaper(ctx context.Context, in *instance.Instance, o exact.Options) instance.Outcome {

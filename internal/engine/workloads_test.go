@@ -5,11 +5,13 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"syscall"
 	"testing"
 	"time"
 
 	"olq/internal/engine"
+	"olq/internal/engine/graph"
 	"olq/internal/testshared"
 	"olq/internal/workload"
 )
@@ -79,5 +81,25 @@ func checkOptima(t *testing.T, optima []workload.Optimum, limit time.Duration) {
 }
 
 func TestPublishedVertexOptima(t *testing.T) {
-	checkOptima(t, knownOptima(t, workload.VertexOptima), 0)
+	for _, want := range knownOptima(t, workload.VertexOptima) {
+		t.Run(want.Workload, func(t *testing.T) {
+			w := loadWorkload(t, want.Workload)
+			asLoops := prepare(t, w)
+			w.Edges, w.Eligible = w.Edges[:len(w.Edges)-len(w.Eligible)], nil
+			for _, c := range w.Clients {
+				w.Eligible = append(w.Eligible, graph.Span{Edge: c.Edge, From: c.Fraction, To: c.Fraction})
+			}
+			for name, p := range map[string]engine.Problem{"loops": asLoops, "sites": prepare(t, w)} {
+				p.K = want.K
+				if r := solve(t, p); r.CostAfter != want.CostAfter || !r.Optimal {
+					t.Errorf("as %s: cost %v, optimal %v; want %v", name, r.CostAfter, r.Optimal, want.CostAfter)
+				}
+			}
+		})
+	}
+}
+
+func TestOptimaOfARealNetwork(t *testing.T) {
+	optima := slices.DeleteFunc(knownOptima(t, workload.Optima), func(o workload.Optimum) bool { return o.Workload != "ny" })
+	checkOptima(t, optima, 0)
 }

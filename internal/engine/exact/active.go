@@ -144,36 +144,14 @@ func (a *activeSet) add(r row, found []sighting) {
 		}
 		seenBy[i] = a.columnOf[s.span] - 1
 		c := &a.columns[seenBy[i]]
+		if n := len(c.entries); n == cap(c.entries) { // append would double
+			c.entries = append(make([]entry, 0, n+n/3+4), c.entries...)
+		}
 		c.entries = append(c.entries, entry{s.bySource, s.byTarget, index})
 	}
 	a.rowOf[r.client] = index
 	a.rows, a.seenBy, a.prices = append(a.rows, r), append(a.seenBy, seenBy), append(a.prices, 0)
 	a.entries += len(found)
-}
-
-// maxEntries, at about 36 bytes each with the slack of growing slices, is the solver's memory budget.
-const maxEntries = 12 << 20
-
-func (a *activeSet) full() bool { return a.entries > maxEntries }
-
-// trim forgets the spans that are beyond their row's reach.
-func (a *activeSet) trim(allowed *instance.Allowed) {
-	for i := range a.seenBy {
-		a.seenBy[i] = a.seenBy[i][:0]
-	}
-	a.entries = 0
-	for i := range a.columns {
-		c := &a.columns[i]
-		kept, edge := c.entries[:0], allowed.Spans[c.span].Edge
-		for _, e := range c.entries {
-			if a.sight(e, edge).least() <= a.rows[e.row].reach {
-				kept = append(kept, e)
-				a.seenBy[e.row] = append(a.seenBy[e.row], int32(i))
-			}
-		}
-		c.entries = kept
-		a.entries += len(kept)
-	}
 }
 
 // scramble is the finaliser of SplitMix64. Among a million sets, two sums of such keys agree by

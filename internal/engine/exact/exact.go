@@ -5,6 +5,7 @@ package exact
 import (
 	"context"
 	"math"
+	"slices"
 
 	"olq/internal/engine/graph"
 	"olq/internal/engine/instance"
@@ -32,6 +33,8 @@ type Answer struct {
 	Needed int
 	// CountLowerBound is for Needed if that is positive, otherwise for the target.
 	CountLowerBound int
+	// CountOpen tells that fewer servers than were found, and no more than K, might meet the target.
+	CountOpen bool
 }
 
 // clock holds the two deadlines of a solve.
@@ -86,6 +89,7 @@ func (r *run) stats() map[string]any {
 	stats := map[string]any{
 		"thresholds_tested": r.tests, "thresholds_undecided": r.undecided, "rounds": r.rounds,
 		"clients_admitted": r.admitted, "most_psps": r.mostPSPs, "centring_passes": r.polished,
+		"evictions": r.evictions,
 	}
 	if r.outOfMemory {
 		stats["stopped_by"] = "memory"
@@ -112,27 +116,31 @@ func (r *run) reach(g goal, k int, start []instance.Place) ([]instance.Place, An
 
 // minMax lowers the worst cost with k servers. lower holds if no client is skipped.
 func (r *run) minMax(g goal, k int, start []instance.Place, lower float64) Answer {
-	start, failure := r.reach(goal{in: g.in, skip: g.skip}, k, start)
-	if failure.Needed > 0 {
-		return failure
-	}
-	if g.skip > 0 {
-		return r.withOutliers(g, k, start)
-	}
 	s := newSolver(r.clock, g, k, &r.counters)
 	defer s.release()
-	s.lower, s.onBounds = lower, g.in.OnBounds
-	s.optimize(start)
+	if s.onBounds = g.in.OnBounds; g.skip == 0 {
+		s.lower = lower
+	}
+	if s.offer(start); math.IsInf(s.upper, 1) {
+		places, failure := r.reach(goal{in: g.in, skip: g.skip}, k, start)
+		if failure.Needed > 0 {
+			return failure
+		}
+		s.offer(places)
+	}
+	if g.skip > 0 {
+		return r.withOutliers(s)
+	}
+	s.optimize()
 	answer := Answer{Outcome: instance.Outcome{LowerBound: s.lower, Optimal: s.proven()}}
 	s.goBelowPinned()
 	answer.Points = points(finish(r.grace, g, s.field, s.best, k, &r.counters))
 	return answer
 }
 
-// optimize searches from a start that reaches every client.
-func (s *solver) optimize(start []instance.Place) {
-	s.best = start
-	s.offer(start)
+// optimize searches from the best answer so far.
+func (s *solver) optimize() {
+	build(s.field, s.best)
 	if client, _ := s.field.Worst(); client >= 0 && s.skip == 0 {
 		s.raise(s.in.Clients[client].Weight * s.in.Floor(client))
 	}
@@ -140,16 +148,42 @@ func (s *solver) optimize(start []instance.Place) {
 		s.raise(s.upper)
 	}
 	if !math.IsInf(s.upper, 1) {
+		s.spreadEvenly()
 		s.bisect(0)
 	}
 }
 
-// pinnedBudget bounds the work spent on the other clients once the worst cost is settled.
-const pinnedBudget = 200e6
+// spreadEvenly centres the servers again and again. With many of them and most clients to win, the
+// tests need thousands of active clients before they lower the upper bound at all.
+func (s *solver) spreadEvenly() {
+	const manyServers, worthwhile = 100, 0.995
+	if s.k < manyServers || s.skip > 0 || s.proven() {
+		return
+	}
+	dear := 0
+	s.in.EachDearerToday(s.upper, func(int32) { dear++ })
+	if 2*dear < len(s.in.Clients) {
+		return
+	}
+	p := newPolisher(s.ctx, s.goal, s.field)
+	places := slices.Clone(s.best)
+	for idle := 0; idle < 3 && !s.proven() && p.pass(places); idle++ {
+		before := s.upper
+		if s.offer(places); s.upper < before*worthwhile {
+			idle = 0
+		}
+	}
+}
+
+// Once the worst cost is settled, the other clients get this much work: enough for a few hundred servers.
+const (
+	pinnedBudget  = 200e6
+	pinnedServers = 300
+)
 
 // goBelowPinned goes on for the other clients if one that cannot be helped sets the worst cost.
 func (s *solver) goBelowPinned() {
-	if !s.proven() || s.k == 0 || s.upper == 0 {
+	if !s.proven() || s.k == 0 || s.k > pinnedServers || s.upper == 0 {
 		return
 	}
 	build(s.field, s.best)

@@ -19,7 +19,7 @@ const (
 // best point for its clients, each helps somebody, and spare ones go to the worst who can be helped.
 // The field, which belongs to g's instance, may hold anything; the more of the answer, the quicker.
 func finish(ctx context.Context, g goal, field *instance.Field, places []instance.Place, k int, c *counters) []instance.Place {
-	p := polisher{goal: goal{in: g.in, target: g.target}, ctx: ctx, field: field, centred: map[uint64]graph.Point{}}
+	p := newPolisher(ctx, g, field)
 	places = p.spend(slices.Clone(places), k)
 	for pass := 0; pass < polishPasses && p.work < polishBudget && ctx.Err() == nil; pass++ {
 		c.polished++
@@ -34,17 +34,16 @@ func finish(ctx context.Context, g goal, field *instance.Field, places []instanc
 // spend replaces servers that help nobody, and adds more, up to k. It leaves them in the field.
 // Each added server brings a client to its floor for good, so this ends.
 func (p *polisher) spend(places []instance.Place, k int) []instance.Place {
-	for places = distinct(p.in.Graph, places); ; {
+	for places = distinct(p.in.Graph, places); p.ctx.Err() == nil; {
 		build(p.field, places)
 		places = p.addSpare(places, k)
 		needed := p.needed(places)
 		if len(needed) == len(places) {
 			return places
 		}
-		if places = needed; p.ctx.Err() != nil {
-			return places
-		}
+		places = needed
 	}
+	return places
 }
 
 // distinct drops the places that repeat a point, also where one vertex is named by two edges.
@@ -81,6 +80,9 @@ func clearlyNearer(distance, than float64) bool { return than > distance*(1+inst
 
 // needed keeps the places in the field without which some client would be worse off.
 func (p *polisher) needed(places []instance.Place) []instance.Place {
+	if p.ctx.Err() != nil {
+		return places
+	}
 	members := groups(p.in, p.field)
 	r := rivals{in: p.in, places: places, dropped: make([]bool, len(places)), at: map[int32][]int32{}, search: p.in.Graph.Reverse().Borrow()}
 	defer r.search.Release()

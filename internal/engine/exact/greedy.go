@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"olq/internal/engine/graph"
 	"olq/internal/engine/instance"
 )
 
@@ -25,9 +26,15 @@ func Greedy(ctx context.Context, in *instance.Instance, o Options) instance.Outc
 		out.Points = append(out.Points, step.Points[0])
 		in.OnBounds(out.LowerBound, growing.CostBefore())
 	}
+	var spare []graph.Point
 	if ctx.Err() != nil {
-		p := polisher{goal: goal{in: growing.Instance}, ctx: o.Grace, field: growing.NewField()}
-		out.Points = append(out.Points, points(p.addSpare(nil, in.K-len(out.Points)))...)
+		p := newPolisher(o.Grace, goal{in: growing.Instance}, growing.NewField())
+		spare = points(p.addSpare(nil, in.K-len(out.Points)))
+		p.field.Release()
+		out.Points = append(out.Points, spare...)
+	}
+	if len(in.Unserved()) > 0 && math.IsInf(growing.Evaluate(spare), 1) {
+		out.Points = o.Start.Points // it reaches everybody
 	}
 	out.Stats = r.stats()
 	return out
@@ -49,7 +56,7 @@ func (r *run) bestSingle(in *instance.Instance) Answer {
 	}
 	f.Release()
 	if len(later) > 0 {
-		if places, failure := r.reachWithOne(in); !failure {
+		if places, ok := r.reachWithOne(in); ok {
 			start, later = places, nil
 		}
 	}
@@ -57,9 +64,9 @@ func (r *run) bestSingle(in *instance.Instance) Answer {
 }
 
 // reachWithOne looks for a single place that reaches everybody, without counting how many would.
-func (r *run) reachWithOne(in *instance.Instance) (places []instance.Place, failure bool) {
+func (r *run) reachWithOne(in *instance.Instance) (places []instance.Place, ok bool) {
 	s := newSolver(r.clock, goal{in: in}, 1, &r.counters)
 	defer s.release()
 	s.test(unbounded, 0)
-	return s.best, math.IsInf(s.upper, 1)
+	return s.best, !math.IsInf(s.upper, 1)
 }

@@ -13,20 +13,17 @@ const (
 	alternationBudget = 1e9
 )
 
-// withOutliers lowers the worst cost of all but g.skip clients, from a start that meets g's limits.
-func (r *run) withOutliers(g goal, k int, start []instance.Place) Answer {
-	s := newSolver(r.clock, g, k, &r.counters)
-	s.lower, s.onBounds = floorBound(g), g.in.OnBounds
-	s.best = start
-	s.offer(start)
+// withOutliers lowers the worst cost of all but s.skip clients, from a first answer.
+func (r *run) withOutliers(s *solver) Answer {
+	g, k := s.goal, s.k
+	s.raise(floorBound(g))
 	if k > 0 && g.target == nil {
 		r.alternate(s)
 	}
-	s.optimize(s.best)
+	s.optimize()
 	answer := Answer{Outcome: instance.Outcome{LowerBound: s.lower, Optimal: s.proven()}}
 	build(s.field, s.best)
-	rest := goal{in: g.in.Without(s.outliers()), target: g.target}
-	s.release()
+	rest := goal{in: g.in.Without(s.worthSkipping(s.field)), target: g.target}
 
 	settled := newSolver(r.clock, rest, k, &r.counters)
 	settled.best = s.best
@@ -37,7 +34,7 @@ func (r *run) withOutliers(g goal, k int, start []instance.Place) Answer {
 	}
 	places := finish(r.grace, rest, settled.field, settled.best, k, &r.counters)
 	settled.release()
-	answer.Points, answer.Outliers = r.settleOutliers(g, places, k)
+	answer.Points, answer.Outliers = s.settleOutliers(places)
 	return answer
 }
 
@@ -51,9 +48,6 @@ func floorBound(g goal) float64 {
 	slices.Sort(floors)
 	return floors[len(floors)-1-g.skip]
 }
-
-// outliers lists the clients in the field that are worth leaving out.
-func (s *solver) outliers() []int32 { return s.worthSkipping(s.field) }
 
 // worthSkipping lists the most strained clients, but none that is no worse than one who must stay.
 func (g *goal) worthSkipping(f *instance.Field) []int32 {
@@ -84,7 +78,8 @@ func (r *run) alternate(s *solver) {
 		if turn > 0 {
 			plain.budget = r.work + alternationBudget
 		}
-		plain.optimize(s.best)
+		plain.offer(s.best)
+		plain.optimize()
 		plain.release()
 		before := s.upper
 		if !math.IsInf(plain.upper, 1) {
@@ -98,10 +93,8 @@ func (r *run) alternate(s *solver) {
 }
 
 // settleOutliers lets outliers have the servers that nobody else needs, and names those who remain.
-func (r *run) settleOutliers(g goal, places []instance.Place, k int) (at []graph.Point, outliers []int32) {
-	p := polisher{goal: g, ctx: r.grace, field: g.in.NewField()}
-	defer p.field.Release()
-	places = p.spend(places, k)
-	build(p.field, places)
-	return points(places), g.worthSkipping(p.field)
+func (s *solver) settleOutliers(places []instance.Place) (at []graph.Point, outliers []int32) {
+	places = newPolisher(s.grace, s.goal, s.field).spend(places, s.k)
+	build(s.field, places)
+	return points(places), s.worthSkipping(s.field)
 }

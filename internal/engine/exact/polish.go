@@ -19,6 +19,10 @@ type polisher struct {
 	work    int64
 }
 
+func newPolisher(ctx context.Context, g goal, field *instance.Field) *polisher {
+	return &polisher{goal: goal{in: g.in, target: g.target}, ctx: ctx, field: field, centred: map[uint64]graph.Point{}}
+}
+
 // groups lists the clients of each server in the field.
 func groups(in *instance.Instance, f *instance.Field) [][]int32 {
 	sizes, total := make([]int, len(f.Points())), 0
@@ -77,7 +81,7 @@ func (o *oneCentre) solve(start instance.Place) instance.Place {
 	worst, bestCost := o.worst(o.field.Distance)
 	for o.ctx.Err() == nil && bestCost > 0 && !math.IsInf(bestCost, 1) {
 		o.admit(worst, bestCost)
-		place, bound, ok := o.relax(bestCost * (1 - leeway))
+		place, bound, ok := o.relax(bestCost * (1 + leeway)) // a tie may still shed the rounding of a sweep
 		if !ok {
 			break
 		}

@@ -39,9 +39,9 @@ type solver struct {
 
 // counters are shared by all the searches of one solve.
 type counters struct {
-	tests, rounds, admitted, undecided, mostPSPs, polished int
-	work                                                   int64
-	outOfMemory                                            bool
+	tests, rounds, admitted, undecided, mostPSPs, polished, evictions int
+	work                                                              int64
+	outOfMemory                                                       bool
 }
 
 func newSolver(clock clock, g goal, k int, c *counters) *solver {
@@ -189,8 +189,11 @@ func (s *solver) admit(clients []int32) {
 		s.trim()
 	}
 	if s.active.full() {
-		s.counters.outOfMemory, s.budget = true, 0
-		return
+		if s.counters.evictions++; s.counters.evictions > maxEvictions {
+			s.counters.outOfMemory, s.budget = true, 0
+			return
+		}
+		s.active.evict(s.in, s.latest)
 	}
 	before := len(s.active.rows)
 	s.counters.work += workPerVertex * s.active.admit(s.ctx, s.in, clients, s.reach)

@@ -24,7 +24,7 @@ func (r *run) cover(in *instance.Instance, target Target, outliers int) Answer {
 	if in.K >= 0 && len(places) > in.K || places == nil {
 		answer := r.minMax(goal{in: in, skip: outliers}, max(in.K, 0), nil, 0)
 		if answer.Needed == 0 {
-			answer.CountLowerBound = needs
+			answer.CountLowerBound, answer.CountOpen = needs, in.K < 0 || needs <= in.K
 		}
 		return answer
 	}
@@ -33,7 +33,7 @@ func (r *run) cover(in *instance.Instance, target Target, outliers int) Answer {
 	g.in = g.in.Without(abandoned)
 	answer := r.minMax(g, len(places), places, 0)
 	answer.Outliers = append(answer.Outliers, hopeless[:spent]...)
-	answer.Abandoned, answer.CountLowerBound = abandoned, needs
+	answer.Abandoned, answer.CountLowerBound, answer.CountOpen = abandoned, needs, needs < len(answer.Points)
 	return answer
 }
 

@@ -119,3 +119,32 @@ func (g generator) spans(edges int) []graph.Span {
 	}
 	return spans
 }
+
+// Grid makes a case too large for the oracle: side × side junctions with uneven streets, some of them
+// one-way, a client for each junction, a few servers, and half of the streets eligible.
+func Grid(seed uint64, side int) Case {
+	g := generator{Rand: rand.New(rand.NewPCG(seed, 0))}
+	c := Case{Name: fmt.Sprint("grid-", seed), Vertices: side * side, K: side / 2}
+	for v := range int32(c.Vertices) {
+		for _, next := range []int32{v + 1, v + int32(side)} {
+			if int(next) >= c.Vertices || next == v+1 && int(next)%side == 0 {
+				continue
+			}
+			e := graph.Edge{Source: v, Target: next, Cost: 1 + 20*g.Float64()}
+			if e.ReverseCost = e.Cost; seed%2 == 1 && g.chance(0.1) {
+				e.ReverseCost = -1
+			}
+			if g.chance(0.5) {
+				c.Spans = append(c.Spans, graph.Span{Edge: int32(len(c.Edges)), To: 1})
+			}
+			c.Edges = append(c.Edges, e)
+		}
+	}
+	for range c.Vertices {
+		c.Clients = append(c.Clients, Client{g.point(len(c.Edges)), float64(1 + g.IntN(2))})
+	}
+	for range side / 4 {
+		c.Servers = append(c.Servers, g.point(len(c.Edges)))
+	}
+	return c
+}
