@@ -132,7 +132,7 @@ func TestSolveExplainsFailures(t *testing.T) {
 	s.Exec(`UPDATE olq.edges SET cost = -1, reverse_cost = -1 WHERE id = 30`)
 	s.Exec(`DELETE FROM olq.clients WHERE id = 30`)
 	run := s.solve("-k1..2")
-	run.Fails("query 4 (k = 1) failed")
+	run.Fails("(k = 1) failed", "2 new servers are needed")
 	if !strings.Contains(run.Stdout(), "1450 m") {
 		t.Errorf("the answer for k = 2 is missing:\n%s", run.Stdout())
 	}
