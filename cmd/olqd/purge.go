@@ -10,7 +10,7 @@ import (
 
 type purgeCommand struct {
 	OlderThan age    `required:"" placeholder:"AGE" help:"How long ago a query must have finished: 30d, 12h, 15m, or 0 for all."`
-	Network   string `help:"Only this network's queries."`
+	Network   string `placeholder:"NAME" help:"Only this network's queries."`
 }
 
 func (*purgeCommand) Help() string {

@@ -23,7 +23,7 @@ const (
 // memoryFlags are shared by the commands that solve.
 type memoryFlags struct {
 	CacheMB  uint32 `name:"cache-mb" env:"OLQ_CACHE_MB" default:"${cache_mb}" help:"MiB of networks and distances to keep between queries."`
-	MemoryMB uint32 `name:"memory-mb" env:"OLQ_MEMORY_MB" default:"${memory_mb}" help:"MiB that one query may need. One that would need more fails at once."`
+	MemoryMB uint32 `name:"memory-mb" env:"OLQ_MEMORY_MB" default:"${memory_mb}" help:"MiB that running queries may need together. One that alone would need more fails at once."`
 }
 
 func (f memoryFlags) solver(ctx context.Context, st *store.Store) worker.Solver {

@@ -11,7 +11,7 @@ import (
 )
 
 type solveCommand struct {
-	Network     string   `required:"" help:"The network to solve on."`
+	Network     string   `required:"" placeholder:"NAME" help:"The network to solve on."`
 	K           kRange   `short:"k" placeholder:"K" help:"The most new servers: 3, a range 1..10, or a list 1,2,5..8. 0 assesses the existing ones."`
 	Objective   string   `placeholder:"minmax" help:"minmax, or cover for the fewest servers that meet a target. A target implies cover."`
 	MaxDistance *float64 `placeholder:"N" help:"The target of cover, in the network's unit."`

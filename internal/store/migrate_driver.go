@@ -15,7 +15,7 @@ import (
 // transactionDriver runs golang-migrate inside the caller's transaction. The stock driver commits
 // a "dirty" mark that outlives a failed migration, and takes a session lock that PgBouncer loses.
 type transactionDriver struct {
-	ctx     context.Context //nolint:containedctx // database.Driver's methods take none
+	ctx     context.Context
 	tx      pgx.Tx
 	version int
 }

@@ -32,7 +32,7 @@ func (w *Worker) listen(ctx context.Context) {
 		}
 		trouble.note(ctx, err)
 		// The random part keeps many daemons from coming back in step.
-		if !sleep(ctx, backoff/2+rand.N(backoff/2)) { //nolint:gosec // jitter needs no secrecy
+		if !sleep(ctx, backoff/2+rand.N(backoff/2)) {
 			return
 		}
 		backoff = min(2*backoff, maxBackoff)

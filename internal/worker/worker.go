@@ -94,10 +94,7 @@ func (w *Worker) Ready() <-chan struct{} {
 // Run works until ctx is done, then hands running queries back and returns nil. It outlasts any
 // outage of the database, and returns an error only if it cannot start or the schema changes.
 func (w *Worker) Run(ctx context.Context) error {
-	if err := errors.Join(w.store.CheckSchema(ctx), ctx.Err()); err != nil {
-		return err
-	}
-	if err := w.beat(ctx); err != nil {
+	if err := w.join(ctx); err != nil {
 		return err
 	}
 	w.log.Info("worker started", "version", w.self.Version, "concurrency", w.self.Concurrency)
@@ -121,6 +118,17 @@ func (w *Worker) Run(ctx context.Context) error {
 		return mismatch
 	}
 	return nil
+}
+
+func (w *Worker) join(ctx context.Context) error {
+	if err := w.store.CheckSchema(ctx); err != nil {
+		return err
+	}
+	for {
+		if err := w.beat(ctx); !store.IsUnreachable(err) || !sleep(ctx, beatWhileIdle) {
+			return err
+		}
+	}
 }
 
 // dispatch claims whenever it is woken, and at intervals besides: the table is the truth, and a
