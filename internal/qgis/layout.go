@@ -40,7 +40,8 @@ func (p Project) printLayout() element {
 		pageText("after title", frame{right.x, 26, 100, 7}, "With the new servers", font{11, ink, true}),
 		p.pageMap("before", left, areasID, usedServersID, clientsBeforeID, roadsID),
 		p.pageMap("after", right, areasID, locationsID, usedServersID, criticalID, routesID, leftOutID, clientsAfterID, roadsID),
-		legend("before", frame{left.x, 178, left.width, 20}, costLegend()),
+		pageText("scale title", frame{left.x, 178, left.width, 5}, "Clients, by cost", font{7.5, ink, true}),
+		legend("before", frame{left.x, 182, left.width, 15}, costLegend()),
 		legend("after", frame{right.x, 178, right.width, 20},
 			legendEntry(locationsID, "New server"),
 			legendEntry(usedServersID, "Existing server"),
@@ -96,7 +97,7 @@ func legend(mapID string, at frame, entries ...element) element {
 	return item(legendItem, mapID+" legend", at,
 		attrs{
 			"map_uuid": mapID, "legendFilterByMap": true, "resizeToContents": true, "columnCount": 3, "splitLayer": true,
-			"columnSpace": 3, "boxSpace": 0.5, "symbolWidth": 6, "symbolHeight": 3, "maxSymbolSize": 4.5,
+			"columnSpace": 4, "boxSpace": 0.5, "symbolWidth": 6, "symbolHeight": 3, "maxSymbolSize": 4.5,
 		},
 		styles, el("layer-tree-group", nil, entries...))
 }
@@ -105,6 +106,7 @@ func legendEntry(layerID, title string, labels ...string) element {
 	settings := attrs{"legend/title-label": title, "legend/title-style": "hidden"}
 	for i, text := range labels {
 		settings["legend/label-"+strconv.Itoa(i)] = text
+		settings["legend/column-break-"+strconv.Itoa(i)] = i > 0 && i%2 == 0
 	}
 	return el("layer-tree-layer", attrs{"id": layerID, "name": title, "checked": "Qt::Checked"},
 		el("customproperties", nil, option(settings)))

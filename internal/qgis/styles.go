@@ -78,7 +78,11 @@ var (
 
 	serversStyle = style{
 		rules: []rule{{symbol: symbol{marker("square", ink, 3, white, 0.4)}}},
-		label: &label{expression: `"name"`, font: font{6.5, ink, false}, gap: 2.2, priority: 4},
+		// A query names a nameless server by its origin, which for OpenStreetMap is no use on a map.
+		label: &label{
+			expression: `if("name" ~ '^(node|way|relation)/[0-9]+$', NULL, "name")`,
+			font:       font{6.5, ink, false}, gap: 2.2, priority: 4,
+		},
 	}
 	// Hidden under its server until that is moved, when it shows that the answer is out of date.
 	usedServersStyle = style{rules: []rule{{symbol: symbol{marker("square", white, 2.4, grey, 0.3)}}}}

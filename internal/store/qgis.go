@@ -47,7 +47,7 @@ func sslMode(config *pgconn.Config) string {
 type MapSubject struct {
 	CostUnit    string
 	Attribution string
-	Extent      []float64 // west, south, east and north of the roads; nil if they have no geometry
+	Extent      []float64 // west, south, east and north; nil if the roads have no geometry
 	// By layer (clients, servers, sites): all sets, and the one that the shown query used.
 	Sets    map[string][]string
 	UsedSet map[string]string
@@ -63,7 +63,11 @@ func (s *Store) MapSubject(ctx context.Context, network string, queryID int64) (
 		err := tx.QueryRow(ctx, `
 			SELECT n.cost_unit, coalesce(n.attribution, ''),
 				(SELECT ARRAY[ST_XMin(box), ST_YMin(box), ST_XMax(box), ST_YMax(box)]
-				 FROM (SELECT ST_Extent(geom) AS box FROM olq.edges WHERE network = n.name) roads WHERE box IS NOT NULL),
+				 FROM (SELECT ST_SetSRID(ST_Extent(geom), 4326) AS geom FROM olq.edges WHERE network = n.name) roads,
+					-- A client misplaced on another continent must not set the view.
+					LATERAL (SELECT ST_Collect(roads.geom, ST_SetSRID(ST_Extent(c.geom), 4326)) AS box FROM olq.clients c
+						WHERE c.network = n.name AND c.geom && ST_Expand(roads.geom, 0.05)) with_clients
+				 WHERE roads.geom IS NOT NULL),
 				(SELECT jsonb_object_agg(layer, names) FROM (
 					SELECT layer, array_agg(set_name ORDER BY set_name) AS names
 					FROM olq.map_sets WHERE network = n.name GROUP BY layer) sets),

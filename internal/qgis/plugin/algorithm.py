@@ -24,7 +24,8 @@ as possible. A client's cost is its weight × its distance by road from the near
 Layers are sent for this run only, unless you give the roads a new network name to be kept under.
 Nothing stored is ever replaced.</p>
 <p>To ask how many servers are needed, change the goal and give a target; the number of new servers may then
-stay empty. Ids in the results and messages are your features' ids.</p>
+stay empty. Results and messages name a feature by its field <i>id</i> if that holds unique whole numbers,
+and otherwise by <code>$id</code>.</p>
 <p>The database needs the olq schema, and <code>olqd serve</code> running.</p>
 """
 

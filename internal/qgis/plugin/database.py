@@ -98,13 +98,13 @@ def call(cursor: Any, function: str, arguments: Mapping[str, object]) -> Any:
 
 
 def _saved_uri(name: str) -> QgsDataSourceUri:
-    # Given a name that it does not know, QGIS would quietly try a local server.
-    saved = QgsProviderRegistry.instance().providerMetadata("postgres").connections(False)
-    if name not in saved:
+    uri = QgsDataSourceUri(QgsProviderRegistry.instance().providerMetadata("postgres").createConnection(name).uri())
+    # For a name that it does not know QGIS returns a blank, which would mean a local server.
+    if not (uri.host() or uri.service() or uri.database()):
         raise QgsProcessingException(
             f'There is no saved PostgreSQL connection called "{name}". Add one in the Browser panel.'
         )
-    return QgsDataSourceUri(saved[name].uri())
+    return uri
 
 
 def _connect(uri: QgsDataSourceUri) -> Any:

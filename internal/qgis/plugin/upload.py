@@ -49,7 +49,7 @@ class Column:
 def import_layer(
     cursor: Any, inputs: Inputs, layer: str, arguments: Mapping[str, object], feedback: QgsProcessingFeedback
 ) -> None:
-    """Imports ROADS, CLIENTS, SERVERS or SITES. A row's id is its feature's."""
+    """Imports ROADS, CLIENTS, SERVERS or SITES."""
     kind = layer.lower()
     feedback.setProgressText(f"Sending the {kind}")
     source = inputs.source(layer)
@@ -69,6 +69,7 @@ def import_layer(
     _copy(cursor, table, rows)
 
     feedback.setProgressText(f"Importing the {kind}")
+    stop_if_cancelled(feedback)
     select = f"SELECT {', '.join(columns)}, ST_SetSRID(geom, 4326) AS geom FROM {table}"
     stored = call(cursor, f"import_{kind}", {**arguments, "source": select})
     feedback.pushInfo(f"{kind.capitalize()} stored: {stored:,}")
@@ -89,7 +90,7 @@ def area(cursor: Any, inputs: Inputs) -> str:
 
 
 def _columns(inputs: Inputs, layer: str, source: Any) -> Dict[str, Column]:
-    columns = {"id": Column("bigint", QgsFeature.id)}
+    columns = {"id": Column("bigint", _attribute(source, "id") if _has_own_ids(source) else QgsFeature.id)}
     for name, parameter in FIELDS[layer].items():
         field = inputs.text(parameter)
         if field:
@@ -98,6 +99,16 @@ def _columns(inputs: Inputs, layer: str, source: Any) -> Dict[str, Column]:
         if inputs.given(parameter):
             columns[name] = Column("boolean", _condition(inputs, parameter, source))
     return columns
+
+
+def _has_own_ids(source: Any) -> bool:
+    """Whether a field called id holds a different whole number for each feature."""
+    index = source.fields().lookupField("id")
+    if index < 0 or not source.fields().at(index).isNumeric():
+        return False
+    ids = source.uniqueValues(index)
+    whole = all(value != NULL and abs(value) < 2**63 and value == int(value) for value in ids)
+    return whole and len(ids) == source.featureCount()
 
 
 def _attribute(source: Any, field: str) -> Callable[[QgsFeature], object]:
@@ -115,7 +126,10 @@ def _attribute(source: Any, field: str) -> Callable[[QgsFeature], object]:
 
 
 def _condition(inputs: Inputs, parameter: str, source: Any) -> Callable[[QgsFeature], object]:
+    # Wrapped, so that true and false mean what they mean in QGIS's own filters.
     expression = QgsExpression(f"if(({inputs.text(parameter)}\n), true, false)")
+    for field in expression.referencedColumns() - {QgsFeatureRequest.ALL_ATTRIBUTES}:
+        _attribute(source, field)  # QGIS would read a misspelt field as text
     scope = inputs.algorithm.createExpressionContext(inputs.values, inputs.context, source)
     scope.setFields(source.fields())
     expression.prepare(scope)

@@ -1,0 +1,144 @@
+"""The Processing algorithm, on the town of town.sql."""
+
+import unittest
+
+import desk
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsDataSourceUri,
+    QgsProcessingAlgRunnerTask,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProject,
+    QgsVectorLayer,
+)
+
+COVER, FROM_CLIENTS, BASIC_MINMAX = 1, 1, 2
+AWKWARD = "O'Neil's \\N, \"%s\"\n\\.\n<b>é</b>"
+
+plugin = desk.install_plugin()
+
+
+def table(name):
+    uri = QgsDataSourceUri(desk.connection.uri())
+    uri.setDataSource("public", name, "geom", "", "id")
+    return QgsVectorLayer(uri.uri(), name, "postgres")
+
+
+def town():
+    return {"ROADS": table("streets"), "CLIENTS": table("homes"), "SERVERS": table("stations")}
+
+
+def stored():
+    return desk.sql(
+        """SELECT (SELECT array_agg(name) FROM olq.networks), (SELECT count(*) FROM olq.map_sets),
+            (SELECT count(*) FROM olq.edges), (SELECT count(*) FROM olq.clients), (SELECT count(*) FROM olq.servers),
+            (SELECT count(*) FROM olq.sites), (SELECT count(*) FROM olq.queries WHERE finished_at IS NULL)"""
+    )
+
+
+class Algorithm(unittest.TestCase):
+    def setUp(self):
+        before = stored()
+        self.addCleanup(lambda: self.assertEqual(stored(), before, "the run left something behind"))
+
+    def test_layers_in_styled_layers_out(self):
+        import processing
+
+        project, log = QgsProject.instance(), desk.Log()
+        self.addCleanup(project.clear)
+        outputs = ("OUTPUT", "CRITICAL_CLIENTS", "ROUTES", "LEFT_OUT", "CLIENTS_BEFORE", "CLIENTS_AFTER")
+        parameters = {
+            **town(), **dict.fromkeys(outputs, "TEMPORARY_OUTPUT"), "CONNECTION": desk.CONNECTION, "K": 1,
+            "SITES": desk.memory_layer("Point", [desk.place(1, 0), desk.place(8, 8)], id=[7, 7], title=["a", AWKWARD]),
+            "SITE_NAME_FIELD": "title", "LABEL": AWKWARD,
+        }
+        result = processing.runAndLoadResults(desk.ALGORITHM, parameters, feedback=log)
+        self.assertAlmostEqual(result["COST_BEFORE"], 3200, delta=0.5)
+        self.assertAlmostEqual(result["COST_AFTER"], 1600, delta=0.5)
+        self.assertTrue(result["OPTIMAL"])
+        layers = {name: project.mapLayer(result[name]) for name in outputs}
+        self.assertEqual([(f["site_id"], f["site_name"]) for f in layers["OUTPUT"].getFeatures()], [(2, AWKWARD)])
+        self.assertEqual(layers["CLIENTS_AFTER"].featureCount(), 81)
+        self.assertEqual([point["point_id"] for point in layers["LEFT_OUT"].getFeatures()], [999])
+        self.assertEqual(desk.Picture(list(layers.values())).colour_at(desk.junction(8, 8)), "#ffc400")
+        self.assertEqual(desk.Picture([layers["CLIENTS_BEFORE"]]).colour_at(desk.junction(8, 8)), "#e23d28")
+        self.assertIn("Worst: 1,600 m", desk.Picture([layers["CRITICAL_CLIENTS"]]).labels)
+        self.assertRegex("\n".join(log.lines), "(?m)^Warning: .*999")
+        self.assertIn(AWKWARD, "\n".join(log.lines))
+        self.assertEqual(log.progress_shown[-1], 100)
+
+    def test_stored_network_with_other_servers(self):
+        result = desk.find_locations(NETWORK=desk.NETWORK, SERVERS=desk.memory_layer("Point", [desk.place(4, 4)]), K=0)
+        self.assertAlmostEqual(result["COST_AFTER"], 1600, delta=0.5)
+
+    def test_cover_with_outliers_within_an_area(self):
+        area = desk.memory_layer("Polygon", [desk.block(-0.5, -0.5, 4.5, 2.5), desk.block(-0.5, 2, 4.5, 4.5)])
+        question = {"NETWORK": desk.NETWORK, "AREA": area, "OBJECTIVE": COVER, "MAX_DISTANCE": 1500}
+        self.assertEqual(desk.find_locations(**question)["NEW_SERVERS"], 1)
+        result = desk.find_locations(**question, OUTLIERS=1)
+        self.assertEqual((result["NEW_SERVERS"], result["TARGET_MET"]), (0, True))
+        self.assertAlmostEqual(result["COST_AFTER"], 1400, delta=0.5)
+
+    def test_fields_of_roads_and_clients(self):
+        ring = [desk.road((0, 0), (1, 0)), desk.road((1, 0), (1, 1), (0, 1), (0, 0))]
+        question = {
+            "ROADS": desk.memory_layer("LineString", ring, way=[1.0, 0.0], kmh=[36, 36], kind=["street", "motorway"]),
+            "ONEWAY_FIELD": "way", "SPEED_FIELD": "kmh", "ELIGIBLE": "kind = 'motorway'",
+            "CLIENTS": desk.memory_layer("Point", [desk.place(0.5, 0)], people=[3]), "WEIGHT_FIELD": "people",
+            "SERVERS": desk.memory_layer("Point", [desk.place(0, 0)]), "DIRECTION": FROM_CLIENTS, "K": 1,
+        }
+        result = desk.find_locations(**question)
+        self.assertAlmostEqual(result["COST_BEFORE"], 3 * 70, delta=0.1)
+        self.assertAlmostEqual(result["COST_AFTER"], 3 * 10, delta=0.1)
+
+    def test_named_network_is_kept(self):
+        self.addCleanup(desk.sql, "DELETE FROM olq.networks WHERE name = 'kept'")
+        first = desk.find_locations(**town(), NETWORK="kept", K=2)
+        self.assertEqual(desk.find_locations(NETWORK="kept", K=2)["COST_AFTER"], first["COST_AFTER"])
+
+    def test_refusals_say_why(self):
+        nowhere = desk.memory_layer("Point", [desk.place(0, 0)])
+        nowhere.setCrs(QgsCoordinateReferenceSystem())
+        negative = desk.memory_layer("Point", [desk.place(0, 0)], people=[-1])
+        for reason, parameters in {
+            "no saved PostgreSQL connection": {**town(), "K": 1, "CONNECTION": "unsaved"},
+            "how many new servers": town(),
+            "layer of roads": {"K": 1},
+            "has no network": {"NETWORK": "misspelt", "K": 1},
+            "already has a network": {**town(), "NETWORK": desk.NETWORK, "K": 1},
+            "no coordinate system": {**town(), "CLIENTS": nowhere, "K": 1},
+            "weight": {**town(), "CLIENTS": negative, "WEIGHT_FIELD": "people", "K": 1},
+            'no field "gone"': {**town(), "WEIGHT_FIELD": "gone", "K": 1},
+            'no field "misspelt"': {**town(), "ELIGIBLE": "misspelt = 1", "K": 1},
+            "fails at feature": {**town(), "ELIGIBLE": "to_date(id)", "K": 1},
+            "no polygon": {**town(), "AREA": desk.memory_layer("Polygon", []), "K": 1},
+            "max_snap_m": {**town(), "AREA": desk.memory_layer("Polygon", [desk.block(3, 59, 5, 61)]), "K": 1},
+        }.items():
+            with self.subTest(reason), self.assertRaisesRegex(QgsProcessingException, reason):
+                desk.find_locations(**parameters)
+
+    def test_cancel_while_sending(self):
+        log = desk.Log(cancel_at="Importing the clients")
+        self.assertNotIn("COST_AFTER", desk.find_locations(log, **town(), NETWORK="unwanted", K=1))
+        self.assertEqual([line for line in log.lines if "stored" in line], ["Roads stored: 144"])
+
+    def test_cancel_stops_the_daemon(self):
+        # Enumerating 30 locations for 81 clients would outlast any patience.
+        parameters = {
+            "CONNECTION": desk.CONNECTION, "NETWORK": desk.NETWORK, "OUTPUT": "memory:", "LABEL": "endless",
+            "ALGORITHM": BASIC_MINMAX, "K": 30, "TIME_LIMIT_S": 3600,
+        }
+        status = "SELECT status FROM olq.queries WHERE label = 'endless'"
+        context, log, ended = QgsProcessingContext(), desk.Log(), []
+        algorithm = QgsApplication.processingRegistry().algorithmById(desk.ALGORITHM)
+        task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, log)
+        task.executed.connect(lambda succeeded, results: ended.append(results))
+        QgsApplication.taskManager().addTask(task)
+        desk.wait_for(lambda: "Solving" in log.lines or ended, "the query to run")
+        self.assertEqual(desk.sql(status), [("running",)], log.lines)
+        task.cancel()
+        desk.wait_for(lambda: ended, "the algorithm to end")
+        self.assertEqual(ended, [{}])
+        self.assertEqual(desk.sql(status), [("cancelled",)])

@@ -1,0 +1,182 @@
+"""What a planner does with the project, on the town of town.sql."""
+
+import math
+import unittest
+
+import desk
+from qgis.core import NULL, QgsExpression, QgsLayoutExporter, QgsProject, QgsVectorLayerUtils
+from qgis.gui import QgsAttributeEditorContext, QgsAttributeForm
+
+MAGENTA, GOLD, RED, DARKEST_BLUE = "#be1478", "#ffc400", "#e23d28", "#22348c"
+PLOTS = "town's plots"
+
+project = QgsProject.instance()
+
+
+def layer(name):
+    (found,) = project.mapLayersByName(name)
+    return found
+
+
+def features(name):
+    return list(layer(name).getFeatures())
+
+
+def in_degrees(geometry):
+    return desk.projected(geometry, desk.UTM, "EPSG:4326")
+
+
+def add_through_form(target, geometry=None, **typed):
+    """Fills in the layer's form as a user would, and saves. Returns what QGIS would complain of."""
+    target.startEditing()
+    feature = QgsVectorLayerUtils.createFeature(target, context=target.createExpressionContext())
+    if geometry:
+        feature.setGeometry(in_degrees(geometry))
+    form = QgsAttributeForm(target, feature)
+    form.setMode(QgsAttributeEditorContext.Mode.AddFeatureMode)
+    for column, value in typed.items():
+        form.changeAttribute(column, value)
+    filled = form.currentFormFeature()
+    checks = [QgsVectorLayerUtils.validateAttribute(target, filled, i) for i in target.attributeList()]
+    complaints = [text for _, texts in checks for text in texts]
+    if not complaints and not (form.save() and target.commitChanges()):
+        complaints = target.commitErrors() or ["the form was not saved"]
+    target.rollBack()
+    return complaints
+
+
+def banner():
+    text, _ = project.readEntry("TitleLabel", "/Label")
+    return QgsExpression.replaceExpressionText(text, project.createExpressionContext())
+
+
+def setUpModule():
+    assert project.read(str(desk.HOME / "town.qgz")), project.error()
+
+
+def tearDownModule():
+    project.clear()
+
+
+class Planner(unittest.TestCase):
+    def ask(self, area=None, **typed):
+        """Adds a query, and waits until QGIS, unprompted, redraws its answer."""
+        repaints = []
+        locations = layer("New servers")
+        watch = locations.repaintRequested.connect(lambda: repaints.append(self.newest()["status"]))
+        self.addCleanup(locations.repaintRequested.disconnect, watch)
+        self.assertEqual(add_through_form(layer("Queries within an area" if area else "Queries"), area, **typed), [])
+        desk.wait_for(lambda: {"done", "failed"} & set(repaints), "the map to refresh")
+        return self.newest()
+
+    def newest(self):
+        return max(features("Queries"), key=lambda query: query["id"])
+
+    def test_opens_whole_and_without_a_prompt(self):
+        self.assertEqual([each.name() for each in project.mapLayers().values() if not each.isValid()], [])
+        self.assertEqual({node.layerId() for node in project.layerTreeRoot().findLayers()}, set(project.mapLayers()))
+        self.assertEqual(project.crs().authid(), "EPSG:3857")
+        self.assertEqual(layer("Roads").crs().authid(), "EPSG:4326")
+        self.assertEqual(len(features("Roads")), 144)
+        self.assertEqual(layer("Roads").metadata().rights(), ["© Mappers [% 1 + 1 %]"])
+        self.assertEqual(desk.prompts.count, 0)
+
+    def test_opens_by_service(self):
+        other = QgsProject()
+        self.assertTrue(other.read(str(desk.HOME / "service.qgs")))
+        for each in other.mapLayers().values():
+            self.assertTrue(each.isValid(), each.name())
+            self.assertRegex(each.source(), "^service='planning' key=")
+
+    def test_answer_is_drawn_and_explained(self):
+        query = self.ask(k=1, site_set=PLOTS, label="<i>one</i> [% 2 %]")
+        self.assertAlmostEqual(query["cost_before"], 3200, delta=0.5)
+        self.assertAlmostEqual(query["cost_after"], 1600, delta=0.5)
+        self.assertIn("999", query["messages"])
+        self.assertIn("falls from 3,200 m to 1,600 m\n<i>one</i> [% 2 %] · Proven optimal", banner())
+        self.assertEqual([(f["point_id"], f["status"]) for f in features("Left out or moved")], [(999, "too_far")])
+        routes = features("Routes to critical clients")
+        self.assertEqual({f["client_id"] for f in routes}, {f["client_id"] for f in features("Critical clients")})
+
+        visible = [node.layer() for node in project.layerTreeRoot().findLayers() if node.isVisible()]
+        picture = desk.Picture([each for each in visible if each.isSpatial()])
+        self.assertEqual(picture.colour_at(desk.junction(8, 8)), GOLD)
+        on_route = desk.projected(routes[0].geometry(), "EPSG:4326", desk.UTM).interpolate(700).asPoint()
+        self.assertEqual(desk.Picture([layer("Routes to critical clients")]).colour_at(on_route), MAGENTA)
+        self.assertRegex("|".join(picture.labels), r"New 1: Far corner\n\d+ clients")
+        self.assertIn("Worst: 1,600 m", picture.labels)
+        self.assertEqual(desk.Picture([layer("Clients before")]).colour_at(desk.junction(8, 8)), RED)
+        self.assertEqual(desk.Picture([layer("Clients after")]).colour_at(desk.junction(8, 0)), DARKEST_BLUE)
+
+        page = project.layoutManager().layoutByName("Before and after")
+        self.assertIn("falls from 3,200 m", page.itemById("headline").currentText())
+        self.assertEqual(page.itemById("credit").currentText(), "© Mappers [% 1 + 1 %]")
+        image = QgsLayoutExporter(page).renderPageToImage(0, dpi=60)
+        colours = {image.pixelColor(x, y).name() for x in range(image.width()) for y in range(200, 300)}
+        self.assertLessEqual({RED, DARKEST_BLUE}, colours)
+        desk.check_every_table_opens(self)
+
+    def test_eligible_roads_look_different(self):
+        roads = desk.Picture([layer("Roads")])
+        self.assertNotEqual(roads.colour_at(desk.junction(0, 0.5)), roads.colour_at(desk.junction(1, 0.5)))
+
+    def test_cover_with_outliers(self):
+        query = self.ask(objective="cover", max_distance=2900, outliers=3)
+        self.assertEqual((query["new_servers"], query["target_met"], query["k"]), (0, True, NULL))
+        left_out = {point["point_id"] for point in features("Left out or moved") if point["status"] == "outlier"}
+        self.assertEqual(left_out, {178, 187, 188})
+
+    def test_area_is_drawn_with_its_query(self):
+        query = self.ask(desk.block(-0.5, -0.5, 2.5, 2.5), k=0)
+        self.assertAlmostEqual(query["cost_after"], 800, delta=0.5)
+        self.assertEqual(len(features("Clients after")), 9)
+
+    def test_critical_clients_show_without_assignments(self):
+        self.ask(k=0, keep_assignments="none")
+        (critical,) = features("Critical clients")
+        self.assertLess(desk.projected(critical.geometry(), "EPSG:4326", desk.UTM).distance(desk.place(8, 8)), 0.1)
+
+    def test_form_says_what_is_missing(self):
+        self.assertIn("how many new servers", " ".join(add_through_form(layer("Queries"))))
+        self.assertIn("distance or a weighted cost", " ".join(add_through_form(layer("Queries"), objective="cover")))
+        self.assertIn("outliers", " ".join(add_through_form(layer("Queries"), k=1, algorithm="approx", outliers=2)))
+
+    def test_failure_is_announced_over_the_last_answer(self):
+        self.ask(k=0)
+        query = self.ask(desk.block(3, 59, 5, 61), k=1)
+        self.assertEqual(query["status"], "failed")
+        self.assertIn("is 3,200 m", banner())
+        self.assertIn(f"Query {query['id']} failed: {query['error']}", banner())
+
+    def test_duplicating_a_query_asks_it_again(self):
+        first, queries = self.ask(k=1), layer("Queries")
+        queries.startEditing()
+        QgsVectorLayerUtils.duplicateFeature(queries, first, project, 0)
+        self.assertTrue(queries.commitChanges(), queries.commitErrors())
+        desk.wait_for(lambda: self.newest()["status"] == "done", "the copy's answer")
+        self.assertEqual([location["query_id"] for location in features("New servers")], [self.newest()["id"]])
+        self.assertGreater(self.newest()["id"], first["id"])
+
+    def move_server(self, x, y):
+        servers = layer("Existing servers")
+        servers.startEditing()
+        servers.changeGeometry(features("Existing servers")[0].id(), in_degrees(desk.place(x, y)))
+        self.assertTrue(servers.commitChanges(), servers.commitErrors())
+
+    def test_moving_a_server_changes_the_next_answer(self):
+        self.assertAlmostEqual(self.ask(k=0)["cost_after"], 3200, delta=0.5)
+        self.addCleanup(self.move_server, 0, 0)
+        self.move_server(4, 4)
+        self.assertAlmostEqual(self.ask(k=0)["cost_after"], 1600, delta=0.5)
+
+    def test_adding_a_server_changes_the_next_answer(self):
+        self.addCleanup(desk.sql, "DELETE FROM olq.servers WHERE name = 'Drawn'")
+        self.assertEqual(add_through_form(layer("Existing servers"), desk.place(8, 8), name="Drawn"), [])
+        self.assertAlmostEqual(self.ask(k=0)["cost_after"], 1600, delta=0.5)
+
+    def test_drawing_a_road_changes_the_next_answer(self):
+        self.addCleanup(desk.sql, "SELECT olq.import_roads(%s, 'streets')", desk.NETWORK)
+        self.assertAlmostEqual(self.ask(k=0)["cost_after"], 3200, delta=0.5)
+        self.assertEqual(add_through_form(layer("Roads"), desk.road((0, 0), (8, 7.5))), [])
+        # The road ends in the middle of a street. The worst client is now 2.5 blocks from that end.
+        self.assertAlmostEqual(self.ask(k=0)["cost_after"], 200 * (math.hypot(8, 7.5) + 2.5), delta=0.5)
