@@ -112,16 +112,16 @@ func TestStrategy4KeepsWhatTheVirtualPSPMisses(t *testing.T) {
 	edge := func(u, v int32, cost float64) graph.Edge {
 		return graph.Edge{Source: u, Target: v, Cost: cost, ReverseCost: cost}
 	}
-	client := func(edge int32, fraction, weight float64) oracle.Client {
-		return oracle.Client{Point: graph.Point{Edge: edge, Fraction: fraction}, Weight: weight}
+	client := func(edge int32, weight float64) oracle.Client {
+		return oracle.Client{Point: graph.Point{Edge: edge, Fraction: 1}, Weight: weight}
 	}
 	checkOptimal(t, oracle.Case{
-		Name: "steep-line", Vertices: 6, K: 1,
-		Edges:   []graph.Edge{edge(0, 1, 10), edge(0, 2, 20), edge(1, 3, 20), edge(0, 4, 100), edge(4, 5, 31)},
+		Name: "steep-line", Vertices: 7, K: 1,
+		Edges:   []graph.Edge{edge(0, 1, 10), edge(0, 2, 200), edge(1, 3, 200), edge(0, 4, 15), edge(4, 5, 23), edge(5, 6, 211)},
 		Spans:   []graph.Span{{Edge: 0, To: 1}},
-		Clients: []oracle.Client{client(1, 1, 1), client(2, 1, 1), client(0, 0.3, 10), client(4, 1, 1)},
-		Servers: []graph.Point{{Edge: 3, Fraction: 1}},
-	}, 31)
+		Clients: []oracle.Client{client(1, 1), client(2, 1), client(3, 10), client(5, 1)},
+		Servers: []graph.Point{{Edge: 4, Fraction: 1}},
+	}, 211)
 }
 
 // countdown is a context that ends after it has been asked a number of times.
