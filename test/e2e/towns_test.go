@@ -74,17 +74,20 @@ func withColumn(table, column, expression string) string {
 	return "SELECT wkb_geometry, " + fmt.Sprintf(expression, column) + " FROM " + table
 }
 
-// The clients are snapped afresh by PostGIS, on a projection centred on the network. Each new server
-// gets a vertex of its own, and each old one too. Clients near a fragment are left to other tests.
+// PostGIS snaps the points afresh, with longitude squeezed to its true scale, and pgRouting searches
+// from one vertex joined to the exits of all servers. Clients moved off a fragment are left out.
 const pgRoutingDistances = `
-	WITH points AS (
-		SELECT 'client' AS kind, client_id AS id, geom FROM olq.assignments WHERE query_id = $2 AND status = 'served'
-		UNION ALL SELECT 'old', id, geom FROM olq.servers WHERE network = $1
+	WITH points AS MATERIALIZED (
+		SELECT *, ST_Distance(geom::geography, ST_Translate(geom, 1e-3, 0)::geography)
+			/ ST_Distance(geom::geography, ST_Translate(geom, 0, 1e-3)::geography) AS squeeze
+		FROM (SELECT 'client' AS kind, client_id AS id, geom FROM olq.assignments WHERE query_id = $2 AND status = 'served'
+			UNION ALL SELECT 'old', id, geom FROM olq.servers WHERE network = $1) stored
 	), attached AS MATERIALIZED (
-		SELECT kind, p.id, e.id AS edge_id, ST_LineLocatePoint(ST_Transform(e.geom, $3::text), ST_Transform(p.geom, $3::text)) AS fraction
+		SELECT kind, p.id, e.id AS edge_id, ST_LineLocatePoint(line, ST_Scale(p.geom, squeeze, 1)) AS fraction
 		FROM points p, LATERAL (
-			SELECT * FROM (SELECT id, geom FROM olq.edges WHERE network = $1 ORDER BY geom <-> p.geom LIMIT 12) near
-			ORDER BY ST_Distance(ST_Transform(geom, $3::text), ST_Transform(p.geom, $3::text)), id LIMIT 1) e
+			SELECT * FROM (
+				SELECT id, ST_Scale(geom, squeeze, 1) AS line FROM olq.edges WHERE network = $1 ORDER BY geom <-> p.geom LIMIT 12) near
+			ORDER BY ST_Distance(line, ST_Scale(p.geom, squeeze, 1)), id LIMIT 1) e
 		UNION ALL SELECT 'new', rank, edge_id, fraction FROM olq.locations WHERE query_id = $2
 	), places AS MATERIALIZED (
 		SELECT a.*, source, target, cost, reverse_cost FROM attached a JOIN olq.edges e ON e.network = $1 AND e.id = a.edge_id
@@ -95,7 +98,7 @@ const pgRoutingDistances = `
 		SELECT node, agg_cost FROM pgr_drivingDistance(
 			format('SELECT id, source, target, cost, reverse_cost FROM olq.edges WHERE network = %L', $1::text) ||
 			(SELECT string_agg(format(' UNION ALL SELECT 0, -1, %s, %s, -1', vertex, cost), '') FROM exits), -1, 1e18)
-	), distances AS (
+	), distances AS MATERIALIZED (
 		SELECT c.id, least(
 			(SELECT agg_cost + c.fraction * abs(c.cost) FROM reached WHERE node = c.source AND (c.cost >= 0 OR c.fraction = 0)),
 			(SELECT agg_cost + (1 - c.fraction) * abs(c.reverse_cost) FROM reached WHERE node = c.target AND (c.reverse_cost >= 0 OR c.fraction = 1)),
@@ -110,14 +113,9 @@ const pgRoutingDistances = `
 
 func (p planner) pgRoutingConfirms(network string, a answer) {
 	p.Helper()
-	var projection string
 	var compared, differing int
-	err := p.conn.QueryRow(p.Context(), `
-		SELECT format('+proj=aeqd +ellps=WGS84 +lon_0=%s +lat_0=%s', ST_X(geom), ST_Y(geom))
-		FROM olq.locations WHERE query_id = $1 AND rank = 1`, a.ID).Scan(&projection)
-	if err == nil {
-		err = p.conn.QueryRow(p.Context(), pgRoutingDistances, network, a.ID, projection).Scan(&compared, &differing)
-	}
+	p.exec("SET jit = off; ANALYZE olq.edges")
+	err := p.conn.QueryRow(p.Context(), pgRoutingDistances, network, a.ID).Scan(&compared, &differing)
 	if err != nil || compared < 200 || differing > 0 {
 		p.Errorf("pgRouting disagrees on %d of %d distances: %v", differing, compared, err)
 	}
