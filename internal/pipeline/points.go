@@ -164,8 +164,8 @@ func (p *points) check(maxSnapM float64) error {
 	if lost := p.byFate[noRoad]; len(lost) > 0 {
 		first := p.rows[lost[0]]
 		if first.OnEdge {
-			return refuse("No edge is left for %s: edge_id %d, for one, is not in the network. "+
-				"Give each an edge that exists, or a geometry alone, or delete it.", p.name(lost), first.EdgeID)
+			return refuse("The edge of %s is not in the network (first: edge_id %d). "+
+				"Give each such point an edge that exists, or a geometry alone, or delete it.", p.name(lost), first.EdgeID)
 		}
 		return refuse("There is no road for %s to attach to: no snappable edge has a geometry. "+
 			"Import roads with geometry, or give the points as edge_id and fraction.", p.name(lost))
@@ -175,9 +175,9 @@ func (p *points) check(maxSnapM float64) error {
 		counted -= len(p.byFate[outside])
 	}
 	if far := p.byFate[tooFar]; 2*len(far) > counted {
-		return refuse("Most of the %s are more than %s m from any road: %s of %d. "+
+		return refuse("Most of the %s (%d of %d) are more than %s m from any road: %s. "+
 			"Their longitude and latitude may be swapped, or their CRS may be wrong. "+
-			"If they are where they belong, delete them or raise max_snap_m.", p.layer, number(maxSnapM), p.name(far), counted)
+			"If they are where they belong, delete them or raise max_snap_m.", p.layer, len(far), counted, number(maxSnapM), p.name(far))
 	}
 	return nil
 }

@@ -137,28 +137,26 @@ func (o outcome) warnOfLimits(w *warnings) {
 		w.about(o.clients, o.clients.rowsOf(result.Pinned), "The worst cost is pinned at %[2]s by %[1]s: "+
 			"no allowed location can lower it. Any servers to spare went to the next-worst clients.", number(result.CostAfter))
 	}
-	if remote := o.remoteClients(); len(remote) > 0 {
-		w.about(o.clients, o.clients.rowsOf(remote), "The result is set by %s, far above all the rest. "+
-			"To plan for the others, ask again with outliers => %d.", len(remote))
+	if remote, othersBelow := o.remoteClients(); len(remote) > 0 {
+		w.about(o.clients, o.clients.rowsOf(remote), "But for %s, no cost is above %s. "+
+			"To plan for the others, ask again with outliers => %d.", number(othersBelow), len(remote))
 	}
 	if len(result.Locations) < *o.query.K && result.Optimal {
 		w.add("Only %d of the %d new servers were placed, since another would help nobody.", len(result.Locations), *o.query.K)
 	}
 }
 
-// remoteClients returns the clients whose costs stand far above all others', if they are few.
-func (o outcome) remoteClients() []int32 {
-	const farAbove = 1.5
+// remoteClients returns the clients above a threshold well under the worst cost, if they are few.
+func (o outcome) remoteClients() (remote []int32, threshold float64) {
 	served := len(o.clients.used) - len(o.result.Unreachable)
 	if o.query.Outliers > 0 || o.query.Algorithm != engine.Exact || served < 3 {
-		return nil
+		return nil, 0
 	}
-	few := min(max(1, served/10), 25)
+	few, farAbove := min(max(1, served/10), 25), 2.0
 	if len(o.result.Pinned) > 0 {
-		few = max(few, served/100) // a whole hamlet that nothing can help
+		few, farAbove = max(few, served/100), 1.5 // it may be a whole hamlet that nothing can help
 	}
-	var remote []int32
-	threshold := o.result.CostAfter / farAbove
+	threshold = o.result.CostAfter / farAbove
 	for client, row := range o.clients.used {
 		weight := o.clients.rows[row].Weight
 		if weight*o.baseline.Distance(client) <= threshold {
@@ -166,11 +164,11 @@ func (o outcome) remoteClients() []int32 {
 		}
 		if cost := weight * o.result.Assignment(client).After; cost > threshold && !math.IsInf(cost, 1) {
 			if remote = append(remote, int32(client)); len(remote) > few {
-				return nil
+				return nil, 0
 			}
 		}
 	}
-	return remote
+	return remote, threshold
 }
 
 // name returns a phrase such as `client 7 "Mill Farm"` or `12 clients (3, 5, 8 and 9 more)`.

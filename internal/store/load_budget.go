@@ -36,7 +36,7 @@ func (e *TooLargeError) Error() string {
 			MaxRows, e.Table)
 	}
 	return fmt.Sprintf("The query needs more than the %d MiB of memory that this daemon allows one: "+
-		"that was used up after %d %s. Give it an area, or start olqd with a higher memory limit.",
+		"that was used up after %d %s. Give it an area, or start olqd with a higher --memory-mb.",
 		e.LimitBytes>>20, e.Rows, e.Table)
 }
 
