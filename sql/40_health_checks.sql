@@ -70,7 +70,7 @@ BEGIN
             SELECT id, flat, ST_Distance(flat, flat_spot) AS metres
             FROM (SELECT e.id, ST_Scale(e.geom, east, north) AS flat
                   FROM (SELECT * FROM olq.edges WHERE geom && box OFFSET 0) e
-                  WHERE e.network = $1 AND e.snappable AND greatest(e.cost, e.reverse_cost) >= 0
+                  WHERE e.network = $1 AND e.snappable
                     AND avoid[width_bucket(e.id, avoid)] IS DISTINCT FROM e.id OFFSET 0) candidate
             ORDER BY metres, id LIMIT 1
         ) nearest
