@@ -162,13 +162,15 @@ CREATE SEQUENCE olq._row_ids START 1000000001;
 CREATE SEQUENCE olq._vertex_ids START 1000000000001;
 
 -- An imported set may be empty; this tells it from a misspelt one.
+-- A set may be listed twice: a unique key would make its first two editors wait for each other.
 CREATE TABLE olq._point_sets (
     network text NOT NULL REFERENCES olq.networks ON DELETE CASCADE ON UPDATE CASCADE,
     layer text NOT NULL,
     set_name text NOT NULL,
-    PRIMARY KEY (network, layer, set_name),
     CONSTRAINT _point_sets_known_layer CHECK (layer IN ('clients', 'servers', 'sites'))
 );
+CREATE INDEX _point_sets_name ON olq._point_sets (network, layer, set_name);
+ALTER TABLE olq._point_sets REPLICA IDENTITY FULL;
 
 -- Every statement that changes an input adds a row with a random stamp. The sum of the stamps
 -- that a snapshot sees is its version of that input, whatever order writers commit in.
@@ -181,6 +183,7 @@ CREATE TABLE olq._changes (
     stamp numeric NOT NULL DEFAULT ('x' || left(md5(gen_random_uuid()::text), 15))::bit(60)::bigint
 );
 CREATE INDEX _changes_network ON olq._changes (network, layer);
+ALTER TABLE olq._changes REPLICA IDENTITY FULL;
 
 -- What an area query must know about the whole network, as of roads_version.
 CREATE TABLE olq._road_facts (

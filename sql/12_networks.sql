@@ -31,7 +31,7 @@ RETURNS void LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
     PERFORM FROM olq._point_sets s WHERE (s.network, s.layer, s.set_name) = ($1, $2, $3);
     IF NOT FOUND THEN
-        INSERT INTO olq._point_sets VALUES ($1, $2, $3) ON CONFLICT DO NOTHING;
+        INSERT INTO olq._point_sets VALUES ($1, $2, $3);
     END IF;
 END
 $$;

@@ -85,8 +85,10 @@ SET search_path FROM CURRENT SET enable_nestloop = off SET jit = off SET work_me
     WITH found AS MATERIALIZED (
         SELECT * FROM olq._find_cuts(lines, loose, greatest(network.tolerance_m, 0.001), network.node_crossings)
     ), cut AS (
-        SELECT DISTINCT ON (line, round(at), place) line, at, x, y, place
-        FROM found ORDER BY line, round(at), place, abs(at - round(at))
+        -- Cuts at one place and nearly one position are one. The offset keeps the middle of a segment,
+        -- where tidy data often has them, from falling on both sides of the rounding.
+        SELECT DISTINCT ON (line, round(at + 0.0371), place) line, at, x, y, place
+        FROM found ORDER BY line, round(at + 0.0371), place, abs(at - round(at))
     ), span AS MATERIALIZED (
         SELECT *
         FROM (SELECT line, at, x, y, place, row_number() OVER along AS piece, count(*) OVER (PARTITION BY line) - 1 AS pieces,

@@ -68,9 +68,10 @@ BEGIN
     PERFORM olq._refuse_rows('geom IS NULL', 'cost is in degrees, and there is no line to measure in %s',
                              'Select a cost in metres or seconds, such as length_m or cost_s.');
     UPDATE pg_temp._olq_rows SET (cost, reverse_cost) = (
-        SELECT coalesce(CASE WHEN network.cost_unit = 's' AND cost >= 0 THEN abs(cost_s) END, olq._scale_cost(cost, factor)),
-               coalesce(CASE WHEN network.cost_unit = 's' AND reverse_cost >= 0 THEN abs(reverse_cost_s) END,
-                        olq._scale_cost(reverse_cost, factor))
+        SELECT CASE WHEN cost < 0 THEN -1
+                    ELSE coalesce(CASE network.cost_unit WHEN 's' THEN abs(cost_s) END, cost * factor) END,
+               CASE WHEN reverse_cost < 0 THEN -1
+                    ELSE coalesce(CASE network.cost_unit WHEN 's' THEN abs(reverse_cost_s) END, reverse_cost * factor) END
         FROM coalesce(coalesce(olq._cost_per_metre(network.cost_unit, nullif(speed_kmh, 0)), rate)
                       * olq._metres(geom) / nullif(ST_Length(geom), 0), 0) AS factor);
     RAISE WARNING 'cost is a length in degrees, which is no measure of distance; %', CASE
@@ -116,8 +117,10 @@ BEGIN
     IF guess = 'degrees' AND coalesce(unit, '') !~* '^deg' THEN
         PERFORM olq._convert_degrees(network, columns);
         RETURN network.cost_unit;
-    ELSIF columns ?& '{cost_s, length_m}' AND NOT columns ? 'geom' AND unit IS NULL THEN
-        RAISE WARNING 'this looks like a table of osm2pgrouting, whose cost is in degrees; select its geometry too, or cost_s AS cost';
+    ELSIF unit IS NULL AND guess IS NULL
+          AND (SELECT avg(abs(cost)) BETWEEN 1e-9 AND 0.02 FROM (SELECT cost FROM pg_temp._olq_rows LIMIT 2000) sample) THEN
+        RAISE WARNING 'the costs are small enough to be degrees, which are no measure of distance. '
+                      'If they are, select a cost in metres or seconds; if not, name their cost_unit';
     END IF;
     IF unit IS NULL THEN
         RAISE NOTICE '%', CASE guess WHEN 'm' THEN 'the costs match the lines'' lengths, so they are taken as metres'
@@ -132,24 +135,25 @@ RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE
     along text[] := '{yes, y, true, t, 1, ft}';
     against text[] := '{-1, tf, reverse, reversed}';
-    both_ways text[] := '{no, n, false, f, 0, b, both, unknown, ""}';
+    both_ways constant text[] := '{no, n, false, f, 0, b, both, unknown, ""}';
     unknown text[];
 BEGIN
-    UPDATE pg_temp._olq_rows SET oneway = regexp_replace(lower(btrim(oneway)), '^(-?\d)\.0*$', '\1') WHERE oneway IS NOT NULL;
-    IF (SELECT bool_or(oneway = 'b') AND bool_or(oneway IN ('f', 't')) FROM pg_temp._olq_rows) THEN
+    UPDATE pg_temp._olq_rows SET oneway = regexp_replace(btrim(oneway), '\.0+$', '') WHERE oneway ~ '^ | $|\.0+$';
+    IF (SELECT bool_or(lower(oneway) = 'b') AND bool_or(lower(oneway) IN ('f', 't')) FROM pg_temp._olq_rows) THEN
         RAISE NOTICE 'oneway holds B beside F or T, so F is taken as along the line and T as against it';
-        UPDATE pg_temp._olq_rows SET oneway = CASE oneway WHEN 'f' THEN 'ft' ELSE 'tf' END WHERE oneway IN ('f', 't');
+        along := array_replace(along, 't', 'f');
+        against := against || ARRAY['t'];
     END IF;
     unknown := ARRAY(SELECT DISTINCT quote_literal(left(oneway, 30)) FROM pg_temp._olq_rows
-                     WHERE oneway <> ALL (along || against || both_ways) ORDER BY 1 LIMIT 10);
+                     WHERE lower(oneway) <> ALL (along || against || both_ways) ORDER BY 1 LIMIT 10);
     PERFORM olq._record_repair(network, 'edges', NULL, 'unknown_oneway',
-        format('oneway <> ALL (%L)', along || against || both_ways),
+        format('lower(oneway) <> ALL (%L)', along || against || both_ways),
         'oneway is ' || replace(array_to_string(unknown, ' or '), '%', '%%')
             || ' in %s, taken as two-way; yes, true, 1 or FT is along the line, -1 or TF against it, and no or B both');
     UPDATE pg_temp._olq_rows
-    SET cost = CASE WHEN oneway = ANY (against) THEN -1 ELSE cost END,
-        reverse_cost = CASE WHEN oneway = ANY (along) THEN -1 ELSE coalesce(reverse_cost, cost) END
-    WHERE oneway = ANY (along || against);
+    SET cost = CASE WHEN lower(oneway) = ANY (against) THEN -1 ELSE cost END,
+        reverse_cost = CASE WHEN lower(oneway) = ANY (along) THEN -1 ELSE coalesce(reverse_cost, cost) END
+    WHERE lower(oneway) = ANY (along || against);
 END
 $$;
 
@@ -264,6 +268,9 @@ BEGIN
     WHERE n.name = network RETURNING n.* INTO settings;
 
     columns := (olq._stage(source, olq._road_columns(source, caller_path), caller_path)).columns;
+    IF columns ?& '{source, target, cost}' AND NOT EXISTS (SELECT FROM pg_temp._olq_rows WHERE geom IS NOT NULL) THEN
+        columns := columns - 'geom';
+    END IF;
     PERFORM olq._check_road_columns(columns);
     was_bulk := olq._set_bulk(true);
     IF append IS NOT TRUE THEN
@@ -296,6 +303,6 @@ CREATE OR REPLACE FUNCTION olq._road_columns(source text, caller_path text)
 RETURNS text[] LANGUAGE sql SET search_path FROM CURRENT AS $$
     SELECT '{cost, reverse_cost, oneway, speed_kmh, eligible, snappable}'::text[]
         || CASE WHEN columns ?& '{source, target}' THEN '{source, target}'::text[] END
-        || CASE WHEN columns ?& '{cost, cost_s, length_m}' THEN '{cost_s, reverse_cost_s, length_m}'::text[] END
+        || CASE WHEN columns ?& '{cost, cost_s}' THEN '{cost_s, reverse_cost_s}'::text[] END
     FROM olq._source_columns(olq._source_query(source, caller_path), caller_path) columns
 $$;

@@ -175,7 +175,7 @@ func TestSources(t *testing.T) {
 	for _, source := range []string{
 		`"City GIS"."Main Roads"`, `City GIS.Main Roads`, `staging.ogr`, `ogr`, `OGR`, `Shapes`, `"Shapes"`, `selected`,
 		"select * from ogr;", "TABLE ogr", "-- roads\n(SELECT * FROM ogr) -- all of them", "WITH r AS (TABLE ogr) TABLE r",
-		"SELECT * FROM roads()", `SELECT *, 1 AS a, 2 AS a FROM ogr`,
+		"SELECT * FROM roads()",
 	} {
 		db.run(source, func(s session) {
 			s.do(importing("roads", source))
@@ -185,6 +185,7 @@ func TestSources(t *testing.T) {
 	db.run("unknown", func(s session) {
 		s.refuses(importing("roads", "no such.thing.at.all"), "neither a table nor a SELECT")
 		s.refuses("SELECT olq.import_roads('n', NULL)", "neither a table nor a SELECT")
+		s.refuses(importing("roads", "SELECT *, 1 AS cost, 2 AS cost FROM ogr"), `"cost" specified more than once`)
 		s.refuses("SELECT olq.import_roads(NULL, 'ogr')", "needs a name")
 	})
 	db.run("the network itself", func(s session) {
