@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"io"
 	"os"
 
 	"olq/internal/report"
@@ -39,11 +40,14 @@ func (c *reportCommand) Run(ctx context.Context, g *globals) error {
 	if err != nil {
 		return err
 	}
-	if c.Output == "-" {
-		_, err := os.Stdout.Write(page)
+	write := func(out io.Writer) error {
+		_, err := out.Write(page)
 		return err
 	}
-	if err := writeWhole(c.Output, page); err != nil {
+	if c.Output == "-" {
+		return write(os.Stdout)
+	}
+	if err := replaceFile(c.Output, write); err != nil {
 		return err
 	}
 	fmt.Fprintf(os.Stderr, "Wrote %s (%d kB). Open it in a browser.\n", c.Output, (len(page)+999)/1000)

@@ -25,6 +25,7 @@ type atlas struct {
 	Roads, Area string
 	RoadWidth   float64
 	Maps        []*sheet
+	Thumbnails  []*sheet
 	ColourTitle string
 	Colours     []swatch
 	Symbols     []swatch
@@ -64,7 +65,6 @@ func drawAtlas(ctx context.Context, reader *store.ReportReader, a *answer, colou
 		m.RoadWidth = gridPerPixel * 0.4
 	}
 	m.drawSheets(a, around)
-	m.writeLegend(a)
 	return m, nil
 }
 
@@ -105,7 +105,7 @@ func subjectOf(ctx context.Context, reader *store.ReportReader, a *answer, aroun
 }
 
 func (m *atlas) drawSheets(a *answer, around surroundings) {
-	after := m.newSheet("Today", a, m.colours.after, dotBudget)
+	after := m.newSheet("Today", m.drawDots(a.clients, m.colours.after, dotBudget, 1))
 	if len(a.Locations) > 0 {
 		after.Title = "With " + m.words.Server.with("new").count(len(a.Locations))
 	}
@@ -120,7 +120,7 @@ func (m *atlas) drawSheets(a *answer, around surroundings) {
 	if len(a.Locations) == 0 || !reachedToday {
 		return
 	}
-	today := m.newSheet("Today", a, m.colours.before, dotBudget)
+	today := m.newSheet("Today", m.drawDots(a.clients, m.colours.before, dotBudget, 1))
 	today.stampLeftOut(a.points)
 	today.stamp("server", a.servers())
 	today.markWorstToday(a)
@@ -134,6 +134,9 @@ func (m *atlas) writeLegend(a *answer) {
 	server, client := m.words.Server, m.words.Client
 	if len(a.clients) > 0 {
 		m.ColourTitle = fmt.Sprintf("%s by %s", capital(client.Many), m.colours.name())
+		if a.Weighted {
+			m.ColourTitle += ", larger if they weigh more"
+		}
 		for class := range len(m.colours.limits) + 1 {
 			if class < len(m.colours.limits) || m.shown(beyondColour) {
 				m.Colours = append(m.Colours, swatch{m.colours.colour(class), m.colours.label(class)})
@@ -160,29 +163,28 @@ func (m *atlas) writeLegend(a *answer) {
 }
 
 func (m *atlas) shown(look string) bool {
-	return slices.ContainsFunc(m.Maps, func(s *sheet) bool { return s.looks[look] })
+	return slices.ContainsFunc(slices.Concat(m.Maps, m.Thumbnails), func(s *sheet) bool { return s.looks[look] })
 }
 
-// thumbnails draws a small map for each query, in the frame and colours of the last. It draws
+// drawThumbnails draws a small map for each query, in the frame and colours of the last. It draws
 // none if they are too many or cannot share those.
-func (m *atlas) thumbnails(ctx context.Context, reader *store.ReportReader, queries []*store.ReportQuery) (sheets []*sheet, err error) {
+func (m *atlas) drawThumbnails(ctx context.Context, reader *store.ReportReader, queries []*store.ReportQuery) error {
 	last := queries[len(queries)-1]
-	if len(queries) > maxThumbnails || slices.ContainsFunc(queries, func(q *store.ReportQuery) bool {
+	if len(queries) == 1 || len(queries) > maxThumbnails || slices.ContainsFunc(queries, func(q *store.ReportQuery) bool {
 		return q.Network != last.Network || q.AreaHash != last.AreaHash || costMeasure(q) != costMeasure(last) || q.KeepAssignments != "all"
 	}) {
-		return nil, nil
+		return nil
 	}
 	for _, q := range queries {
 		a, err := readAnswer(ctx, reader, q)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		title := fmt.Sprintf("Query %d · %d new · %s", q.ID, len(q.Locations), costMeasure(q).text(q.CostAfter))
-		s := m.newSheet(title, a, m.colours.after, thumbnailDotBudget)
-		s.DotWidth *= 1.5
+		s := m.newSheet(title, m.drawDots(a.clients, m.colours.after, thumbnailDotBudget, 1.5))
 		s.stamp("server", a.servers())
 		s.stamp("new", a.newServers())
-		sheets = append(sheets, s)
+		m.Thumbnails = append(m.Thumbnails, s)
 	}
-	return sheets, nil
+	return nil
 }

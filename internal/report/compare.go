@@ -19,7 +19,6 @@ type comparison struct {
 	Key           []swatch
 	Note          string
 	Table         *table
-	Thumbnails    []*sheet
 	Locations     []*table // of all but the last query
 }
 
@@ -35,6 +34,9 @@ func compare(queries []*store.ReportQuery, words vocabulary) *comparison {
 		Title:  fmt.Sprintf("%d answers compared", len(queries)),
 		Kicker: fmt.Sprintf("%d queries · %s", len(queries), last.FinishedAt.UTC().Format("2 January 2006")),
 		Table:  comparisonTable(queries, names, words),
+	}
+	if !slices.ContainsFunc(queries, func(q *store.ReportQuery) bool { return q.Network != last.Network }) {
+		c.Kicker = last.Network + " · " + c.Kicker
 	}
 	var curves []curve
 	for i, q := range queries {
@@ -80,7 +82,7 @@ func settings(q *store.ReportQuery, areas []string) []string {
 		area = fmt.Sprint("area ", slices.Index(areas, q.AreaHash)+1)
 	}
 	return []string{q.Network, q.Objective, q.Algorithm, "clients " + q.ClientSet, "servers " + q.ServerSet, where, area,
-		strings.ReplaceAll(q.Direction, "_", " "), noun{"outlier", "outliers"}.count(q.Outliers),
+		strings.ReplaceAll(q.Direction, "_", " "), outliers.count(q.Outliers),
 		fmt.Sprint("max_snap_m ", q.MaxSnapM), fmt.Sprint("fragment_share ", q.FragmentShare)}
 }
 

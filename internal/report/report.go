@@ -84,7 +84,7 @@ func compose(ctx context.Context, reader *store.ReportReader, queries []*store.R
 	colours := newColourScale(shown)
 	p := &page{
 		Kicker:    fmt.Sprintf("%s · query %d · %s", shown.Network, shown.ID, shown.FinishedAt.UTC().Format("2 January 2006")),
-		Headline:  headline(shown.ReportQuery, words),
+		Headline:  headline(shown, words),
 		Label:     shown.Label,
 		Figures:   figures(shown, words),
 		Spread:    newSpread(shown, colours, words),
@@ -97,16 +97,19 @@ func compose(ctx context.Context, reader *store.ReportReader, queries []*store.R
 	if p.Atlas, err = drawAtlas(ctx, reader, shown, colours, words); err != nil {
 		return nil, err
 	}
+	if p.Atlas != nil {
+		if err := p.Atlas.drawThumbnails(ctx, reader, queries); err != nil {
+			return nil, err
+		}
+		p.Atlas.writeLegend(shown)
+	}
 	p.Notes = notes(shown, p.Atlas, words)
 	p.Title = cmp.Or(options.Title, p.Headline)
 	if len(queries) > 1 {
 		p.Comparison = compare(queries, words)
 		p.Title = cmp.Or(options.Title, p.Comparison.Title)
-		if p.Atlas != nil {
-			p.Comparison.Thumbnails, err = p.Atlas.thumbnails(ctx, reader, queries)
-		}
 	}
-	return p, err
+	return p, nil
 }
 
 func readAnswer(ctx context.Context, reader *store.ReportReader, q *store.ReportQuery) (a *answer, err error) {

@@ -3,35 +3,32 @@ package report
 import (
 	"cmp"
 	"maps"
-	"math"
 	"slices"
-	"unicode/utf8"
 
 	"olq/internal/geo"
 	"olq/internal/store"
 )
 
 const (
-	stampBudget     = 2_500
-	maxNumbered     = 60 // more new servers than this are plain dots
-	maxNamedServers = 16
-	crowdOfSymbols  = 80 // more of one symbol than this are drawn small
+	stampBudget    = 2_500
+	maxNumbered    = 60 // more new servers than this are plain dots
+	crowdOfSymbols = 80 // more of one symbol than this are drawn small
 )
 
 // sheet is one map.
 type sheet struct {
-	Atlas    *atlas
-	Title    string
-	Dots     []layer // clients, the worst on top
-	DotWidth float64
-	Route    string
-	Stamps   []layer
-	Rings    []pixel
-	Pins     []pin
-	Labels   []label
+	Atlas  *atlas
+	Title  string
+	Dots   []dots
+	Route  string
+	Stamps []layer
+	Rings  []pixel
+	Pins   []pin
+	Labels []label
 
-	looks map[string]bool // the colours and symbols in use
-	taken []rectangle     // where no label may go
+	looks        map[string]bool // the colours and symbols in use
+	taken        []rectangle     // where no label may go
+	routeCorners []pixel
 }
 
 // layer is SVG path data with its colour or CSS classes.
@@ -41,13 +38,6 @@ type pin struct {
 	pixel
 	Rank int
 }
-
-type label struct {
-	pixel
-	Text, Look string
-}
-
-type rectangle struct{ left, top, right, bottom float64 }
 
 func (a *answer) servers() (points []geo.Point) {
 	for _, p := range a.points {
@@ -67,30 +57,13 @@ func (a *answer) newServers() (points []geo.Point) {
 	return points
 }
 
-func (m *atlas) newSheet(title string, a *answer, cost func(store.ReportClient) float64, budget int) *sheet {
-	s := &sheet{Atlas: m, Title: title, looks: map[string]bool{}}
+func (m *atlas) newSheet(title string, dots []dots) *sheet {
 	bar := m.ScaleBar()
-	s.taken = []rectangle{{0, bar.Y - 22, bar.X + bar.Length, m.Height}}
-	var points []pixel
-	var classes []int
-	for _, c := range a.clients {
-		if at := m.project(c.Point); m.shows(at) {
-			points, classes = append(points, at), append(classes, m.colours.class(cost(c)))
-		}
+	s := &sheet{Atlas: m, Title: title, Dots: dots, looks: map[string]bool{}}
+	s.taken = []rectangle{{0, bar.Y - 22, bar.X + bar.Length, m.Height}, {m.Width - 36, 0, m.Width, 48}}
+	for _, d := range dots {
+		s.looks[d.Colour] = true
 	}
-	byClass := make([][]gridPoint, len(m.colours.limits)+1)
-	for at, class := range thin(points, func(i int) int { return classes[i] }, budget) {
-		byClass[class] = append(byClass[class], at)
-	}
-	for class, dots := range byClass {
-		if len(dots) > 0 {
-			s.Dots = append(s.Dots, layer{m.colours.colour(class), stamps(dots, "h0")})
-			s.looks[m.colours.colour(class)] = true
-		}
-	}
-	// About a tenth of the map is inked, whatever the number of dots.
-	width := math.Sqrt(0.13 * m.Width * m.Height / float64(max(1, min(budget, len(points)))))
-	s.DotWidth = math.Round(gridPerPixel * max(2, min(8, width)))
 	return s
 }
 
@@ -128,7 +101,7 @@ var shapes = map[string][2]string{
 	"site":     {"m0-22l22 22-22 22-22-22zm0 22", "m0-10l10 10-10 10-10-10zm0 10"},
 	"outlier":  {"m0-26l24 42h-48zm0 26", "m0-14l13 23h-26zm0 14"},
 	"beyond":   {"m0 26l24-42h-48zm0-26", "m0 14l13-23h-26zm0-14"},
-	"left-out": {"m-14-14l28 28m0-28l-28 28m14-14", "m-7-7l14 14m0-14l-14 14m7-7"},
+	"left-out": {"m-11-11l22 22m0-22l-22 22m11-11", "m-7-7l14 14m0-14l-14 14m7-7"},
 }
 
 // Shape returns the path data of a symbol of the legend, if it is one that is stamped.
@@ -172,78 +145,51 @@ func (s *sheet) placeServers(a *answer) {
 
 // markCritical rings the clients that set the worst cost, and draws their routes.
 func (s *sheet) markCritical(a *answer, routes [][]geo.Point) {
-	var critical []geo.Point
+	m := costMeasure(a.ReportQuery)
+	var critical []spot
 	for _, c := range a.clients {
 		if c.Critical && len(critical) < maxRoutes {
-			critical = append(critical, c.Point)
+			critical = append(critical, spot{c.Point, m.explain(c.Weight, c.DistanceAfter)})
 		}
 	}
-	if len(critical) == 0 {
+	if len(critical) == 0 { // their assignments were not kept
 		for _, route := range routes {
-			critical = append(critical, route[len(route)-1])
+			critical = append(critical, spot{route[len(route)-1], m.text(a.CostAfter)})
 		}
 	}
 	s.Route = linePath(s.Atlas.frame, routes)
 	s.looks["route"] = s.Route != ""
-	s.ring(critical, costMeasure(a.ReportQuery).text(a.CostAfter))
+	for _, corner := range slices.Concat(routes...) {
+		s.routeCorners = append(s.routeCorners, s.Atlas.project(corner))
+	}
+	s.ring(critical...)
 }
 
 func (s *sheet) markWorstToday(a *answer) {
 	m := costMeasure(a.ReportQuery)
 	worst := slices.MaxFunc(a.clients, func(x, y store.ReportClient) int { return cmp.Compare(m.before(x), m.before(y)) })
 	if m.before(worst) >= a.CostBefore*(1-1e-9) { // it may be among those not kept
-		s.ring([]geo.Point{worst.Point}, m.text(a.CostBefore))
+		s.ring(spot{worst.Point, m.explain(worst.Weight, worst.DistanceBefore)})
 	}
 }
 
-func (s *sheet) ring(points []geo.Point, text string) {
-	for _, p := range points {
-		if at := s.Atlas.project(p); s.Atlas.shows(at) {
+// spot is a client to point out.
+type spot struct {
+	geo.Point
+	cost string
+}
+
+// ring marks each spot, and gives the cost of the first that has room for it.
+func (s *sheet) ring(spots ...spot) {
+	for _, spot := range spots {
+		if at := s.Atlas.project(spot.Point); s.Atlas.shows(at) {
 			s.Rings, s.looks["critical"] = append(s.Rings, at.rounded()), true
 			s.occupy(at, 9)
 		}
 	}
-	for _, at := range s.Rings {
-		if s.label(at, text, "strong") {
+	for _, spot := range spots {
+		if s.label(s.Atlas.project(spot.Point), spot.cost, "strong") {
 			return
 		}
 	}
-}
-
-func (s *sheet) nameServers(a *answer) {
-	visible := slices.DeleteFunc(slices.Clone(a.points), func(p store.ReportPoint) bool {
-		return !isServing(p) || !s.Atlas.shows(s.Atlas.project(p.Point))
-	})
-	if len(visible) > maxNamedServers {
-		return
-	}
-	for _, p := range visible {
-		if p.Name != "" {
-			s.label(s.Atlas.project(p.Point), shorten(p.Name, 30), "name")
-		}
-	}
-}
-
-func (s *sheet) occupy(at pixel, radius float64) {
-	s.taken = append(s.taken, rectangle{at.X - radius, at.Y - radius, at.X + radius, at.Y + radius})
-}
-
-// label writes text on the first side of a symbol that is free, and says whether there was one.
-func (s *sheet) label(at pixel, text, look string) bool {
-	const gap, halfHeight, letterWidth = 11, 7, 6.6
-	halfLength := letterWidth * float64(utf8.RuneCountInString(text)) / 2
-	across, down := gap+halfLength, float64(gap+halfHeight)
-	for _, offset := range []pixel{{across, 0}, {-across, 0}, {0, -down}, {0, down}} {
-		centre := pixel{at.X + offset.X, at.Y + offset.Y}
-		r := rectangle{centre.X - halfLength, centre.Y - halfHeight, centre.X + halfLength, centre.Y + halfHeight}
-		if s.Atlas.shows(pixel{r.left, r.top}) && s.Atlas.shows(pixel{r.right, r.bottom}) && !slices.ContainsFunc(s.taken, r.overlaps) {
-			s.taken, s.Labels = append(s.taken, r), append(s.Labels, label{centre.rounded(), text, look})
-			return true
-		}
-	}
-	return false
-}
-
-func (r rectangle) overlaps(other rectangle) bool {
-	return r.left < other.right && other.left < r.right && r.top < other.bottom && other.top < r.bottom
 }

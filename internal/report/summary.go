@@ -11,6 +11,8 @@ import (
 
 const maxLocationRows = 1000
 
+var outliers = noun{"outlier", "outliers"}
+
 // figure is one of the large numbers at the top. Tone is a CSS class.
 type figure struct{ Name, Value, Detail, Tone string }
 
@@ -35,15 +37,18 @@ func target(q *store.ReportQuery) (value float64, m measure, exists bool) {
 	}
 }
 
-func headline(q *store.ReportQuery, words vocabulary) string {
+func headline(a *answer, words vocabulary) string {
+	if left := a.count("client", "outlier"); left > 0 {
+		return result(a.ReportQuery, words) + ", leaving out " + outliers.count(left)
+	}
+	return result(a.ReportQuery, words)
+}
+
+func result(q *store.ReportQuery, words vocabulary) string {
 	m, servers := costMeasure(q), words.Server.with("new").count(len(q.Locations))
 	if value, within, exists := target(q); exists {
-		everyone := "every " + words.Client.One
-		if q.Outliers > 0 {
-			everyone += " but the outliers"
-		}
 		if q.TargetMet {
-			return fmt.Sprintf("With %s, %s is within %s", servers, everyone, targetText(value, within))
+			return fmt.Sprintf("With %s, every %s is within %s", servers, words.Client.One, targetText(value, within))
 		}
 		return fmt.Sprintf("With %s, some %s stay beyond %s", servers, words.Client.Many, targetText(value, within))
 	}
@@ -52,6 +57,8 @@ func headline(q *store.ReportQuery, words vocabulary) string {
 		return fmt.Sprintf("With %s, the worst %s is %s", servers, m.name(), after)
 	case before == after:
 		return fmt.Sprintf("With %s, the worst %s stays at %s", servers, m.name(), after)
+	case m.weighted:
+		return fmt.Sprintf("With %s, the worst %s falls by %s", servers, m.name(), percent(gain(q)))
 	default:
 		return fmt.Sprintf("With %s, the worst %s falls from %s to %s", servers, m.name(), before, after)
 	}
@@ -71,7 +78,7 @@ func figures(a *answer, words vocabulary) []figure {
 		scope = append(scope, m.fullUnit())
 	}
 	if left := a.count("client", "outlier"); left > 0 {
-		scope = append(scope, "without "+noun{"outlier", "outliers"}.count(left))
+		scope = append(scope, "without "+outliers.count(left))
 	}
 	all := []figure{{"Worst " + m.name() + " today", m.text(a.CostBefore), strings.Join(scope, ", "), "before"}}
 	if len(a.Locations) > 0 {

@@ -122,6 +122,15 @@ func (m measure) text(value float64) string {
 	}
 }
 
+// explain gives one client's cost, with the factors of a weighted one.
+func (m measure) explain(weight, distance float64) string {
+	text := measure{unit: m.unit}.text(distance)
+	if m.weighted {
+		text += " × weight " + number(weight)
+	}
+	return text
+}
+
 // axisUnit is the unit in which values up to largest read best, and its size.
 func (m measure) axisUnit(largest float64) (name string, size float64) {
 	switch {

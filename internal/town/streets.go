@@ -132,16 +132,19 @@ func (s *streets) firstObstacle(from int, p place) (obstacle int, at place) {
 }
 
 // hasRoom says whether a road to end, which is the junction to unless that is -1, is long
-// enough, crosses nothing, and makes no sharp corner.
+// enough, touches nothing on its way, and makes no sharp corner.
 func (s *streets) hasRoom(from, to int, end place) bool {
 	start := s.junctions[from]
 	if distance(start, end) < junctionGap || s.isSharp(from, end) || to >= 0 && s.isSharp(to, start) {
 		return false
 	}
+	grazes := func(junction place) bool {
+		return junction != end && distance(nearestOn(start, end, junction), junction) < junctionGap/4
+	}
 	return !slices.ContainsFunc(s.near(from, end), func(index int) bool {
 		a, b := s.ends(index)
 		share, crosses := crossing(start, end, a, b)
-		return crosses && share < 0.999
+		return crosses && share < 0.999 || grazes(a) || grazes(b)
 	})
 }
 

@@ -73,8 +73,8 @@ func (b *builder) homesAlong(from, to place) (homes []Home) {
 // stations stand where they were needed before the suburbs grew.
 func (b *builder) stations() []Station {
 	return []Station{
-		{onEarth(b.nearestJunction(150 + 250i)), "Central"},
-		{onEarth(b.nearestJunction(-1150 + 500i)), "West End"},
+		{onEarth(b.nearestJunction(-100 + 150i)), "Central"},
+		{onEarth(b.nearestJunction(350 + 1150i)), "North Hill"},
 		{onEarth(b.nearestJunction(-250 - 1150i)), "South Bank"},
 	}
 }
