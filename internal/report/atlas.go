@@ -26,18 +26,13 @@ type atlas struct {
 	RoadWidth   float64
 	Maps        []*sheet
 	Thumbnails  []*sheet
-	ColourTitle string
-	Colours     []swatch
-	Symbols     []swatch
 	Credit      string
 
-	colours colourScale
-	words   vocabulary
-	offMap  int // points that were left out and lie outside the frame
+	colours  colourScale
+	words    vocabulary
+	weighted bool
+	offMap   int // points that were left out and lie outside the frame
 }
-
-// swatch is an entry of the legend: a colour or the name of a symbol, and what it means.
-type swatch struct{ Look, Meaning string }
 
 // surroundings is what a map shows besides the answer's own points.
 type surroundings struct {
@@ -55,7 +50,7 @@ func drawAtlas(ctx context.Context, reader *store.ReportReader, a *answer, colou
 	if err != nil || !subject.any {
 		return nil, err
 	}
-	m := &atlas{frame: newFrame(subject.box), Credit: shorten(a.Attribution, 64), colours: colours, words: words}
+	m := &atlas{frame: newFrame(subject.box), Credit: shorten(a.Attribution, 64), colours: colours, words: words, weighted: a.Weighted}
 	roads := newLineSet(m.frame, roadBudget)
 	if err := reader.EachRoad(ctx, a.Network, m.box(), roads.add); err != nil {
 		return nil, err
@@ -97,7 +92,7 @@ func subjectOf(ctx context.Context, reader *store.ReportReader, a *answer, aroun
 	}
 	subject.add(slices.Concat(around.routes...)...)
 	for _, p := range a.points {
-		if p.Kind == "client" && p.Status != "too_far" {
+		if p.Serves || p.Kind == "client" && p.Status != "too_far" {
 			subject.add(p.Point)
 		}
 	}
@@ -128,42 +123,6 @@ func (m *atlas) drawSheets(a *answer, around surroundings) {
 	if m.Maps = append(m.Maps, today); m.SideBySide() {
 		slices.Reverse(m.Maps)
 	}
-}
-
-func (m *atlas) writeLegend(a *answer) {
-	server, client := m.words.Server, m.words.Client
-	if len(a.clients) > 0 {
-		m.ColourTitle = fmt.Sprintf("%s by %s", capital(client.Many), m.colours.name())
-		if a.Weighted {
-			m.ColourTitle += ", larger if they weigh more"
-		}
-		for class := range len(m.colours.limits) + 1 {
-			if class < len(m.colours.limits) || m.shown(beyondColour) {
-				m.Colours = append(m.Colours, swatch{m.colours.colour(class), m.colours.label(class)})
-			}
-		}
-	}
-	for _, symbol := range []swatch{
-		{"new", "new " + server.One},
-		{"server", "existing " + server.One},
-		{"site", "candidate site"},
-		{"critical", "worst-served " + client.One},
-		{"route", "its route"},
-		{"outlier", "outlier, left out"},
-		{"beyond", "beyond the target"},
-		{"left-out", "unreachable or far from a road"},
-	} {
-		if m.shown(symbol.Look) {
-			m.Symbols = append(m.Symbols, symbol)
-		}
-	}
-	if m.Area != "" {
-		m.Symbols = append(m.Symbols, swatch{"area", "area asked about"})
-	}
-}
-
-func (m *atlas) shown(look string) bool {
-	return slices.ContainsFunc(slices.Concat(m.Maps, m.Thumbnails), func(s *sheet) bool { return s.looks[look] })
 }
 
 // drawThumbnails draws a small map for each query, in the frame and colours of the last. It draws

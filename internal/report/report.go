@@ -101,7 +101,6 @@ func compose(ctx context.Context, reader *store.ReportReader, queries []*store.R
 		if err := p.Atlas.drawThumbnails(ctx, reader, queries); err != nil {
 			return nil, err
 		}
-		p.Atlas.writeLegend(shown)
 	}
 	p.Notes = notes(shown, p.Atlas, words)
 	p.Title = cmp.Or(options.Title, p.Headline)

@@ -59,7 +59,7 @@ func (a *answer) newServers() (points []geo.Point) {
 
 func (m *atlas) newSheet(title string, dots []dots) *sheet {
 	bar := m.ScaleBar()
-	s := &sheet{Atlas: m, Title: title, Dots: dots, looks: map[string]bool{}}
+	s := &sheet{Atlas: m, Title: title, Dots: dots, looks: map[string]bool{"area": m.Area != ""}}
 	s.taken = []rectangle{{0, bar.Y - 22, bar.X + bar.Length, m.Height}, {m.Width - 36, 0, m.Width, 48}}
 	for _, d := range dots {
 		s.looks[d.Colour] = true
@@ -103,9 +103,6 @@ var shapes = map[string][2]string{
 	"beyond":   {"m0 26l24-42h-48zm0-26", "m0 14l13-23h-26zm0-14"},
 	"left-out": {"m-11-11l22 22m0-22l-22 22m11-11", "m-7-7l14 14m0-14l-14 14m7-7"},
 }
-
-// Shape returns the path data of a symbol of the legend, if it is one that is stamped.
-func (w swatch) Shape() string { return shapes[w.Look][0] }
 
 func (s *sheet) stampLeftOut(points []store.ReportPoint) (offMap int) {
 	byLook := map[string][]geo.Point{}

@@ -28,14 +28,18 @@ func (r *ReportReader) Clients(ctx context.Context, id int64) ([]ReportClient, e
 type ReportPoint struct {
 	geo.Point
 	Kind, Status, Name string
+	Serves             bool // it is the server of a client that was kept
 }
 
 // Points reads the existing servers as the query saw them, and all that it moved or left out.
 func (r *ReportReader) Points(ctx context.Context, id int64) ([]ReportPoint, error) {
 	var p ReportPoint
-	return collectInto(ctx, r.tx, &p, []any{&p.Kind, &p.Status, &p.Name, &p.Lon, &p.Lat}, `
-		SELECT kind, status, coalesce(left(name, 200), ''), `+lonLat+`
-		FROM olq.query_points WHERE query_id = $1 ORDER BY kind, point_id`, id)
+	return collectInto(ctx, r.tx, &p, []any{&p.Kind, &p.Status, &p.Name, &p.Serves, &p.Lon, &p.Lat}, `
+		SELECT kind, status, coalesce(left(name, 200), ''), server_id IS NOT NULL, `+lonLat+`
+		FROM olq.query_points
+		LEFT JOIN (SELECT DISTINCT server_id FROM olq.assignments WHERE query_id = $1) serving
+			ON kind = 'server' AND server_id = point_id
+		WHERE query_id = $1 ORDER BY kind, point_id`, id)
 }
 
 // Sites reads the candidate sites of a query's set, as they are now.

@@ -36,7 +36,7 @@ func build(root string) (dir string, err error) {
 		return "", err
 	}
 	command := exec.Command("go", "build", "-buildvcs=false", "-ldflags=-w", "-o", dir, "./cmd/olqd")
-	command.Dir = root
+	command.Dir, command.Env = root, append(os.Environ(), "CGO_ENABLED=0")
 	if output, err := command.CombinedOutput(); err != nil {
 		return dir, fmt.Errorf("%w\n%s", err, output)
 	}

@@ -1,6 +1,7 @@
 package report_test
 
 import (
+	"errors"
 	"html"
 	"math"
 	"os"
@@ -9,6 +10,10 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"olq/internal/testdb"
+	"olq/internal/workload"
+	"olq/internal/workloaddb"
 )
 
 var markup = regexp.MustCompile(`(?s)<style>.*?</style>|<[^>]*>`)
@@ -44,19 +49,19 @@ func TestEachKindOfQueryIsExplained(t *testing.T) {
 		SELECT olq.import_servers('bare', 'SELECT 1 AS edge_id, 0 AS fraction')`)
 	for arguments, phrases := range map[string][]string{
 		`'line', 1`: {"With 1 new server, the worst distance falls from 10,000 m to 3,000 m", "70% less", "Proven", "Clients better off 7 70% of 10",
-			"1 0.00000 0.06288 1 70.0% 7 3,000 m", "50% 5,000 m 2,000 m", "over 3,000 m", "its route"},
-		`'line', 0`:                             {"With no new servers, the worst distance is 10,000 m", "Only to assess"},
-		`'line', 10`:                            {"falls from 10,000 m to 0 m"},
-		`'line', 1, server_set => 'none'`:       {"out of reach", "the worst distance is 4,500 m"},
-		`'line', 1, site_set => 'plots'`:        {"Old mill (7)", "candidate site", "to 4,000 m"},
-		`'line', 1, outliers => 2`:              {"to 2,000 m, leaving out 2 outliers", "outlier, left out", "2 clients left out, of 2 allowed"},
-		`'line', 1, algorithm => 'approx'`:      {"Not proven", "no answer beats"},
-		`'line', 0, client_set => 'weighted'`:   {"weight × m", "100,000", "10,000 m × weight 10"},
-		`'line', 1, client_set => 'stray'`:      {"Off the map: 1 point left out", "Warnings", "1 km"},
-		`'line', 1, keep_assignments => 'none'`: {"kept no assignments", "worst-served client"},
-		`'line', 1, keep_assignments => 'changed'`:                                    {"Only the clients whose server changed"},
-		`'line', 1, area => ST_MakeEnvelope(0.04, -1, 1, 1, 4326)`:                    {"area asked about", "to 2,500 m"},
-		`'line', NULL, objective => 'cover', max_distance => 2000`:                    {"With 2 new servers, every client is within 2,000 m", "Target of 2,000 m Met"},
+			"1 0.00000 0.06288 1 70.0% 7 3,000 m", "50% 5,000 m 2,000 m", "over 3,000 m", "its route", "existing server"},
+		`'line', 0`:                                                {"With no new servers, the worst distance is 10,000 m", "Only to assess"},
+		`'line', 10`:                                               {"falls from 10,000 m to 0 m"},
+		`'line', 1, server_set => 'none'`:                          {"out of reach", "the worst distance is 4,500 m"},
+		`'line', 1, site_set => 'plots'`:                           {"Old mill (7)", "candidate site", "to 4,000 m"},
+		`'line', 1, outliers => 2`:                                 {"to 2,500 m, leaving out 2 outliers", "outlier, left out", "2 clients left out, of 2 allowed"},
+		`'line', 1, algorithm => 'approx'`:                         {"Not proven", "no answer beats"},
+		`'line', 0, client_set => 'weighted'`:                      {"weight × m", "100,000", "10,000 m × weight 10"},
+		`'line', 1, client_set => 'stray'`:                         {"Off the map: 1 point left out", "Warnings", "1 km"},
+		`'line', 1, keep_assignments => 'none'`:                    {"kept no assignments", "worst-served client"},
+		`'line', 1, keep_assignments => 'changed'`:                 {"Only the clients whose server changed"},
+		`'line', 1, area => ST_MakeEnvelope(0.04, -1, 1, 1, 4326)`: {"area asked about", "to 2,500 m"},
+		`'line', NULL, objective => 'cover', max_distance => 2000`: {"With 2 new servers, every client is within 2,000 m", "Target of 2,000 m Met"},
 		`'line', NULL, objective => 'cover', max_distance => 2500, site_set => 'plots'`: {"stay beyond 2,500 m", "Not met 3 clients beyond it", "beyond the target"},
 		`'bare', 1`: {"falls from 8 hops to 2 hops", "There is no map", "1 1 75.0% 2 2 hops"},
 	} {
@@ -167,7 +172,13 @@ func TestRefusalsLeaveTheEarlierPage(t *testing.T) {
 
 func TestMaineFitsInFiveMegabytes(t *testing.T) {
 	db := newDatabase(t)
-	importMaine(t, db)
+	dir, err := workload.Generate(t.Context(), testdb.Shared(t), t.TempDir(), "me")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := errors.Join(workloaddb.Stage(t.Context(), db.conn, dir), workloaddb.Import(t.Context(), db.conn, "me")); err != nil {
+		t.Fatal(err)
+	}
 	page := read(t, db.report(t, db.ask(t, `'me', 10`)))
 	t.Logf("%d bytes", len(page))
 	if len(page) > 5e6 || len(page) < 5e5 {
