@@ -26,10 +26,10 @@ type flags struct {
 	Algorithms []string      `default:"quick_minmax,exact,approx,greedy,basic_minmax" enum:"quick_minmax,exact,approx,greedy,basic_minmax" placeholder:"NAME" help:"The algorithms to compare, of ${default}."`
 	K          []int         `short:"k" default:"1,2,4,6,8,10" help:"The numbers of new servers, where k varies (${default})." placeholder:"K"`
 	SweepK     []int         `default:"2,4,8" help:"The numbers of new servers, where something else varies (${default})." placeholder:"K"`
-	TimeLimit  time.Duration `default:"60s" help:"For each trial."`
+	TimeLimit  time.Duration `default:"20s" help:"For each trial."`
 
 	Clients  *int     `group:"Setting" placeholder:"N" help:"How many clients (those in clients.csv, else one for two edges)."`
-	Servers  *int     `group:"Setting" placeholder:"N" help:"How many existing servers (those in servers.csv, else one for 500 clients)."`
+	Servers  *int     `group:"Setting" placeholder:"N" help:"How many existing servers (those in servers.csv, else one for 200 clients)."`
 	Eligible *float64 `group:"Setting" placeholder:"SHARE" help:"The share of edges that are eligible (the column eligible, else 0.1)."`
 	Seed     uint64   `group:"Setting" default:"1" help:"For every random draw."`
 	Vertices int      `group:"Setting" default:"40000" help:"The size of a generated graph."`

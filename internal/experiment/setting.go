@@ -69,9 +69,9 @@ func largestPart(g *graph.Graph) (edges []int32) {
 	return edges
 }
 
-// DefaultSetting takes what the files gave, and otherwise the proportions of the paper's San Francisco.
+// DefaultSetting takes what the files gave, and otherwise sizes that suit the graph.
 func (lab *Lab) DefaultSetting() Setting {
-	const edgesPerClient, clientsPerServer, eligibleShare = 2, 500, 0.1
+	const edgesPerClient, clientsPerServer, eligibleShare = 2, 200, 0.1
 	s := Setting{Clients: max(1, len(lab.mainland)/edgesPerClient), EligibleEdges: lab.EligibleEdges(eligibleShare), Zipf: math.Inf(1)}
 	if lab.Clients != nil {
 		s.Clients = len(lab.Clients)
