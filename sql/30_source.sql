@@ -49,8 +49,8 @@ BEGIN
     JOIN pg_type base ON base.oid = coalesce(nullif(declared.typbasetype, 0), declared.oid)
     WHERE attrelid = 'pg_temp._olq_source'::regclass AND attnum > 0;
     -- Rolling back drops the view and frees its locks, which many imports in a transaction would use up.
-    RAISE SQLSTATE 'OLQ01';
-EXCEPTION WHEN SQLSTATE 'OLQ01' THEN
+    RAISE SQLSTATE 'OLQ99';
+EXCEPTION WHEN SQLSTATE 'OLQ99' THEN
     RETURN coalesce(columns, '{}');
 END
 $$;
