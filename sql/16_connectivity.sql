@@ -151,7 +151,7 @@ $$;
 -- The row of olq._road_facts, from one snapshot, and the length of each piece, longest first.
 CREATE OR REPLACE FUNCTION olq._survey_roads(network text, OUT facts olq._road_facts, OUT piece_lengths double precision[])
 LANGUAGE sql STABLE
-SET search_path FROM CURRENT SET enable_nestloop = off SET jit = off SET work_mem = '64MB' AS $$
+SET search_path FROM CURRENT SET enable_seqscan = off SET enable_nestloop = off SET jit = off SET work_mem = '64MB' AS $$
     WITH road AS MATERIALIZED (
         SELECT id, piece, part, coalesce(length_m, 0) AS length_m FROM olq._road_parts($1)
     ), part AS (

@@ -143,7 +143,7 @@ $$;
 -- One with a fid is stored already. Only roads that get split are locked, so editors who work on
 -- different roads do not wait for each other.
 CREATE OR REPLACE FUNCTION olq._join_roads(network olq.networks, loose olq.edges[], last_id bigint DEFAULT NULL)
-RETURNS bigint LANGUAGE plpgsql SET search_path FROM CURRENT SET jit = off AS $$
+RETURNS bigint LANGUAGE plpgsql SET search_path FROM CURRENT SET enable_seqscan = off SET jit = off AS $$
 DECLARE
     was_bulk constant boolean := olq._set_bulk(true);
     is_first constant boolean := NOT EXISTS (SELECT FROM olq.edges e WHERE e.network = ($1).name);

@@ -12,7 +12,7 @@ CREATE OR REPLACE FUNCTION olq.health_issues(
 ) RETURNS TABLE (fid bigint, kind text, layer text, id bigint, origin_id text, metres double precision, detail text,
                  geom geometry, piece integer)
 LANGUAGE sql STABLE
-SET search_path FROM CURRENT SET enable_nestloop = off SET jit = off SET work_mem = '64MB' AS $$
+SET search_path FROM CURRENT SET enable_seqscan = off SET enable_nestloop = off SET jit = off SET work_mem = '64MB' AS $$
     SELECT olq._check_health_options(network, near_m, far_m, fragment_share, direction, client_set, server_set, site_set);
 
     WITH road AS MATERIALIZED (
@@ -97,7 +97,7 @@ CREATE OR REPLACE FUNCTION olq.health(
     direction text DEFAULT 'to_clients',
     site_set text DEFAULT NULL
 ) RETURNS TABLE (item text, count bigint, problem boolean, detail text)
-LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
+LANGUAGE sql STABLE SET search_path FROM CURRENT SET enable_seqscan = off SET jit = off AS $$
     WITH found AS MATERIALIZED (
         SELECT kind, count(*), count(DISTINCT piece) AS pieces, round(sum(metres)::numeric / 1000, 2) AS km
         FROM olq.health_issues(network, near_m, far_m, fragment_share, client_set, server_set, direction, site_set)

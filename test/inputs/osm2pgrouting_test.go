@@ -29,20 +29,17 @@ func runOsm2pgrouting(db session) {
 		t.Skip("osm2pgrouting is not installed")
 	}
 	folder := t.TempDir()
-	for name, content := range map[string]string{"roads.osm": threeWays, "tags.xml": residentialOnly} {
+	server := db.conn.Config()
+	files := map[string]string{"roads.osm": threeWays, "tags.xml": residentialOnly, "pgpass": "*:*:*:*:" + server.Password}
+	for name, content := range files {
 		if err := os.WriteFile(filepath.Join(folder, name), []byte(content), 0o600); err != nil {
 			t.Fatal(err)
 		}
 	}
-	server := db.conn.Config()
-	// It writes "password=" last whatever it is told, and an empty one would hide PGPASSWORD.
 	load := exec.CommandContext(t.Context(), "osm2pgrouting", "--file", "roads.osm", "--conf", "tags.xml",
 		"--host", server.Host, "--port", fmt.Sprint(server.Port), "--username", server.User, "--dbname", server.Database)
 	load.Dir = folder
 	load.Env = append(os.Environ(), "PGPASSFILE="+filepath.Join(folder, "pgpass"))
-	if err := os.WriteFile(filepath.Join(folder, "pgpass"), []byte("*:*:*:*:"+server.Password+"\n"), 0o600); err != nil {
-		t.Fatal(err)
-	}
 	if output, err := load.CombinedOutput(); err != nil {
 		t.Fatalf("osm2pgrouting: %v\n%s", err, output)
 	}
