@@ -61,13 +61,22 @@ type sighting struct {
 	span               int32
 }
 
+// within tells whether any of the span is within radius of the client.
+func (s sighting) within(road graph.Road, span graph.Span, client graph.Point, radius float64) bool {
+	var buffer [3]interval
+	return len(sight{s.bySource, s.byTarget, client.Edge == span.Edge, client.Fraction}.covered(road, span, radius, &buffer)) > 0
+}
+
 // spansNear searches backward from a client, and appends the spans within radius of it.
 func spansNear(in *instance.Instance, s *graph.Search, client int32, radius float64, out []sighting) []sighting {
 	point := in.Clients[client].Point
 	s.From(point, radius)
 	see := func(span int32) {
 		at := &in.Allowed.Spans[span]
-		out = append(out, sighting{s.Distance(at.Source), s.Distance(at.Target), span})
+		seen := sighting{s.Distance(at.Source), s.Distance(at.Target), span}
+		if at.From == 0 && at.To == 1 || seen.within(in.Graph.Road(at.Edge), at.Span, point, radius) {
+			out = append(out, seen)
+		}
 	}
 	for _, v := range s.Reached() {
 		for span, end := in.Allowed.SpansFrom(v); span < end; span++ {

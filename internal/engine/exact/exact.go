@@ -6,6 +6,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"time"
 
 	"olq/internal/engine/graph"
 	"olq/internal/engine/instance"
@@ -39,6 +40,15 @@ type Answer struct {
 
 // clock holds the two deadlines of a solve.
 type clock struct{ ctx, grace context.Context }
+
+// share returns a clock whose search ends after a share of the time that is left.
+func (c clock) share(share float64) (clock, context.CancelFunc) {
+	cancel := func() {}
+	if deadline, ok := c.ctx.Deadline(); ok {
+		c.ctx, cancel = context.WithTimeout(c.ctx, time.Duration(share*float64(time.Until(deadline))))
+	}
+	return c, cancel
+}
 
 // run is one call of Solve.
 type run struct {

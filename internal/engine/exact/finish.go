@@ -21,10 +21,15 @@ const (
 func finish(ctx context.Context, g goal, field *instance.Field, places []instance.Place, k int, c *counters) []instance.Place {
 	p := newPolisher(ctx, g, field)
 	places = p.spend(slices.Clone(places), k)
-	for pass := 0; pass < polishPasses && p.work < polishBudget && ctx.Err() == nil; pass++ {
+	// A client as near to two servers goes to the one that a fresh field gives it, as in the result.
+	for pass, fresh := 0, false; pass < polishPasses && p.work < polishBudget && ctx.Err() == nil; pass++ {
 		c.polished++
-		if !p.pass(places) {
+		moved := p.pass(places)
+		if !moved && (fresh || p.work >= polishBudget) {
 			break
+		}
+		if fresh = !moved; fresh {
+			p.field.Reset()
 		}
 		places = p.spend(places, k)
 	}

@@ -9,8 +9,11 @@ import (
 )
 
 const (
+	// firstLookBudget settles most questions with a few outliers, and gives the others a bound.
+	firstLookBudget   = 100e6
 	alternations      = 8
 	alternationBudget = 1e9
+	alternationShare  = 0.8 // of the time, which leaves some to raise the bound
 )
 
 // withOutliers lowers the worst cost of all but s.skip clients, from a first answer.
@@ -18,6 +21,9 @@ func (r *run) withOutliers(s *solver) Answer {
 	g, k := s.goal, s.k
 	s.raise(floorBound(g))
 	if k > 0 && g.target == nil {
+		s.budget = r.work + firstLookBudget
+		s.bisect(0)
+		s.budget = math.MaxInt64
 		r.alternate(s)
 	}
 	s.optimize()
@@ -68,13 +74,15 @@ func (g *goal) worthSkipping(f *instance.Field) []int32 {
 // alternate fixes the outliers and solves for the rest, which is far easier than choosing both at
 // once. It starts from today's worst, and then takes the worst under the best answer so far.
 func (r *run) alternate(s *solver) {
+	clock, cancel := r.share(alternationShare)
+	defer cancel()
 	s.field.Reset()
-	for turn := 0; turn < alternations && !s.proven() && r.ctx.Err() == nil; turn++ {
+	for turn := 0; turn < alternations && !s.proven() && clock.ctx.Err() == nil; turn++ {
 		var left []int32
 		for _, v := range s.worst(s.field, s.skip) {
 			left = append(left, v.client)
 		}
-		plain := newSolver(r.clock, goal{in: s.in.Without(left)}, s.k, &r.counters)
+		plain := newSolver(clock, goal{in: s.in.Without(left)}, s.k, &r.counters)
 		if turn > 0 {
 			plain.budget = r.work + alternationBudget
 		}

@@ -35,6 +35,9 @@ func (s *solver) group(places []instance.Place, threshold float64) *grouping {
 		rows[i].radius = min(rows[i].radius*(1+leeway), unbounded)
 	}
 	for i, place := range places {
+		if s.ctx.Err() != nil {
+			break
+		}
 		s.active.eachCovered(s.in, place, func(row int32, distance float64) {
 			if distance < nearest[row] {
 				nearest[row], g.owner[row] = distance, int32(i)

@@ -150,7 +150,10 @@ func (s *solver) relax(threshold float64, k int, effort int64) (choice, []instan
 		}
 	}
 	family := s.sweepers.sweep(s.ctx, s.in, s.active)
-	start := family.include(s.in, s.active, s.latest)
+	start := family.include(s.ctx, s.in, s.active, s.latest)
+	if s.ctx.Err() != nil {
+		return choice{}, nil
+	}
 	r := relaxation{ctx: s.ctx, active: s.active, family: family, settled: s.settled, effort: effort}
 	c := r.decide(k, s.skip, start)
 	s.counters.work += c.work + workPerEntry*int64(s.active.entries)

@@ -179,8 +179,11 @@ func (a *activeSet) eachCovered(in *instance.Instance, p instance.Place, visit f
 }
 
 // include makes sure that the family has what the places cover, and returns the PSPs that do.
-func (f *family) include(in *instance.Instance, a *activeSet, places []instance.Place) (indices []int32) {
+func (f *family) include(ctx context.Context, in *instance.Instance, a *activeSet, places []instance.Place) (indices []int32) {
 	for _, place := range places {
+		if ctx.Err() != nil {
+			break
+		}
 		p := psp{Place: place}
 		a.eachCovered(in, place, func(row int32, _ float64) {
 			p.rows, p.key = append(p.rows, row), p.key+a.rows[row].key

@@ -2,10 +2,8 @@ package exact
 
 import (
 	"cmp"
-	"context"
 	"math"
 	"slices"
-	"time"
 
 	"olq/internal/engine/instance"
 )
@@ -58,12 +56,8 @@ func beyondHope(in *instance.Instance, target Target) []int32 {
 // fewest returns the fewest places found that meet the goal's limits, and a bound on their number.
 // The places are nil if time ran out before there were any.
 func (r *run) fewest(g goal) (places []instance.Place, needs int) {
-	clock := r.clock
-	if deadline, ok := r.ctx.Deadline(); ok {
-		var cancel context.CancelFunc
-		clock.ctx, cancel = context.WithTimeout(r.ctx, time.Duration(countingShare*float64(time.Until(deadline))))
-		defer cancel()
-	}
+	clock, cancel := r.share(countingShare)
+	defer cancel()
 	s := newSolver(clock, g, 0, &r.counters)
 	defer s.release()
 	s.counting = true

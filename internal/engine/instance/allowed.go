@@ -3,6 +3,7 @@ package instance
 import (
 	"math"
 	"slices"
+	"sort"
 	"sync"
 
 	"olq/internal/engine/graph"
@@ -13,6 +14,8 @@ type Span struct {
 	graph.Span
 	ID             int32 // its index in the caller's list
 	Source, Target int32 // the ends of its edge
+
+	farthest int32 // of this span and the earlier ones on its edge, the one with the largest To
 }
 
 // Place is an allowed point, with the index in Allowed.Spans of a span that holds it.
@@ -50,7 +53,10 @@ func NewAllowed(g *graph.Graph, spans []graph.Span) *Allowed {
 	for i, id := range order {
 		s, r := spans[id], g.Road(spans[id].Edge)
 		s.From, s.To = min(s.From, s.To), max(s.From, s.To)
-		a.Spans[i] = Span{s, id, r.Source, r.Target}
+		a.Spans[i] = Span{s, id, r.Source, r.Target, int32(i)}
+		if i > 0 && a.Spans[i-1].Edge == s.Edge && a.Spans[a.Spans[i-1].farthest].To >= s.To {
+			a.Spans[i].farthest = a.Spans[i-1].farthest
+		}
 	}
 	a.indexTargets()
 	a.forward = sync.OnceValue(func() *nearestSpans { return a.searchFromSpans(g) })
@@ -120,6 +126,24 @@ func (a *Allowed) SpansOn(edge int32) (first, end int32) {
 	return first + int32(before), first + int32(through)
 }
 
+// around returns the nearest span on p's edge that starts at or before p, and the nearest that starts
+// after it. Either may be -1.
+func (a *Allowed) around(p graph.Point) (before, after int32) {
+	first, end := a.SpansFrom(a.g.Road(p.Edge).Source)
+	at := first + int32(sort.Search(int(end-first), func(i int) bool {
+		s := &a.Spans[int(first)+i]
+		return s.Edge > p.Edge || s.Edge == p.Edge && s.From > p.Fraction
+	}))
+	before, after = -1, -1
+	if at > first && a.Spans[at-1].Edge == p.Edge {
+		before = a.Spans[at-1].farthest
+	}
+	if at < end && a.Spans[at].Edge == p.Edge {
+		after = at
+	}
+	return before, after
+}
+
 // At returns the place at a fraction of a span's edge.
 func (a *Allowed) At(span int32, fraction float64) Place {
 	return Place{graph.Point{Edge: a.Spans[span].Edge, Fraction: fraction}, span}
@@ -127,10 +151,8 @@ func (a *Allowed) At(span int32, fraction float64) Place {
 
 // Locate finds a span that holds p. A vertex may come back as the end of another edge.
 func (a *Allowed) Locate(p graph.Point) (Place, bool) {
-	for i, end := a.SpansOn(p.Edge); i < end; i++ {
-		if a.Spans[i].From <= p.Fraction && p.Fraction <= a.Spans[i].To {
-			return Place{p, i}, true
-		}
+	if i, _ := a.around(p); i >= 0 && p.Fraction <= a.Spans[i].To {
+		return Place{p, i}, true
 	}
 	v, ok := a.g.Vertex(p)
 	if !ok {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sort"
 
 	"olq/internal/engine/graph"
 )
@@ -108,14 +109,14 @@ func (b *Baseline) worstToday(block int32, ignored uint32) standing {
 
 // ClientsOn gives the range of Clients that stand on an edge, in order of fraction.
 func (b *Baseline) ClientsOn(edge int32) (first, end int32) {
-	v := b.Graph.Road(edge).Source
-	for first = b.firstClient[v]; first < b.firstClient[v+1] && b.Clients[first].Edge < edge; {
-		first++
-	}
-	for end = first; end < b.firstClient[v+1] && b.Clients[end].Edge == edge; {
-		end++
-	}
-	return first, end
+	return b.firstFrom(graph.Point{Edge: edge}), b.firstFrom(graph.Point{Edge: edge, Fraction: math.Inf(1)})
+}
+
+// firstFrom is where a client at p would go in Clients.
+func (b *Baseline) firstFrom(p graph.Point) int32 {
+	v := b.Graph.Road(p.Edge).Source
+	here := b.Clients[b.firstClient[v]:b.firstClient[v+1]]
+	return b.firstClient[v] + int32(sort.Search(len(here), func(i int) bool { return graph.ComparePoints(here[i].Point, p) >= 0 }))
 }
 
 // Unserved lists the clients that no existing server reaches.

@@ -174,13 +174,25 @@ func (f *Field) finish() {
 	f.patches.clear()
 }
 
+// serveOwnEdge walks both ways from p, until a client has a nearer server. So have all beyond it.
 func (f *Field) serveOwnEdge(p graph.Point, label int32) {
-	road := f.in.Graph.Road(p.Edge)
-	for c, end := f.in.ClientsOn(p.Edge); c < end; c++ {
-		if d := road.Along(p.Fraction, f.in.Clients[c].Fraction); d < f.distance[c] {
+	road, clients, at := f.in.Graph.Road(p.Edge), f.in.Clients, f.in.firstFrom(p)
+	serve := func(c int32) bool {
+		if c < 0 || int(c) == len(clients) || clients[c].Edge != p.Edge {
+			return false
+		}
+		d := road.Along(p.Fraction, clients[c].Fraction)
+		if d < f.distance[c] {
 			f.distance[c], f.label[c] = d, label
 			f.stale.add(c / blockSize)
 		}
+		return d <= f.distance[c]*(1+Tolerance)
+	}
+	for c := at; serve(c); {
+		c++
+	}
+	for c := at - 1; serve(c); {
+		c--
 	}
 }
 

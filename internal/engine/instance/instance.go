@@ -92,12 +92,16 @@ func (in *Instance) Nearest(client int32) (place Place, distance float64) {
 	default:
 		place = in.Allowed.At(end/2, spans[end/2].To)
 	}
-	for i, last := in.Allowed.SpansFrom(c.source); i < last; i++ {
-		if spans[i].Edge != c.Edge {
+	if first, last := in.Allowed.SpansFrom(c.source); first == last {
+		return place, distance
+	}
+	before, after := in.Allowed.around(c.Point)
+	for _, i := range [2]int32{after, before} {
+		if i < 0 {
 			continue
 		}
 		fraction := min(max(c.Fraction, spans[i].From), spans[i].To)
-		if direct := in.Graph.Road(c.Edge).Along(fraction, c.Fraction); direct < distance || fraction == c.Fraction && direct == distance && place.Point != c.Point {
+		if direct := in.Graph.Road(c.Edge).Along(fraction, c.Fraction); direct < distance || fraction == c.Fraction {
 			place, distance = in.Allowed.At(i, fraction), direct
 		}
 	}
