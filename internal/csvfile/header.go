@@ -45,6 +45,13 @@ func findTable(text string, options Options) (*table, error) {
 	return best, nil
 }
 
+// HasHeader says whether UTF-8 text has the columns that the layer needs.
+func HasHeader(text string, options Options) bool {
+	options.Notes = func(string, ...any) {}
+	_, err := findTable(text, options)
+	return err == nil
+}
+
 func separatorsToTry(text string, options Options) ([]byte, records) {
 	start := records{rest: text, line: 1}
 	if options.Export != nil {

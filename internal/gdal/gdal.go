@@ -38,14 +38,14 @@ func Read(ctx context.Context, path string, options Options) (*layer.Layer, erro
 	if err != nil {
 		return nil, err
 	}
+	if slices.Contains([]string{"XLSX", "XLS", "ODS"}, file.driver) {
+		return readWorkbook(ctx, path, file, options)
+	}
 	chosen, err := file.choose(options.Layer, options.Table.Kind)
 	if err != nil {
 		return nil, err
 	}
 	options.Table.Notes("reading layer %q (%s) with GDAL", chosen.name, file.driver)
-	if slices.Contains([]string{"XLSX", "XLS", "ODS"}, file.driver) {
-		return readSheet(ctx, path, file.driver, chosen, options.Table)
-	}
 	return readFeatures(ctx, path, chosen, options)
 }
 
@@ -55,18 +55,6 @@ func selectFrom(path, columns string, from layerInfo) []string {
 		"-f", "CSV", "/vsistdout/", path, "-lco", "STRING_QUOTING=IF_NEEDED",
 		"-dialect", "OGRSQL", "-sql", fmt.Sprintf(`SELECT %s FROM "%s"`, columns, name),
 	}
-}
-
-// readSheet leaves finding the header to csvfile, which can look below a title.
-func readSheet(ctx context.Context, path, driver string, sheet layerInfo, table csvfile.Options) (*layer.Layer, error) {
-	args := append(selectFrom(path, "*", sheet), "--config", "OGR_"+driver+"_HEADERS", "DISABLE")
-	text, err := run(ctx, table.Notes, "ogr2ogr", args...)
-	if err != nil {
-		return nil, err
-	}
-	_, text, _ = bytes.Cut(text, []byte("\n")) // GDAL's own header: Field1, Field2, ...
-	table.Export = &csvfile.Export{}
-	return csvfile.Read(bytes.NewReader(text), table)
 }
 
 func readFeatures(ctx context.Context, path string, from layerInfo, options Options) (*layer.Layer, error) {

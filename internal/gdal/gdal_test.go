@@ -1,6 +1,7 @@
 package gdal
 
 import (
+	"bytes"
 	"errors"
 	"os"
 	"os/exec"
@@ -78,10 +79,25 @@ func TestAShapefileNeedsItsPartsWhole(t *testing.T) {
 	layertest.Mentions(t, err, "cut short")
 }
 
-func TestAWorkbookMayHaveATitle(t *testing.T) {
+func TestAWorkbookMayHaveNotesAndATitle(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "homes.xlsx")
-	convert(t, path, "Sheet 1", "Homes,in,town\nLat,Lon,Weight\n47.125,9.5,1.234\n")
+	convert(t, path, "Read me", "Source,Year\nCensus,2020\n")
+	convert(t, path, "Sheet 1", "Homes,in,town\nLat,Lon,Weight\n47.125,9.5,1.234\n", "-update")
 	checkRows(t, path, layer.Clients, Options{}, layertest.Row{"id": "1", "weight": "1.234", "geom": "POINT(9.5 47.125)"})
+}
+
+func TestAMisspeltGeoJSONFeatureIsNotRoundedInSilence(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "homes.geojson")
+	convert(t, path, "homes", "WKT,weight\nPOINT (1 2),3.5\nPOINT (4 5),6\n", "-oo", "AUTODETECT_TYPE=YES")
+	text, err := os.ReadFile(path)
+	if err == nil {
+		err = os.WriteFile(path, bytes.Replace(text, []byte(`"Feature"`), []byte(`"feature"`), 1), 0o600)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, err = readRows(t, path, layer.Clients, Options{})
+	layertest.Mentions(t, err, "entry 1", `"feature"`)
 }
 
 func TestMissingGDALSaysHowToInstallIt(t *testing.T) {

@@ -24,13 +24,16 @@ type layerInfo struct {
 
 func describe(ctx context.Context, path string) (fileInfo, error) {
 	// ogr2ogr repeats any warning, so these are dropped.
-	summary, err := run(ctx, func(string, ...any) {}, "ogrinfo", "-ro", "-so", "-al", "-nomd", "-nocount", "-noextent", path)
+	summary, err := run(ctx, silence, "ogrinfo", "-ro", "-so", "-al", "-nomd", "-nocount", "-noextent", path)
 	if err != nil {
 		return fileInfo{}, err
 	}
 	file := parseSummary(string(summary))
-	if file.driver == "OSM" {
-		return file, errors.New("this is OpenStreetMap data; load it with `olqd import osm`")
+	switch file.driver {
+	case "OSM":
+		return file, errors.New(`this is OpenStreetMap data; load it with "olqd import osm"`)
+	case "GeoJSON":
+		return file, checkFeatureTypes(path)
 	}
 	return file, nil
 }

@@ -44,7 +44,8 @@ func run(ctx context.Context, notes layer.Notes, program string, args ...string)
 	case failure != "":
 		return nil, fmt.Errorf("GDAL cannot read it: %s; %s", failure, cureFor(failure))
 	case err != nil && program == "ogrinfo":
-		return nil, errors.New("GDAL does not know this format; the file may be cut short or damaged, or have the wrong extension")
+		return nil, errors.New("GDAL does not know this format; the file may be cut short or damaged, " +
+			"have the wrong extension, or be text that is not UTF-8")
 	case err != nil:
 		return nil, fmt.Errorf("%s failed: %w", program, err)
 	}
@@ -53,6 +54,8 @@ func run(ctx context.Context, notes layer.Notes, program string, args ...string)
 	}
 	return output.held.Bytes(), nil
 }
+
+func silence(string, ...any) {}
 
 func holdsCredentials(variable string) bool {
 	return strings.HasPrefix(variable, "DATABASE_URL=") || strings.HasPrefix(variable, "PGPASSWORD=")

@@ -33,16 +33,20 @@ func pbfFile(block []byte) string {
 	return string(slices.Concat(pbfBlock(headerBlock, message(4, []byte("DenseNodes"))), pbfBlock(dataBlock, block)))
 }
 
-// tinyBlock holds nodes 1 and 2 of the test grid, and then the given groups.
-func tinyBlock(groups ...[]byte) []byte {
+func testStrings() []byte {
 	var table []byte
 	for _, text := range []string{"", "highway", "residential", "building", "type", "multipolygon"} {
 		table = append(table, message(1, []byte(text))...)
 	}
+	return message(1, table)
+}
+
+// tinyBlock holds nodes 1 and 2 of the test grid, and then the given groups.
+func tinyBlock(groups ...[]byte) []byte {
 	east := protowire.AppendVarint(nil, protowire.EncodeZigZag(10_000))
 	dense := message(2, message(1, []byte{2, 2}), message(5, message(5, []byte{0, 0})),
 		message(8, []byte{0, 0}), message(9, east, east), message(10, []byte{3, 2, 0, 0}))
-	block := slices.Concat(message(1, table), message(2, dense))
+	block := slices.Concat(testStrings(), message(2, dense))
 	for _, group := range groups {
 		block = append(block, message(2, group)...)
 	}
