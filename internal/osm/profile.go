@@ -110,7 +110,8 @@ func (p *Profile) judge(tags osm.Tags, unreadSpeed func(value string)) (passage,
 		way.seconds = float32(parseDuration(tags.Find("duration")))
 	}
 	way.snappable = !ferry && !isMotorway(tags, highway) && !isSet(tags, "tunnel")
-	way.eligible = way.snappable && !isSet(tags, "bridge")
+	// Cars may be let onto a forest track, but nobody would build a fire station there.
+	way.eligible = way.snappable && !isSet(tags, "bridge") && p.speeds[highway] > 0
 	return way, open
 }
 
