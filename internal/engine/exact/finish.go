@@ -9,10 +9,12 @@ import (
 	"olq/internal/engine/instance"
 )
 
+// Centring changes who is nearest to whom, so it is repeated, within a budget. A town's network
+// normally settles well inside it. On a larger one a single pass costs as much as the proof.
 const (
-	// Centring changes who is nearest to whom, so it is repeated, while that is cheap.
-	polishBudget = 3e6
 	polishPasses = 50
+	townVertices = 50_000
+	townBudget   = 20e6
 )
 
 // finish turns an answer into one that wastes none of k servers, and is no worse: each stands at the
@@ -20,12 +22,16 @@ const (
 // The field, which belongs to g's instance, may hold anything; the more of the answer, the quicker.
 func finish(ctx context.Context, g goal, field *instance.Field, places []instance.Place, k int, c *counters) []instance.Place {
 	p := newPolisher(ctx, g, field)
+	budget := int64(1)
+	if g.in.Graph.VertexCount() <= townVertices {
+		budget = townBudget
+	}
 	places = p.spend(slices.Clone(places), k)
 	// A client as near to two servers goes to the one that a fresh field gives it, as in the result.
-	for pass, fresh := 0, false; pass < polishPasses && p.work < polishBudget && ctx.Err() == nil; pass++ {
+	for pass, fresh := 0, false; pass < polishPasses && p.work < budget && ctx.Err() == nil; pass++ {
 		c.polished++
 		moved := p.pass(places)
-		if !moved && (fresh || p.work >= polishBudget) {
+		if !moved && (fresh || p.work >= budget) {
 			break
 		}
 		if fresh = !moved; fresh {
