@@ -45,7 +45,7 @@ BEGIN
     q.status := 'queued';
     q.attempts := 0;
     q.submitted_by := current_user;
-    q.submitted_at := clock_timestamp();
+    q.submitted_at := statement_timestamp();
     PERFORM pg_notify('olq_queue', '');
     RETURN q;
 EXCEPTION WHEN invalid_parameter_value THEN

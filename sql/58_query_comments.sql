@@ -34,7 +34,7 @@ COMMENT ON COLUMN olq.queries.warnings IS 'What was left out or moved, and what 
 COMMENT ON COLUMN olq.queries.error IS 'Why the query failed.';
 COMMENT ON COLUMN olq.queries.stats IS 'Timings in seconds, sizes and the algorithm''s counters.';
 COMMENT ON COLUMN olq.queries.submitted_by IS 'The role that asked. Only it and the schema''s owner may cancel or delete the query.';
-COMMENT ON COLUMN olq.queries.submitted_at IS 'When the row was added.';
+COMMENT ON COLUMN olq.queries.submitted_at IS 'When the statement that added the row began.';
 COMMENT ON COLUMN olq.queries.started_at IS 'When the latest attempt began.';
 COMMENT ON COLUMN olq.queries.finished_at IS 'When the status became final.';
 COMMENT ON COLUMN olq.queries.attempts IS 'How often a worker has started on it, not counting one that shut down in good order.';

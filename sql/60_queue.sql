@@ -5,23 +5,26 @@
 -- Claims and heartbeats do not wait for the disk. If a crash loses one, the token is lost with it,
 -- and the query is simply claimed again.
 
--- Takes the oldest queued query. One that has lost two workers may be what kills them, so a worker
--- runs only one such suspect at a time: the innocent ones then get through.
+-- Takes the oldest queued query, with two exceptions. The queries of one statement, such as a sweep
+-- over k, get half of a worker at most, so that others can pass them. And one that has lost two
+-- workers may be what kills them, so such suspects run one at a time and the innocent get through.
 CREATE OR REPLACE FUNCTION olq._claim(
-    claimant uuid, claimant_name text, lease_s double precision, only_queries bigint[]
+    claimant uuid, claimant_name text, concurrency integer, lease_s double precision, only_queries bigint[]
 ) RETURNS TABLE (lease_token uuid, query olq.queries)
 LANGUAGE plpgsql ROWS 1 SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
     PERFORM set_config('synchronous_commit', 'off', true);
+    WITH held AS MATERIALIZED (
+        SELECT submitted_at, attempts FROM olq.queries
+        WHERE id = ANY (ARRAY(SELECT query_id FROM olq._leases WHERE worker_id = claimant)) AND status = 'running')
     UPDATE olq.queries
     SET status = 'running', phase = 'loading', worker = claimant_name,
         started_at = clock_timestamp(), attempts = attempts + 1
     WHERE id = (
         SELECT id FROM olq.queries
         WHERE status = 'queued' AND (only_queries IS NULL OR id = ANY (only_queries))
-          AND (attempts < 2 OR NOT EXISTS (
-              SELECT FROM olq._leases l JOIN olq.queries held ON held.id = l.query_id
-              WHERE l.worker_id = claimant AND held.status = 'running' AND held.attempts > 2))
+          AND submitted_at NOT IN (SELECT submitted_at FROM held GROUP BY 1 HAVING 2 * count(*) >= concurrency)
+          AND (attempts < 2 OR NOT EXISTS (SELECT FROM held WHERE held.attempts > 2))
         ORDER BY id LIMIT 1 FOR UPDATE SKIP LOCKED)
     RETURNING * INTO query;
     IF FOUND THEN

@@ -46,7 +46,7 @@ Examples:
 }
 
 func (c *solveCommand) Run(ctx context.Context, g *globals) error {
-	requests, err := c.requests()
+	request, err := c.request()
 	if err != nil {
 		return err
 	}
@@ -56,7 +56,7 @@ func (c *solveCommand) Run(ctx context.Context, g *globals) error {
 	}
 	defer st.Close()
 
-	ids, err := st.Submit(ctx, requests)
+	ids, err := st.Submit(ctx, request)
 	if err != nil {
 		return err
 	}
@@ -77,13 +77,13 @@ func (c *solveCommand) Run(ctx context.Context, g *globals) error {
 	return failures(outcomes)
 }
 
-func (c *solveCommand) requests() ([]store.Request, error) {
+func (c *solveCommand) request() (store.Request, error) {
 	area, err := readArea(c.Area)
 	if err != nil {
-		return nil, fmt.Errorf("--area: %w", err)
+		return store.Request{}, fmt.Errorf("--area: %w", err)
 	}
 	request := store.Request{
-		Network: c.Network, Objective: c.Objective, MaxDistance: c.MaxDistance, MaxCost: c.MaxCost,
+		Network: c.Network, Ks: c.K.values, Objective: c.Objective, MaxDistance: c.MaxDistance, MaxCost: c.MaxCost,
 		Algorithm: c.Algorithm, Direction: c.Direction, ClientSet: c.ClientSet, ServerSet: c.ServerSet,
 		SiteSet: c.SiteSet, Area: area, Outliers: c.Outliers, MaxSnapM: c.MaxSnapM, FragmentShare: c.FragmentShare,
 		TimeLimitS: c.TimeLimitS, KeepAssignments: c.KeepAssignments, Label: c.Label,
@@ -91,15 +91,7 @@ func (c *solveCommand) requests() ([]store.Request, error) {
 	if c.Objective == "" && (c.MaxDistance != nil || c.MaxCost != nil) {
 		request.Objective = "cover"
 	}
-	if len(c.K.values) == 0 {
-		return []store.Request{request}, nil
-	}
-	requests := make([]store.Request, len(c.K.values))
-	for i, k := range c.K.values {
-		request.K = &k
-		requests[i] = request
-	}
-	return requests, nil
+	return request, nil
 }
 
 // failures has a line for each query that was not answered.

@@ -147,7 +147,7 @@ func figure(value float64) string {
 	if value < 10 || value >= 1e15 {
 		return strconv.FormatFloat(value, 'g', 4, 64)
 	}
-	return strings.TrimSuffix(strings.TrimRight(strconv.FormatFloat(value, 'f', 2, 64), "0"), ".")
+	return strings.TrimSuffix(strconv.FormatFloat(value, 'f', 2, 64), ".00")
 }
 
 func percent(share float64) string {

@@ -16,9 +16,12 @@ import (
 )
 
 const (
-	slowestPoll    = 100 * time.Millisecond
-	outagePatience = time.Minute
-	cancelTimeout  = 5 * time.Second
+	slowestPoll      = 100 * time.Millisecond
+	outagePatience   = time.Minute
+	statementTimeout = 5 * time.Second
+
+	// A range gets half of this. More at once would only share the cores and their time limits.
+	ownConcurrency = 4
 )
 
 // await returns once the queries have all finished. If it cannot see them through, it cancels them.
@@ -32,7 +35,7 @@ func (c *solveCommand) await(ctx context.Context, st *store.Store, ids []int64) 
 	watchCtx, giveUp := context.WithCancelCause(ctx)
 	defer giveUp(nil)
 	workHere := sync.OnceFunc(func() {
-		w := worker.New(st, c.solver(workerCtx, st), worker.Options{Version: programVersion(), OnlyQueries: ids})
+		w := worker.New(st, c.solver(workerCtx, st), worker.Options{Concurrency: ownConcurrency, Version: programVersion(), OnlyQueries: ids})
 		working.Go(func() { giveUp(whyNotHere(w.Run(workerCtx))) })
 	})
 
@@ -43,7 +46,7 @@ func (c *solveCommand) await(ctx context.Context, st *store.Store, ids []int64) 
 	if ctx.Err() != nil {
 		err = errors.New("interrupted")
 	}
-	cancelCtx, cancel := context.WithTimeout(workerCtx, cancelTimeout)
+	cancelCtx, cancel := context.WithTimeout(workerCtx, statementTimeout)
 	defer cancel()
 	if cancelErr := st.Cancel(cancelCtx, ids); cancelErr != nil {
 		return fmt.Errorf("%w; query %d could not be cancelled and may still run", err, ids[len(ids)-1])
@@ -65,7 +68,7 @@ func watch(ctx context.Context, st *store.Store, ids []int64, workHere func()) e
 	began := time.Now()
 	lastContact := began
 	for {
-		pollCtx, cancel := context.WithTimeout(ctx, cancelTimeout)
+		pollCtx, cancel := context.WithTimeout(ctx, statementTimeout)
 		pending, err := st.Pending(pollCtx, ids)
 		cancel()
 		switch {

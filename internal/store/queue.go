@@ -44,8 +44,8 @@ func (s *Store) Claim(ctx context.Context, c Claimant) (Lease, bool, error) {
 		SELECT lease_token, attempts, id, network, k, objective, max_distance, max_cost, algorithm, direction,
 		       client_set, server_set, site_set, area::bytea, outliers, max_snap_m, fragment_share,
 		       time_limit_s, keep_assignments
-		FROM (SELECT lease_token, (query).* FROM olq._claim($1, $2, $3, $4)) claimed`,
-		c.ID, c.Name, c.Lease.Seconds(), c.OnlyQueries,
+		FROM (SELECT lease_token, (query).* FROM olq._claim($1, $2, $3, $4, $5)) claimed`,
+		c.ID, c.Name, c.Concurrency, c.Lease.Seconds(), c.OnlyQueries,
 	).Scan(&lease.Token, &lease.Attempt, &q.ID, &q.Network, &q.K, &q.Objective, &q.MaxDistance, &q.MaxCost,
 		&q.Algorithm, &q.Direction, &q.ClientSet, &q.ServerSet, &q.SiteSet, &q.Area, &q.Outliers, &q.MaxSnapM,
 		&q.FragmentShare, &q.TimeLimitS, &q.KeepAssignments)

@@ -6,10 +6,11 @@ import (
 	"github.com/jackc/pgx/v5"
 )
 
-// Request is a query to submit. Inputs that are nil or empty take their defaults.
+// Request is what to submit. Inputs that are nil or empty take their defaults.
 type Request struct {
 	Network                             string
-	K, Outliers                         *int
+	Ks                                  []int // a query for each; if nil, one without k
+	Outliers                            *int
 	Objective, Algorithm, Direction     string
 	ClientSet, ServerSet, SiteSet       string
 	MaxDistance, MaxCost                *float64
@@ -24,30 +25,25 @@ type Area struct {
 	GeoJSON []string // geometries, which are joined
 }
 
-// Submit queues all the requests or none, and returns their ids.
-func (s *Store) Submit(ctx context.Context, requests []Request) ([]int64, error) {
-	ids := make([]int64, len(requests))
-	err := pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error {
+// Submit queues the request's queries, all or none, and returns their ids.
+func (s *Store) Submit(ctx context.Context, r Request) (ids []int64, err error) {
+	err = pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) error {
 		if err := usePostGIS(ctx, tx); err != nil {
 			return err
 		}
-		for i, r := range requests {
-			err := tx.QueryRow(ctx, `
-				SELECT olq.submit($1, $2, $3, $4, $5, $6, $7, $8, $9, $10,
-					coalesce(
-						(SELECT CASE ST_SRID(given) WHEN 0 THEN ST_SetSRID(given, 4326) ELSE given END
-						 FROM CAST(nullif($11::text, '') AS geometry) given),
-						(SELECT ST_Collect(ST_GeomFromGeoJSON(part)) FROM unnest($12::text[]) part)),
-					$13, $14, $15, $16, $17, $18)`,
-				r.Network, r.K, r.Objective, r.MaxDistance, r.MaxCost, r.Algorithm, r.Direction,
-				r.ClientSet, r.ServerSet, r.SiteSet, r.Area.WKT, r.Area.GeoJSON,
-				r.Outliers, r.MaxSnapM, r.FragmentShare, r.TimeLimitS, r.KeepAssignments, r.Label,
-			).Scan(&ids[i])
-			if err != nil {
-				return err
-			}
-		}
-		return nil
+		rows, _ := tx.Query(ctx, `
+			SELECT olq.submit($1, k, $3, $4, $5, $6, $7, $8, $9, $10,
+				coalesce(
+					(SELECT CASE ST_SRID(given) WHEN 0 THEN ST_SetSRID(given, 4326) ELSE given END
+					 FROM CAST(nullif($11::text, '') AS geometry) given),
+					(SELECT ST_Collect(ST_GeomFromGeoJSON(part)) FROM unnest($12::text[]) part)),
+				$13, $14, $15, $16, $17, $18)
+			FROM unnest(coalesce($2::integer[], '{NULL}')) k`,
+			r.Network, r.Ks, r.Objective, r.MaxDistance, r.MaxCost, r.Algorithm, r.Direction,
+			r.ClientSet, r.ServerSet, r.SiteSet, r.Area.WKT, r.Area.GeoJSON,
+			r.Outliers, r.MaxSnapM, r.FragmentShare, r.TimeLimitS, r.KeepAssignments, r.Label)
+		ids, err = pgx.CollectRows(rows, pgx.RowTo[int64])
+		return err
 	})
 	return ids, err
 }

@@ -12,7 +12,7 @@ const (
 )
 
 func claim(s *testdaemon.Session, worker string, leaseS int) (token string) {
-	return s.Text(`SELECT lease_token FROM olq._claim($1, 'test', $2, NULL)`, worker, leaseS)
+	return s.Text(`SELECT lease_token FROM olq._claim($1, 'test', 8, $2, NULL)`, worker, leaseS)
 }
 
 func finish(token string) string {
@@ -48,6 +48,17 @@ func TestWorkerFrozenBeforeItsCommitLetsGo(t *testing.T) {
 		t.Error("the frozen worker could still commit")
 	}
 	s.Expect("queued", `SELECT status FROM olq.queries`)
+}
+
+func TestSweepLeavesHalfOfAWorkerToOthers(t *testing.T) {
+	s := withStreet(t)
+	s.Exec(`SELECT olq.submit('street', k) FROM generate_series(1, 20) k`)
+	s.Submit("'street', 30")
+	for range 8 {
+		claim(s, workerA, 3600)
+	}
+	claim(s, workerB, 3600)
+	s.Expect("1 2 3 4 5 30", `SELECT k FROM olq.queue WHERE status = 'running' ORDER BY k`)
 }
 
 func TestSuspectsRunApart(t *testing.T) {
