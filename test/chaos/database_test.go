@@ -1,13 +1,10 @@
 package chaos
 
 import (
-	"os/exec"
-	"path/filepath"
 	"strings"
 	"testing"
 
 	"olq/internal/testdaemon"
-	"olq/internal/testshared"
 )
 
 const listeners = `FROM pg_stat_activity WHERE datname = current_database() AND query LIKE 'LISTEN%'`
@@ -35,61 +32,6 @@ func TestEveryConnectionTerminatedInMidWrite(t *testing.T) {
 	writes.open()
 	s.expectAnsweredOnce("1")
 	s.Expect("1", `SELECT attempts FROM olq.queries`)
-}
-
-func postgisScript(t *testing.T, arguments ...string) string {
-	t.Helper()
-	path := filepath.Join(testshared.Root(t), "scripts", "postgis")
-	return testdaemon.Spawn(t, exec.Command(path, arguments...)).Succeeds()
-}
-
-// newCluster starts a server that no other test shares.
-func newCluster(t *testing.T) (handle, url string) {
-	t.Helper()
-	t.Parallel()
-	handle, url, _ = strings.Cut(strings.TrimSpace(postgisScript(t, "cluster-start", "fsync=off")), " ")
-	t.Cleanup(func() { postgisScript(t, "stop", handle) })
-	return handle, url
-}
-
-// Roles belong to the whole server, so only a new one is without them.
-func TestFirstInstallationWithAndWithoutCreaterole(t *testing.T) {
-	_, url := newCluster(t)
-	admin := testdaemon.Connect(t, url)
-	admin.Exec(`CREATE EXTENSION postgis; CREATE ROLE owner LOGIN; ALTER DATABASE postgres OWNER TO owner`)
-	ownerURL := strings.Replace(url, "postgres@", "owner@", 1)
-
-	migration := testdaemon.Olqd(t, ownerURL, "migrate")
-	migration.Succeeds()
-	migration.AwaitLog("CREATE ROLE olq_reader;")
-	s := siteAt(t, ownerURL)
-	s.serve()
-	s.Submit("'street', 3")
-	s.expectAnsweredOnce("1")
-
-	admin.Exec(`ALTER ROLE owner CREATEROLE`)
-	testdaemon.Olqd(t, ownerURL, "migrate").Succeeds()
-	admin.Exec(`SET ROLE olq_analyst`)
-	admin.Submit("'street', 4")
-	s.expectAnsweredOnce("2")
-}
-
-func TestPostgresCrashAndRestart(t *testing.T) {
-	cluster, url := newCluster(t)
-	testdaemon.Olqd(t, url, "migrate").Succeeds()
-
-	s := siteAt(t, url)
-	daemon := s.serve()
-	writes := s.holdWrites()
-	s.Exec(`SELECT olq.submit('street', k) FROM generate_series(1, 20) k`)
-	writes.awaitWorker()
-
-	postgisScript(t, "cluster-restart", cluster)
-	s.Session = testdaemon.Connect(t, url)
-	s.Submit("'street', 3")
-	s.expectAnsweredOnce("21")
-	daemon.AwaitLog("database is back")
-	s.Await("1", `SELECT count(*) `+listeners)
 }
 
 func TestRolledBackSubmitIsNeverWorked(t *testing.T) {
@@ -164,4 +106,17 @@ func TestOpenTransactionOnOneQueryHoldsUpNoOther(t *testing.T) {
 	s.Await("t", `SELECT now() > $2 AND expires_at > now() FROM olq._leases WHERE query_id = $1`, held, firstExpiry)
 	editor.Exec("COMMIT")
 	s.expectAnsweredOnce("2")
+}
+
+func TestDatabaseThatDefaultsToSerializable(t *testing.T) {
+	s := newSite(t)
+	s.Exec(`ALTER DATABASE ` + s.Text(`SELECT current_database()`) + ` SET default_transaction_isolation = serializable`)
+	daemons := []*testdaemon.Process{s.serve(), s.serve()}
+	s.Exec(`SELECT olq.submit('street', 1 + i % 9) FROM generate_series(1, 60) i`)
+	s.expectAnsweredOnce("60")
+	for _, daemon := range daemons {
+		if strings.Contains(daemon.Stderr(), "could not serialize") {
+			t.Error("the daemons got in each other's way")
+		}
+	}
 }

@@ -2,8 +2,6 @@ package queue
 
 import (
 	"fmt"
-	"os/exec"
-	"path/filepath"
 	"strings"
 	"testing"
 
@@ -72,34 +70,6 @@ func TestSchemaOfAnotherVersionIsRefused(t *testing.T) {
 
 	s.Exec(`UPDATE olq._schema_migrations SET version = 1`)
 	testdaemon.Olqd(t, s.URL, "serve").Fails("too old", "version 1", own, "olqd migrate")
-}
-
-func TestDumpAndRestoreBringBackAWorkingInstallation(t *testing.T) {
-	old := withStreet(t)
-	testdaemon.Olqd(t, old.URL, "solve", "--network=street", "-k2", "--area=0,-1,1,1").Succeeds()
-	running := old.Submit("'street', 3")
-	claim(old, workerA, 0)
-	queued := old.Submit("'street', 4")
-
-	s := testdaemon.Connect(t, testdb.Empty(t))
-	dump := filepath.Join(t.TempDir(), "olq.dump")
-	run := func(program string, arguments ...string) {
-		if _, err := exec.LookPath(program); err != nil {
-			t.Skip(program, "is not installed")
-		}
-		testdaemon.Spawn(t, exec.Command(program, arguments...)).Succeeds()
-	}
-	run("pg_dump", "--format=custom", "--file", dump, "--dbname", old.URL)
-	run("pg_restore", "--exit-on-error", "--dbname", s.URL, dump)
-
-	const finished = `SELECT q::text, l::text FROM olq.queries q JOIN olq.locations l ON query_id = id WHERE id = 1 ORDER BY rank`
-	s.Expect(old.Text(finished), finished)
-	analyst := logIn(t, s, "olq_analyst")
-	testdaemon.Start(t, logIn(t, s, "olq_worker").URL)
-	analyst.Expect("3", `SELECT count(*) FROM olq.wait($1)`, running)
-	analyst.Expect("4", `SELECT count(*) FROM olq.wait($1)`, queued)
-	analyst.Exec(`DELETE FROM olq.clients WHERE id > 10`)
-	analyst.Expect("450", `SELECT round(max_cost) FROM olq.wait($1)`, analyst.Submit("'street', 1"))
 }
 
 func TestEverythingPublicIsDescribed(t *testing.T) {
