@@ -109,9 +109,11 @@ func (p *Profile) judge(tags osm.Tags, unreadSpeed func(value string)) (passage,
 	if ferry {
 		way.seconds = float32(parseDuration(tags.Find("duration")))
 	}
-	way.snappable = !ferry && !isMotorway(tags, highway) && !isSet(tags, "tunnel")
-	// Cars may be let onto a forest track, but nobody would build a fire station there.
-	way.eligible = way.snappable && !isSet(tags, "bridge") && p.speeds[highway] > 0
+	// A forest track that cars may use is no street. If huts attached to the few such tracks that
+	// are tagged, those huts would decide every answer.
+	isStreet := p.speeds[highway] > 0 && !ferry && !isMotorway(tags, highway)
+	way.snappable = isStreet && !isSet(tags, "tunnel")
+	way.eligible = way.snappable && !isSet(tags, "bridge")
 	return way, open
 }
 

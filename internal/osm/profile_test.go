@@ -106,7 +106,7 @@ func TestWhereServersAndPointsMayGo(t *testing.T) {
 		"highway=primary":                     {true, true},
 		"highway=primary tunnel=no bridge=no": {true, true},
 		"highway=primary bridge=viaduct":      {false, true},
-		"highway=track motor_vehicle=yes":     {false, true},
+		"highway=track motor_vehicle=yes":     {},
 		"highway=primary tunnel=yes":          {},
 		"highway=motorway":                    {},
 		"highway=motorway_link":               {},
