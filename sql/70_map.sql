@@ -94,7 +94,11 @@ SELECT q.id AS query_id, q.network, q.status,
         q.label,
         CASE WHEN q.optimal THEN 'Proven optimal'
             ELSE 'Not proven: no answer beats ' || olq.cost_text(q.lower_bound, q.cost_unit, w.weighted) END,
-        'Target of ' || words.target || CASE WHEN q.target_met THEN ' met' ELSE ' not met' END,
+        'Target of ' || words.target || CASE WHEN q.target_met THEN ' met' ELSE (
+            SELECT CASE count(*) WHEN 0 THEN ' not met' WHEN 1 THEN ' not met for 1 client'
+                ELSE format(' not met for %s clients', count(*)) END
+            FROM olq.query_points p
+            WHERE p.query_id = q.id AND p.kind = 'client' AND p.status IN ('beyond_target', 'unreachable')) END,
         CASE WHEN q.new_servers_lower_bound < q.new_servers
             THEN format('At least %s needed', q.new_servers_lower_bound) END,
         CASE WHEN q.site_set IS NOT NULL THEN 'Candidate sites only' END,
@@ -130,7 +134,7 @@ COMMENT ON COLUMN olq.map_captions.class_limits IS 'One to five fifths of cost_a
 
 CREATE OR REPLACE VIEW olq.map_sets AS
 SELECT row_number() OVER (ORDER BY network, layer, set_name) AS fid, network, layer, set_name
-FROM olq._point_sets;
+FROM (SELECT DISTINCT network, layer, set_name FROM olq._point_sets) sets;
 COMMENT ON VIEW olq.map_sets IS 'The sets of points that a query can name, for the drop-down lists of a form.';
 COMMENT ON COLUMN olq.map_sets.fid IS 'A row number, for QGIS.';
 COMMENT ON COLUMN olq.map_sets.layer IS 'clients, servers or sites.';

@@ -4,9 +4,9 @@ package qgis
 // it, and still appear in the attribute table.
 type form struct {
 	tabs    []tab
-	unseen  []field // filled in without asking
-	display string  // an expression that names a row
-	newest  bool    // list the newest row first
+	unseen  []field  // filled in without asking
+	display string   // an expression that names a row
+	leading []string // the first columns of the attribute table, which then lists the newest row first
 }
 
 type tab struct {
@@ -86,8 +86,12 @@ func (f form) xml() []element {
 		layout = layout.with(t.xml(false))
 	}
 	parts := []element{textEl("editorlayout", "tablayout"), layout, textEl("previewExpression", f.display)}
-	if f.newest {
-		parts = append(parts, el("attributetableconfig", attrs{"sortExpression": `"id"`, "sortOrder": 1}))
+	if f.leading != nil {
+		columns := el("columns", nil)
+		for _, name := range f.leading {
+			columns = columns.with(el("column", attrs{"type": "field", "name": name, "width": 150}))
+		}
+		parts = append(parts, el("attributetableconfig", attrs{"sortExpression": `"id"`, "sortOrder": 1}, columns))
 	}
 	return append(parts, fieldSettings(tab{fields: f.unseen, boxes: f.tabs}.allFields())...)
 }

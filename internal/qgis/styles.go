@@ -35,7 +35,7 @@ func costRules(share string) []rule {
 	rules := make([]rule, len(costColours))
 	for i, colour := range costColours {
 		filter := fmt.Sprintf("clamp(1, ceil(%q * 5), 5) = %d AND %q <= %s", share, i+1, share, wholeShare)
-		rules[i] = rule{fmt.Sprintf("Up to %d%% of the worst cost after", 20*(i+1)), filter, dot(colour)}
+		rules[i] = rule{fmt.Sprintf("Up to %d%% of the new worst", 20*(i+1)), filter, dot(colour)}
 	}
 	return rules
 }
@@ -46,7 +46,7 @@ const wholeShare = "1.000001"
 var (
 	clientsAfterStyle  = style{rules: costRules("share_after")}
 	clientsBeforeStyle = style{rules: append(costRules("share_before"),
-		rule{"Above the worst cost after", `"share_before" > ` + wholeShare, dot(red)},
+		rule{"Above the new worst", `"share_before" > ` + wholeShare, dot(red)},
 		rule{"Reached by no existing server", `"share_before" IS NULL`, dot(darkRed)},
 	)}
 
@@ -108,6 +108,7 @@ var pluginStyles = map[string]style{
 	"clients_after":    clientsAfterStyle,
 	"clients_before":   clientsBeforeStyle,
 	"critical_clients": criticalStyle,
+	"servers":          serversStyle,
 	"routes":           routesStyle,
 	"left_out":         leftOutStyle,
 }

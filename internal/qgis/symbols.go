@@ -70,19 +70,23 @@ func (f font) weight() int {
 	return 50
 }
 
-// Arial is on Windows and macOS, and elsewhere the system has a substitute for it.
-const fontFamily = "Arial"
+// QGIS warns on every load unless one of a label's families is installed.
+var fontFamilies = [...]string{"Arial", "Helvetica", "Liberation Sans", "Noto Sans", "DejaVu Sans"}
 
 func (f font) xml() element {
+	families := el("families", nil)
+	for _, name := range fontFamilies {
+		families = families.with(el("family", attrs{"name": name}))
+	}
 	return el("text-style", attrs{
-		"fontFamily": fontFamily, "fontSize": f.points, "fontSizeUnit": "Point", "fontWeight": f.weight(),
+		"fontFamily": fontFamilies[0], "fontSize": f.points, "fontSizeUnit": "Point", "fontWeight": f.weight(),
 		"textColor": f.colour, "textOpacity": 1, "multilineHeight": 1,
-	})
+	}, families)
 }
 
 // description is the font as Qt spells it.
 func (f font) description() string {
-	return fmt.Sprintf("%s,%g,-1,5,%d,0,0,0,0,0", fontFamily, f.points, f.weight())
+	return fmt.Sprintf("%s,%g,-1,5,%d,0,0,0,0,0", fontFamilies[0], f.points, f.weight())
 }
 
 // label is text beside a point.

@@ -56,7 +56,7 @@ func (e element) MarshalXML(encoder *xml.Encoder, _ xml.StartElement) error {
 }
 
 // oldestQGIS is the release whose file format is written; later ones read it too.
-const oldestQGIS = "3.22.0"
+const oldestQGIS = "3.22.16"
 
 func document(children ...element) ([]byte, error) {
 	body, err := xml.MarshalIndent(el("qgis", attrs{"version": oldestQGIS}, children...), "", " ")

@@ -122,27 +122,28 @@ class Picture:
         return self.image.pixelColor(int(pixel.x()), int(pixel.y())).name()
 
 
+def browser_entries():
+    """The name and source of each layer that the Browser lists in schema olq."""
+    root = QgsApplication.dataItemProviderRegistry().provider("PostGIS").createDataItem("", None)
+    (saved,) = root.createChildren()
+    (schema,) = [item for item in saved.createChildren() if item.name() == "olq"]
+    return [(item.name(), item.uri()) for item in schema.createChildren()]
+
+
 def check_every_table_opens(test):
-    """Opens schema olq as the Browser lists it, choosing nothing."""
-    readable = sql(
+    entries = browser_entries()
+    expected = sql(
         """SELECT relname FROM pg_class WHERE relnamespace = 'olq'::regnamespace AND relkind IN ('r', 'v', 'm')
-           AND (has_table_privilege(oid, 'SELECT') OR relname NOT LIKE '\\_%')"""
+           AND (has_table_privilege(oid, 'SELECT') OR NOT starts_with(relname, '_'))"""
     )
-    listed = {table.tableName(): table for table in connection.tables("olq")}
-    test.assertIn("queries", listed)
-    for (name,) in readable:
+    test.assertEqual(sorted(name for name, _ in entries), sorted(name for (name,) in expected))
+    spatial = {name for (name,) in sql("SELECT f_table_name FROM geometry_columns WHERE f_table_schema = 'olq'")}
+    for name, source in entries:
         with test.subTest(name):
-            table = listed[name]
-            uri = QgsDataSourceUri(connection.uri())
-            uri.setDataSource("olq", name, table.geometryColumn(), "", ",".join(table.primaryKeyColumns()[:1]))
-            if table.geometryColumn():
-                (shape,) = table.geometryColumnTypes()
-                test.assertEqual(shape.crs.authid(), "EPSG:4326")
-                test.assertNotEqual(int(shape.wkbType), 0, "QGIS would ask for the type of geometry")
-            layer = QgsVectorLayer(uri.uri(), name, "postgres")
+            layer = QgsVectorLayer(source, name, "postgres")
             test.assertTrue(layer.isValid())
-            test.assertEqual(layer.isSpatial(), bool(table.geometryColumn()))
-            test.assertEqual(len(list(layer.getFeatures())), sql(f"SELECT count(*) FROM olq.{name}")[0][0])
+            test.assertEqual(layer.crs().authid(), "EPSG:4326" if name in spatial else "")
+            test.assertEqual(len(layer.allFeatureIds()), sql(f"SELECT count(*) FROM olq.{name}")[0][0])
     test.assertEqual(prompts.count, 0)
 
 

@@ -48,7 +48,7 @@ class Algorithm(unittest.TestCase):
 
         project, log = QgsProject.instance(), desk.Log()
         self.addCleanup(project.clear)
-        outputs = ("OUTPUT", "CRITICAL_CLIENTS", "ROUTES", "LEFT_OUT", "CLIENTS_BEFORE", "CLIENTS_AFTER")
+        outputs = "OUTPUT EXISTING_SERVERS CRITICAL_CLIENTS ROUTES LEFT_OUT CLIENTS_BEFORE CLIENTS_AFTER".split()
         parameters = {
             **town(), **dict.fromkeys(outputs, "TEMPORARY_OUTPUT"), "CONNECTION": desk.CONNECTION, "K": 1,
             "SITES": desk.memory_layer("Point", [desk.place(1, 0), desk.place(8, 8)], id=[7, 7], title=["a", AWKWARD]),
@@ -60,6 +60,7 @@ class Algorithm(unittest.TestCase):
         self.assertTrue(result["OPTIMAL"])
         layers = {name: project.mapLayer(result[name]) for name in outputs}
         self.assertEqual([(f["site_id"], f["site_name"]) for f in layers["OUTPUT"].getFeatures()], [(2, AWKWARD)])
+        self.assertEqual(layers["EXISTING_SERVERS"].featureCount(), 1)
         self.assertEqual(layers["CLIENTS_AFTER"].featureCount(), 81)
         self.assertEqual([point["point_id"] for point in layers["LEFT_OUT"].getFeatures()], [999])
         self.assertEqual(desk.Picture(list(layers.values())).colour_at(desk.junction(8, 8)), "#ffc400")
@@ -95,7 +96,8 @@ class Algorithm(unittest.TestCase):
 
     def test_named_network_is_kept(self):
         self.addCleanup(desk.sql, "DELETE FROM olq.networks WHERE name = 'kept'")
-        first = desk.find_locations(**town(), NETWORK="kept", K=2)
+        first = desk.find_locations(**town(), NETWORK="kept", K=2, OUTPUT=str(desk.HOME / "new.gpkg"))
+        self.assertEqual([f["rank"] for f in QgsVectorLayer(first["OUTPUT"]).getFeatures()], [1, 2])
         self.assertEqual(desk.find_locations(NETWORK="kept", K=2)["COST_AFTER"], first["COST_AFTER"])
 
     def test_refusals_say_why(self):

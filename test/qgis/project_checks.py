@@ -149,13 +149,28 @@ class Planner(unittest.TestCase):
         self.assertIn(f"Query {query['id']} failed: {query['error']}", banner())
 
     def test_duplicating_a_query_asks_it_again(self):
-        first, queries = self.ask(k=1), layer("Queries")
+        first, queries = self.ask(desk.block(4, 4, 9, 9), k=1), layer("Queries")
         queries.startEditing()
         QgsVectorLayerUtils.duplicateFeature(queries, first, project, 0)
         self.assertTrue(queries.commitChanges(), queries.commitErrors())
         desk.wait_for(lambda: self.newest()["status"] == "done", "the copy's answer")
         self.assertEqual([location["query_id"] for location in features("New servers")], [self.newest()["id"]])
         self.assertGreater(self.newest()["id"], first["id"])
+        self.assertEqual(self.newest()["cost_after"], first["cost_after"])
+
+    def test_relabelling_keeps_the_answer(self):
+        query, queries = self.ask(k=1), layer("Queries")
+        queries.startEditing()
+        form = QgsAttributeForm(queries, query)
+        form.changeAttribute("label", "Plan B")
+        self.assertTrue(form.save() and queries.commitChanges(), queries.commitErrors())
+        self.assertIn("Plan B · Proven optimal", banner())
+
+    def test_unmet_target_names_who_misses_it(self):
+        self.ask(objective="cover", max_distance=1500, site_set=PLOTS)
+        missed = {point["point_id"] for point in features("Left out or moved") if point["status"] == "beyond_target"}
+        self.assertEqual(missed, {108})
+        self.assertIn("Target of 1,500 m not met for 1 client ·", banner())
 
     def move_server(self, x, y):
         servers = layer("Existing servers")
@@ -180,3 +195,12 @@ class Planner(unittest.TestCase):
         self.assertEqual(add_through_form(layer("Roads"), desk.road((0, 0), (8, 7.5))), [])
         # The road ends in the middle of a street. The worst client is now 2.5 blocks from that end.
         self.assertAlmostEqual(self.ask(k=0)["cost_after"], 200 * (math.hypot(8, 7.5) + 2.5), delta=0.5)
+
+    def test_splitting_a_road_changes_nothing(self):
+        self.addCleanup(desk.sql, "SELECT olq.import_roads(%s, 'streets')", desk.NETWORK)
+        roads = layer("Roads")
+        roads.startEditing()
+        roads.splitFeatures(in_degrees(desk.road((0.5, -0.5), (0.5, 0.5), (-0.5, 0.5))).asPolyline())
+        self.assertTrue(roads.commitChanges(), roads.commitErrors())
+        self.assertEqual(len(features("Roads")), 146)
+        self.assertAlmostEqual(self.ask(k=0)["cost_after"], 3200, delta=0.5)

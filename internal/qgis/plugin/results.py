@@ -53,6 +53,10 @@ OUTPUTS = [
         "rank:integer site_id:long site_name:string clients:integer weight:double max_cost:double",
     ),
     Output(
+        "EXISTING_SERVERS", "Existing servers", "servers", "query_points",
+        "point_id:long name:string snap_m:double", condition="kind = 'server' AND status IN ('used', 'moved')",
+    ),
+    Output(
         "CRITICAL_CLIENTS", "Critical clients", "critical_clients", "map_critical_clients",
         f"{SERVED_BY} distance_after:double cost_after:double label:string",
     ),
