@@ -14,8 +14,13 @@ type branch struct {
 	sets       []int32 // the set that is taken, if the group has only one
 }
 
-// wholeTolerance is how far from 0 or 1 a value may be and still count as that.
-const wholeTolerance = 1e-5
+const (
+	// wholeTolerance is how far from 0 or 1 a value may be and still count as that.
+	wholeTolerance = 1e-5
+	// Trying more groups, or each for longer, shrinks the tree by less than it costs.
+	probedGroups = 3
+	probePivots  = 10
+)
 
 func (s *simplex) require(i int) {
 	s.need[i] = 1
@@ -67,7 +72,7 @@ func (p *proof) probe(s *simplex, i int, side func(*simplex, int)) float64 {
 	trial := p.clone(s)
 	p.spare = append(p.spare, trial)
 	side(trial, i)
-	if trial.solve(p.limit(), kPiv, &p.space) == aboveLimit {
+	if trial.solve(p.limit(), probePivots, &p.space) == aboveLimit {
 		return math.Inf(1)
 	}
 	return max(trial.objective-s.objective, 1e-6)
@@ -89,90 +94,71 @@ func (p *proof) singleVariable(s *simplex, taken []int32) int32 {
 	return best
 }
 
+// rowPair is two tight rows that the relaxation covers partly together and partly apart.
 type rowPair struct {
 	a, b    int32
+	share   float64 // covered together
 	promise float64
-	users   uint64 // a hash of the used sets that cover both
 }
 
-// pairGroups returns the groups of the most promising pairs of rows.
+// alike reports whether two pairs would probably split a node in the same way.
+func (x rowPair) alike(y rowPair) bool {
+	return x.share == y.share || x.a == y.a || x.a == y.b || x.b == y.a || x.b == y.b
+}
+
+// pairGroups returns the groups of the most promising pairs.
 func (p *proof) pairGroups(s *simplex) (groups []constraint) {
-	pairs := p.splitPairs(s)
-	slices.SortFunc(pairs, func(x, y rowPair) int { return cmp.Compare(y.promise, x.promise) })
-	p.work.add(80 * len(pairs))
-	var seen []rowPair
-	for _, pair := range pairs {
-		alike := func(o rowPair) bool {
-			return o.users == pair.users || kMode&1 == 0 && (o.a == pair.a || o.b == pair.b || o.a == pair.b || o.b == pair.a)
-		}
-		if slices.ContainsFunc(seen, alike) {
-			continue
-		}
-		seen = append(seen, pair)
-		groups = append(groups, constraint{vars: intersect(s.constraints[pair.a].vars, s.constraints[pair.b].vars), sign: 1})
-		if len(groups) == kCands {
-			break
-		}
+	for pairs := p.splitPairs(s); len(pairs) > 0 && len(groups) < probedGroups; {
+		best := slices.MaxFunc(pairs, func(x, y rowPair) int { return cmp.Compare(x.promise, y.promise) })
+		groups = append(groups, constraint{vars: intersect(s.constraints[best.a].vars, s.constraints[best.b].vars), sign: 1})
+		pairs = slices.DeleteFunc(pairs, best.alike)
 	}
 	return groups
 }
 
-// splitPairs lists the pairs of priced rows that the relaxation covers partly together and partly apart.
+// splitPairs lists the best partner of each tight row: evenly split, and dear.
 func (p *proof) splitPairs(s *simplex) (pairs []rowPair) {
-	size := len(s.tight)
-	columnsOf := make([][]int32, len(s.basic))
-	for row, v := range s.basic {
-		if s.value[row] > wholeTolerance && s.value[row] < 1-wholeTolerance {
-			for _, i := range s.constraintsOf[v] {
-				if column := s.columnOf[i]; column >= 0 && s.constraints[i].sign > 0 && !s.constraints[i].cut {
-					columnsOf[row] = append(columnsOf[row], column)
-				}
-			}
-		}
-	}
-	rowsOf, _ := transpose(columnsOf, size)
-	together, users := make([]float64, size), make([]uint64, size)
+	const cheap = 1e-3 // keeps rows of no price in the running
+	columnsOf := s.fractionalPattern()
+	rowsOf, _ := transpose(columnsOf, len(s.tight))
+	shares := make([]float64, len(s.tight))
 	for a, rows := range rowsOf {
+		clear(shares)
 		for _, row := range rows {
-			for _, b := range columnsOf[row] {
-				together[b] += s.value[row]
-				users[b] += uint64(row+1) * uint64(row+77) * 0x9e3779b97f4a7c15 >> 7
-			}
-			p.work.add(20 + 2*len(columnsOf[row]))
+			spread(shares, columnsOf[row], s.value[row])
+			p.work.add(20 + len(columnsOf[row]))
 		}
-		best := rowPair{}
-		for b, share := range together[:a] {
-			if share > 0.01 && share < 0.99 {
-				pa, pb := max(0, s.price[a])+1e-3, max(0, s.price[b])+1e-3
-				promise := share * (1 - share)
-				switch kMode >> 1 {
-				case 0:
-					promise *= math.Sqrt(pa * pb)
-				case 1:
-					promise *= min(pa, pb)
-				case 2:
-					promise *= pa + pb
-				case 3:
-				case 4:
-					promise *= math.Sqrt(pa*pb) * share
-				case 5:
-					promise *= math.Sqrt(pa*pb) * (1 - share)
-				case 6:
-					promise *= math.Sqrt(pa*pb) / math.Sqrt(float64(len(rows)*len(rowsOf[b])))
-				}
-				if promise > best.promise {
-					best = rowPair{s.tight[a], s.tight[b], promise, users[b]}
-				}
+		var best rowPair
+		for b, share := range shares[:a] {
+			if share < 0.01 || share > 0.99 {
+				continue
+			}
+			if promise := share * (1 - share) * math.Sqrt((s.price[a]+cheap)*(s.price[b]+cheap)); promise > best.promise {
+				best = rowPair{s.tight[a], s.tight[b], share, promise}
 			}
 		}
 		if best.promise > 0 {
 			pairs = append(pairs, best)
 		}
-		clear(together)
-		clear(users)
 	}
-	p.work.add(size * size)
+	p.work.add(len(shares) * len(shares))
 	return pairs
+}
+
+// fractionalPattern lists, for each kernel row of fractional value, the kernel columns that it helps to cover.
+func (s *simplex) fractionalPattern() [][]int32 {
+	columnsOf := make([][]int32, len(s.basic))
+	for row, v := range s.basic {
+		if s.value[row] < wholeTolerance || s.value[row] > 1-wholeTolerance {
+			continue
+		}
+		for _, i := range s.constraintsOf[v] {
+			if s.columnOf[i] >= 0 && s.sign[i] > 0 {
+				columnsOf[row] = append(columnsOf[row], s.columnOf[i])
+			}
+		}
+	}
+	return columnsOf
 }
 
 // intersect returns what two ascending lists have in common.

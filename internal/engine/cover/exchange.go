@@ -23,7 +23,8 @@ func (s *simplex) exchange(out leaving, in entering, step float64, space *pivotS
 	s.eliminate(out, in, space)
 	if out.row < 0 {
 		s.columnOf[out.constraint], s.slack[out.constraint] = int32(len(s.tight)), 0
-		s.tight, s.price = append(s.tight, int32(out.constraint)), append(s.price, step)
+		s.tight, s.price = append(s.tight, int32(out.constraint)), append(s.price, s.loan[out.constraint]+step*out.direction())
+		s.loan[out.constraint] = 0
 	}
 	norm /= in.rate * in.rate
 	if in.column < 0 {
@@ -143,18 +144,20 @@ func (s *simplex) copyFrom(other *simplex, work *meter) {
 	s.reduced, s.banned = append(s.reduced[:0], other.reduced...), append(s.banned[:0], other.banned...)
 	s.need, s.slack = append(s.need[:0], other.need...), append(s.slack[:0], other.slack...)
 	s.valueNorm, s.slackNorm = append(s.valueNorm[:0], other.valueNorm...), append(s.slackNorm[:0], other.slackNorm...)
+	s.loan = append(s.loan[:0], other.loan...)
 	work.add(200 + len(s.basic)*len(s.basic)/4 + len(s.set)/2 + len(s.slack))
 }
 
 // rebuild moves to a new program, keeping the basis. It leaves out banned
-// variables, slack cuts and what is switched off, and ends with the added constraints.
+// variables and constraints that are switched off, and ends with the added constraints.
 func (s *simplex) rebuild(added []constraint, space *pivotSpace) {
 	vars := indices(len(s.set), func(v int) bool { return !s.banned[v] || s.rowOf[v] >= 0 })
 	kept := indices(len(s.constraints), func(i int) bool {
-		return s.columnOf[i] >= 0 || s.need[i] != 0 && (!s.constraints[i].cut || s.slack[i] < 0.01)
+		return s.columnOf[i] >= 0 || s.need[i] != 0
 	})
 	constraints := pick(s.constraints, kept)
 	s.columnOf, s.need, s.slack, s.slackNorm = pick(s.columnOf, kept), pick(s.need, kept), pick(s.slack, kept), pick(s.slackNorm, kept)
+	s.loan = append(pick(s.loan, kept), make([]float64, len(added))...)
 	for _, c := range added {
 		constraints = append(constraints, c)
 		s.addSlack(c, space)

@@ -5,6 +5,9 @@ import (
 	"slices"
 )
 
+// ascentRounds is enough for prices that spare the simplex method most of its pivots.
+const ascentRounds = 120
+
 // ascent raises a Lagrangian bound by deflected subgradient steps. It is less
 // sharp than the simplex method, but starts from any prices and suits any size.
 type ascent struct {
@@ -17,7 +20,7 @@ type ascent struct {
 }
 
 // ascend improves the prices and the bound, and returns the sets that can still be in a cover.
-func (p *proof) ascend(rounds int) []int32 {
+func (p *proof) ascend() []int32 {
 	rows := len(p.setsOf)
 	a := &ascent{
 		proof: p, sets: indices(len(p.rowsOf), func(int) bool { return true }),
@@ -25,7 +28,7 @@ func (p *proof) ascend(rounds int) []int32 {
 	}
 	best := a.start()
 	heading, pace, idle := slices.Clone(a.slope), 0.1, 0
-	for ; rounds > 0 && pace > 1e-4 && p.lower <= p.size && !p.work.exhausted(); rounds-- {
+	for rounds := ascentRounds; rounds > 0 && pace > 1e-4 && p.lower <= p.size && !p.work.exhausted(); rounds-- {
 		if !a.advance(heading, pace*max(float64(p.size)+1-best, 0.02*best)) {
 			break
 		}

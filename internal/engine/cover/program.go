@@ -3,12 +3,10 @@ package cover
 import "math"
 
 // constraint says that sign times the sum of some variables is at least need.
-// A variable is listed as often as its coefficient says.
 type constraint struct {
 	vars []int32
 	sign float64
 	need float64
-	cut  bool // implied by the others, so it may be dropped
 }
 
 // skipVar stands in program.set for the variable that lets a row go uncovered.

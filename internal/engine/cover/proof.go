@@ -1,28 +1,8 @@
 package cover
 
 import (
-	"fmt"
 	"math"
-	"os"
 	"slices"
-	"strconv"
-)
-
-func knob(name string, v float64) float64 {
-	if s := os.Getenv(name); s != "" {
-		v, _ = strconv.ParseFloat(s, 64)
-	}
-	return v
-}
-
-var (
-	kAscent   = int(knob("ASC", 100))
-	kCands    = int(knob("CANDS", 8))
-	kPiv      = int(knob("PIV", 20))
-	kMode     = int(knob("MODE", 0))
-	kCuts     = int(knob("CUTS", 0))
-	kNodeCuts = int(knob("NCUTS", 0))
-	kDebug    = knob("DBG", 0) > 0
 )
 
 // proof is a branch and bound that finds a cover of size sets, or shows that there is none.
@@ -39,7 +19,6 @@ type proof struct {
 	reduced []float64
 	spare   []*simplex
 	held    int // cells of the inverses that wait on the stack
-	nodes   int
 }
 
 // mostHeldCells caps the inverses on the stack at 64 MB. Deeper nodes solve their second branch afresh.
@@ -58,15 +37,13 @@ func (p *proof) run() {
 	if p.work.exhausted() {
 		return
 	}
-	sets := p.ascend(kAscent)
-	if kDebug {
-		fmt.Println("  ascent", len(p.setsOf), len(p.rowsOf), p.entries, "size", p.size, "lower", p.lower, "sets", len(sets), p.work.spent/1e6)
-		defer func() { fmt.Println("  nodes", p.nodes, p.work.spent/1e6) }()
-	}
+	sets := p.ascend()
 	if p.lower > p.size || p.work.exhausted() {
 		return
 	}
-	if p.explore(newSimplex(relax(p.matrix, sets, p.work)), nil, true) == No {
+	root := newSimplex(relax(p.matrix, sets, p.work))
+	root.lend(p.prices, p.skip, p.work)
+	if p.explore(root, nil, true) == No {
 		p.lower = max(p.lower, p.size+1)
 	}
 }
@@ -75,7 +52,6 @@ func (p *proof) run() {
 func (p *proof) explore(s *simplex, taken []int32, root bool) Verdict {
 	defer func() { p.spare = append(p.spare, s) }()
 	for ; len(taken) <= p.size; root = false {
-		p.nodes++
 		status, refuted := p.bound(s, root)
 		if refuted {
 			return No
@@ -134,15 +110,9 @@ func (p *proof) bound(s *simplex, root bool) (status simplexStatus, refuted bool
 		stuck := rounds > 50 || len(s.basic) >= largestKernel || p.work.exhausted()
 		switch {
 		case status == optimal || status == unfinished && stuck:
-			if root && kDebug {
-				fmt.Println("  root", s.objective, "kernel", len(s.basic), "core", len(p.core), p.work.spent/1e6)
-			}
 			return status, false
 		case status != unfinished:
 			s.restart()
-			if kDebug {
-				fmt.Println("  restart", status)
-			}
 			if restarts++; restarts > 1 {
 				return unfinished, false
 			}
@@ -176,11 +146,8 @@ func (p *proof) keepPrices(s *simplex) {
 	if math.IsInf(s.objective, 1) {
 		return
 	}
-	clear(p.prices)
-	for column, i := range s.tight {
-		if int(i) < len(p.prices) {
-			p.prices[i] = max(0, s.price[column])
-		}
+	for r := range p.prices {
+		p.prices[r] = max(0, s.priceOf(r))
 	}
 }
 

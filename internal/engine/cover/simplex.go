@@ -1,6 +1,9 @@
 package cover
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // simplex is a dual simplex method with steepest-edge pricing. Few constraints
 // of a cover are tight at once, so it keeps only the dense inverse of the square
@@ -23,6 +26,7 @@ type simplex struct {
 	need      []float64 // per constraint; 0 while it is switched off
 	slack     []float64 // per constraint that is not tight
 	slackNorm []float64
+	loan      []float64 // per constraint that is not tight: the price that a warm start gave it
 	objective float64
 }
 
@@ -72,7 +76,8 @@ func (s *simplex) restart() {
 	*s = simplex{
 		program: s.program, banned: s.banned, need: s.need,
 		rowOf: filled(vars, int32(-1)), reduced: make([]float64, vars),
-		columnOf: filled(constraints, int32(-1)), slack: make([]float64, constraints), slackNorm: filled(constraints, 1.0),
+		columnOf: filled(constraints, int32(-1)), slack: make([]float64, constraints),
+		slackNorm: filled(constraints, 1.0), loan: make([]float64, constraints),
 	}
 	for v := range s.reduced {
 		noise := perturbation * float64(uint32(v+1)*2654435761) / (1 << 32)
@@ -81,6 +86,38 @@ func (s *simplex) restart() {
 	for i, need := range s.need {
 		s.slack[i] = -need
 	}
+}
+
+// lend starts a fresh simplex from prices for the rows, lowered until no set is
+// overpaid. Each such row later becomes tight, or gives its price back.
+func (s *simplex) lend(prices []float64, skip int, work *meter) {
+	copy(s.loan, prices)
+	if skip > 0 {
+		ceiling := slices.Sorted(slices.Values(prices))[len(prices)-skip]
+		for r, price := range prices {
+			s.loan[r] = min(price, ceiling)
+		}
+		s.loan[len(prices)] = ceiling
+	}
+	for v, rows := range s.constraintsOf {
+		if paid := s.paid(rows); paid > s.reduced[v] {
+			for _, r := range rows {
+				s.loan[r] *= s.reduced[v] / paid
+			}
+		}
+	}
+	for v, rows := range s.constraintsOf {
+		s.reduced[v] -= s.paid(rows)
+	}
+	s.objective = dot(s.loan, s.need)
+	work.add(3 * s.entries)
+}
+
+func (s *simplex) paid(constraints []int32) (sum float64) {
+	for _, i := range constraints {
+		sum += s.sign[i] * s.loan[i]
+	}
+	return sum
 }
 
 // solve pivots until the optimum, or until the objective passes limit.
@@ -95,6 +132,11 @@ func (s *simplex) solve(limit float64, pivots int, space *pivotSpace) simplexSta
 		}
 		s.computeRates(out, space)
 		in, step, found := s.chooseEntering(out, space)
+		if out.row < 0 && out.value > 0 && (!found || step >= s.loan[out.constraint]) {
+			s.movePrices(out, s.loan[out.constraint], space)
+			s.loan[out.constraint] = 0
+			continue
+		}
 		if !found {
 			s.followRay(out, (limit+1-s.objective)/math.Abs(out.value), space)
 			break
@@ -130,7 +172,7 @@ func (s *simplex) chooseLeaving() (out leaving, found bool) {
 		}
 	}
 	for i, slack := range s.slack {
-		if slack < -feasibilityTolerance && slack*slack > best*s.slackNorm[i] && s.need[i] != 0 {
+		if slack*slack > best*s.slackNorm[i] && s.need[i] != 0 && (slack < -feasibilityTolerance || slack > feasibilityTolerance && s.loan[i] > 0) {
 			best, out = slack*slack/s.slackNorm[i], leaving{row: -1, constraint: i, value: slack}
 		}
 	}
@@ -229,9 +271,16 @@ func (s *simplex) movePrices(out leaving, step float64, space *pivotSpace) {
 func (s *simplex) followRay(out leaving, step float64, space *pivotSpace) {
 	s.movePrices(out, step, space)
 	if out.row < 0 {
-		s.tight, s.price = append(s.tight, int32(out.constraint)), append(s.price, step)
+		s.loan[out.constraint] += step
 	}
 	s.objective = math.Inf(1)
+}
+
+func (s *simplex) priceOf(i int) float64 {
+	if column := s.columnOf[i]; column >= 0 {
+		return s.price[column]
+	}
+	return s.loan[i]
 }
 
 // certify computes the Lagrangian bound of the prices, and each variable's
@@ -240,8 +289,8 @@ func (s *simplex) certify(reduced []float64, work *meter) (bound, magnitude floa
 	for v := range reduced {
 		reduced[v] = s.cost(v)
 	}
-	for column, i := range s.tight {
-		if price, vars := s.price[column], s.constraints[i].vars; price > 0 {
+	for i := range s.constraints {
+		if price, vars := s.priceOf(i), s.constraints[i].vars; price > 0 {
 			bound += price * s.need[i]
 			magnitude += price * (math.Abs(s.need[i]) + float64(len(vars)))
 			spread(reduced, vars, -price*s.sign[i])
