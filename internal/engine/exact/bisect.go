@@ -60,6 +60,24 @@ func (s *solver) descend(effort int64, going func() bool) (undecided float64) {
 	return undecided
 }
 
+// probeBelow raises the lower bound as far as the active clients easily allow, each time that the
+// work has grown by half. So a search that is cut short on its way down still has a useful bound.
+func (s *solver) probeBelow(level float64) {
+	const first, probes = 500e6, 4
+	if s.counting || s.counters.work < first+s.probed+s.probed/2 {
+		return
+	}
+	for i := 0; i < probes && !s.narrow(s.lower, level); i++ {
+		middle := s.between(s.lower, level, 0.5)
+		if c, _ := s.relax(middle, s.k, firstEffort); c.verdict == cover.No && s.ctx.Err() == nil {
+			s.raise(middle)
+		} else {
+			level = middle
+		}
+	}
+	s.probed = s.counters.work
+}
+
 func (s *solver) narrow(low, high float64) bool {
 	if s.counting {
 		return low >= high

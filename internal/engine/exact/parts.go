@@ -28,12 +28,22 @@ type part struct {
 // settled is the smallest cover of a part, by the keys of its PSPs. Most parts outlive many rounds.
 type settled map[uint64][]uint64
 
+// failure is what an earlier attempt to fit the same part into the same k came to.
+type failure struct {
+	needs  int
+	effort int64
+}
+
+// failures spares repeats: with whole-numbered costs, many thresholds give the same PSPs.
+type failures map[uint64]failure
+
 // relaxation asks whether k PSPs cover the rows that need one.
 type relaxation struct {
 	ctx     context.Context
 	active  *activeSet
 	family  *family
 	settled settled
+	failed  failures
 	effort  int64
 	place   []int32 // of each row in its part, and
 	rank    []int32 // of each PSP
@@ -183,12 +193,20 @@ func (r *relaxation) fit(p *part, k, skip int) {
 		p.solved = p.solved && p.needs <= k
 		return
 	}
+	key := p.key + scramble(uint64(k)<<32+uint64(skip))
+	if before, ok := r.failed[key]; ok && (before.needs > k || r.effort > 0 && before.effort >= r.effort) {
+		p.solved, p.needs = false, max(p.needs, before.needs)
+		return
+	}
 	if problem, ok := r.problem(p); ok {
 		problem.K, problem.Skip = k, skip
 		out := cover.Solve(r.ctx, problem)
 		r.record(p, out, out.Verdict == cover.Yes)
 		if out.Verdict == cover.No {
 			p.needs = max(p.needs, k+1)
+		}
+		if !p.solved {
+			r.failed[key] = failure{p.needs, r.effort}
 		}
 	}
 }

@@ -31,6 +31,8 @@ type solver struct {
 	active   *activeSet
 	sweepers sweepers
 	settled  settled
+	failed   failures
+	probed   int64            // counters.work when the lower bound was last probed
 	latest   []instance.Place // the last answer for the active clients
 	trimmed  float64          // the threshold when the active set was last trimmed
 	counters *counters
@@ -48,7 +50,7 @@ func newSolver(clock clock, g goal, k int, c *counters) *solver {
 	return &solver{
 		goal: g, clock: clock, k: k, field: g.in.NewField(), counters: c,
 		upper: math.Inf(1), trimmed: math.Inf(1), onBounds: func(float64, float64) {},
-		active: newActiveSet(g.in.Allowed), settled: settled{}, budget: math.MaxInt64,
+		active: newActiveSet(g.in.Allowed), settled: settled{}, failed: failures{}, probed: c.work, budget: math.MaxInt64,
 	}
 }
 
@@ -107,6 +109,7 @@ func (s *solver) test(level float64, effort int64) cover.Verdict {
 	}
 	for s.ctx.Err() == nil && s.counters.work < s.budget {
 		s.counters.rounds++
+		s.probeBelow(level)
 		c, places := s.relax(threshold, k, effort)
 		switch {
 		case s.ctx.Err() != nil || c.verdict == cover.Unknown:
@@ -154,7 +157,7 @@ func (s *solver) relax(threshold float64, k int, effort int64) (choice, []instan
 	if s.ctx.Err() != nil {
 		return choice{}, nil
 	}
-	r := relaxation{ctx: s.ctx, active: s.active, family: family, settled: s.settled, effort: effort}
+	r := relaxation{ctx: s.ctx, active: s.active, family: family, settled: s.settled, failed: s.failed, effort: effort}
 	c := r.decide(k, s.skip, start)
 	s.counters.work += c.work + workPerEntry*int64(s.active.entries)
 	s.counters.mostPSPs = max(s.counters.mostPSPs, len(family.psps))
