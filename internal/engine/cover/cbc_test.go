@@ -105,5 +105,6 @@ func TestAgreesWithCBC(t *testing.T) {
 		fewest := fewestByCBC(t, p)
 		checkOptimum(t, seed, p, fewest)
 		checkProofAlone(t, seed, p, fewest)
+		checkSharingAlone(t, seed, p, fewest)
 	}
 }

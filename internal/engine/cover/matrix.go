@@ -1,5 +1,7 @@
 package cover
 
+import "slices"
+
 // matrix is a cover problem as ascending lists, both ways round.
 type matrix struct {
 	rowsOf  [][]int32 // per set
@@ -109,6 +111,14 @@ func (m *matrix) ids(sets []int32) []int {
 		ids[i] = m.setID[j]
 	}
 	return ids
+}
+
+// hint makes the hinted sets those with the given indices in the Problem.
+func (m *matrix) hint(ids []int) {
+	sorted := slices.Sorted(slices.Values(ids))
+	for j, id := range m.setID {
+		_, m.hinted[j] = slices.BinarySearch(sorted, id)
+	}
 }
 
 // split returns the independent parts: no set reaches from one into another.

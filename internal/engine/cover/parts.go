@@ -44,10 +44,24 @@ func settle(m *matrix, g goal, prices []float64, work *meter) (cover []int, lowe
 	if len(m.setsOf) <= m.skip {
 		return nil, 0
 	}
-	pieces := []*matrix{m}
 	if m.skip == 0 {
-		pieces = m.split(work)
+		return settleParts(m.split(work), g, prices, work)
 	}
+	if m.skip > mostSharedSkips || len(m.split(work)) == 1 {
+		return settleParts([]*matrix{m}, g, prices, work)
+	}
+	brief := &meter{ctx: work.ctx, limit: work.left(firstShareEffort)}
+	cover, lower = settleParts([]*matrix{m}, g, prices, brief)
+	if work.spent += brief.spent; g.reached(lower, len(cover)) || work.exhausted() {
+		return cover, lower
+	}
+	m.hint(cover)
+	cover, shared := share(m.split(work), goal{max(g.enough, lower), g.most}, prices, work)
+	return cover, max(lower, shared)
+}
+
+// settleParts is settle for parts that have nothing in common.
+func settleParts(pieces []*matrix, g goal, prices []float64, work *meter) (cover []int, lower int) {
 	parts := make([]*part, len(pieces))
 	for i, piece := range pieces {
 		parts[i] = newPart(piece, prices, work)

@@ -22,6 +22,23 @@ func checkProofAlone(t *testing.T, name any, p Problem, fewest int) {
 	}
 }
 
+// checkSharingAlone shares out the skips at once, where Solve would first try the whole.
+func checkSharingAlone(t *testing.T, name any, p Problem, fewest int) {
+	t.Helper()
+	for _, g := range []goal{{0, len(p.Sets)}, {fewest, fewest}, {fewest - 1, fewest - 1}} {
+		work := &meter{ctx: t.Context()}
+		first, _ := quickCover(p, work)
+		m, forced := reduce(load(p, first, work), work)
+		if m.skip == 0 {
+			return
+		}
+		cover, lower := share(m.split(work), g, make([]float64, p.Rows), work)
+		if len(forced) > 0 || uncoveredBy(p, cover) > p.Skip || lower > fewest || !g.reached(lower, len(cover)) {
+			t.Fatalf("%v: for %+v sharing gives %v and bound %d; the optimum is %d", name, g, cover, lower, fewest)
+		}
+	}
+}
+
 func TestProofAgreesWithExhaustiveSearch(t *testing.T) {
 	for seed := range uint64(3000) {
 		p := tinyProblem(seed)
@@ -31,6 +48,7 @@ func TestProofAgreesWithExhaustiveSearch(t *testing.T) {
 		}
 		if fewest := fewestByExhaustion(p); fewest > 0 {
 			checkProofAlone(t, seed, p, fewest)
+			checkSharingAlone(t, seed, p, fewest)
 		}
 	}
 }
