@@ -33,11 +33,12 @@ $$;
 CREATE OR REPLACE FUNCTION olq._record_change()
 RETURNS trigger LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET jit = off AS $$
 DECLARE
-    set_column constant text := CASE TG_TABLE_NAME WHEN 'edges' THEN 'NULL::text' ELSE 'set_name' END;
+    layer constant text := TG_TABLE_NAME;
+    set_column constant text := CASE layer WHEN 'edges' THEN 'NULL::text' ELSE 'set_name' END;
     touched record;
 BEGIN
     IF TG_OP = 'TRUNCATE' THEN
-        INSERT INTO olq._changes (layer) VALUES (TG_TABLE_NAME);
+        INSERT INTO olq._changes (layer) VALUES (layer);
         RETURN NULL;
     END IF;
     FOR touched IN EXECUTE format(
@@ -50,9 +51,9 @@ BEGIN
             PERFORM olq._hold_network(touched.network);
         END IF;
         IF touched.written AND touched.set_name IS NOT NULL THEN
-            PERFORM olq._register_set(touched.network, TG_TABLE_NAME, touched.set_name);
+            PERFORM olq._register_set(touched.network, layer, touched.set_name);
         END IF;
-        INSERT INTO olq._changes (network, layer, set_name) VALUES (touched.network, TG_TABLE_NAME, touched.set_name);
+        INSERT INTO olq._changes (network, layer, set_name) VALUES (touched.network, layer, touched.set_name);
     END LOOP;
     RETURN NULL;
 END

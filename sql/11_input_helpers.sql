@@ -34,7 +34,8 @@ END
 $$;
 
 CREATE OR REPLACE FUNCTION olq._next_id(layer text, network text, set_name text DEFAULT NULL)
-RETURNS bigint LANGUAGE plpgsql SET search_path FROM CURRENT SET enable_seqscan = off AS $$
+RETURNS bigint LANGUAGE plpgsql
+SET search_path FROM CURRENT SET enable_seqscan = off SET plan_cache_mode = force_generic_plan AS $$
 DECLARE
     candidate bigint;
 BEGIN
@@ -54,7 +55,8 @@ END
 $$;
 
 CREATE OR REPLACE FUNCTION olq._next_vertex()
-RETURNS bigint LANGUAGE plpgsql SET search_path FROM CURRENT SET enable_seqscan = off AS $$
+RETURNS bigint LANGUAGE plpgsql
+SET search_path FROM CURRENT SET enable_seqscan = off SET plan_cache_mode = force_generic_plan AS $$
 DECLARE
     candidate bigint;
 BEGIN

@@ -102,13 +102,15 @@ CREATE OR REPLACE FUNCTION olq._road_parts(network text)
 RETURNS TABLE (id bigint, length_m double precision, forward boolean, backward boolean,
                piece integer, source_part integer, target_part integer, part integer)
 LANGUAGE plpgsql STABLE ROWS 100000
-SET search_path FROM CURRENT SET enable_nestloop = off SET jit = off SET work_mem = '64MB'
-SET plan_cache_mode = force_custom_plan AS $$
+SET search_path FROM CURRENT SET jit = off SET work_mem = '64MB' SET max_parallel_workers_per_gather = 0 AS $$
 DECLARE
     ids bigint[];
     lengths double precision[];
     forwards boolean[];
     backwards boolean[];
+    source_ids bigint[];
+    target_ids bigint[];
+    vertex_ids bigint[];
     sources integer[];
     targets integer[];
     size integer;
@@ -116,18 +118,15 @@ DECLARE
     piece_of integer[];
     part_of integer[];
 BEGIN
-    WITH road AS MATERIALIZED (
-        SELECT e.id, e.source, e.target, e.cost >= 0 AS forward, e.reverse_cost >= 0 AS backward,
-               ST_Length(e.geom::geography) AS length_m
-        FROM olq.edges e WHERE e.network = $1
-    ), vertex AS (
-        SELECT v.id, row_number() OVER (ORDER BY v.id)::integer AS number
-        FROM (SELECT source FROM road UNION SELECT target FROM road) v (id)
-    )
-    SELECT array_agg(r.id), array_agg(r.length_m), array_agg(r.forward), array_agg(r.backward),
-           array_agg(s.number), array_agg(t.number), coalesce(max(greatest(s.number, t.number)), 0)
-    INTO ids, lengths, forwards, backwards, sources, targets, size
-    FROM road r JOIN vertex s ON s.id = r.source JOIN vertex t ON t.id = r.target;
+    SELECT array_agg(e.id), array_agg(ST_Length(geom::geography)), array_agg(cost >= 0), array_agg(reverse_cost >= 0),
+           array_agg(source), array_agg(target)
+    INTO ids, lengths, forwards, backwards, source_ids, target_ids
+    FROM olq.edges e WHERE e.network = $1;
+    -- Vertices are numbered densely, by their rank among the sorted ids.
+    vertex_ids := ARRAY(SELECT DISTINCT * FROM (SELECT unnest(source_ids || target_ids) ORDER BY 1) sorted ORDER BY 1);
+    sources := ARRAY(SELECT width_bucket(unnest(source_ids), vertex_ids));
+    targets := ARRAY(SELECT width_bucket(unnest(target_ids), vertex_ids));
+    size := cardinality(vertex_ids);
 
     -- Two-way roads are contracted first, which leaves the slower search little to do.
     SELECT (olq._union_find(size, array_agg(s), array_agg(t))).root INTO cluster

@@ -108,13 +108,14 @@ SET search_path FROM CURRENT SET enable_nestloop = off SET jit = off SET work_me
     ), shape AS (
         SELECT line, piece, ST_SetSRID(ST_MakeLine(ST_MakePoint(x, y) ORDER BY seq), 4326) AS geom
         FROM outline GROUP BY line, piece
+        UNION ALL
+        SELECT line, piece, geom FROM span JOIN unnest(lines) WITH ORDINALITY whole (geom, line) USING (line) WHERE pieces = 1
     ), piece AS MATERIALIZED (
-        SELECT line, piece, pieces, place, to_place, coalesce(shape.geom, whole.geom) AS geom,
-               ST_Length(coalesce(shape.geom, whole.geom)::geography) AS length_m,
+        SELECT line, piece, pieces, place, to_place, geom, ST_Length(geom::geography) AS length_m,
                CASE piece WHEN 1 THEN whole.source END AS source, CASE piece WHEN pieces THEN whole.target END AS target
         FROM span
-        JOIN unnest(lines, sources, targets) WITH ORDINALITY whole (geom, source, target, line) USING (line)
-        LEFT JOIN shape USING (line, piece)
+        JOIN unnest(sources, targets) WITH ORDINALITY whole (source, target, line) USING (line)
+        JOIN shape USING (line, piece)
     ), pair AS (
         SELECT array_agg(a) AS lefts, array_agg(b) AS rights, array_agg(gap_m) AS gaps
         FROM (SELECT place, to_place, NULL FROM piece WHERE length_m <= network.tolerance_m

@@ -171,6 +171,8 @@ BEGIN
         FROM olq.edges e WHERE e.source IS NULL OR e.target IS NULL OR e.fid = ANY (reshaped)
         GROUP BY e.network
     LOOP
+        -- Vertices found in roads that an import is replacing would mean other places afterwards.
+        PERFORM pg_advisory_xact_lock_shared('olq.edges'::regclass::oid::integer, hashtext(batch.network));
         PERFORM olq._join_roads(olq._hold_network(batch.network), batch.roads);
     END LOOP;
 END

@@ -16,7 +16,8 @@ $$;
 -- Where a point given by edge_id lies; NULL if the edge has no geometry or does not exist. The lock
 -- makes a split of that edge wait for this transaction, and then carry the point along.
 CREATE OR REPLACE FUNCTION olq._spot_on_edge(network text, edge_id bigint, fraction double precision, label text)
-RETURNS geometry LANGUAGE plpgsql SET search_path FROM CURRENT SET enable_seqscan = off AS $$
+RETURNS geometry LANGUAGE plpgsql
+SET search_path FROM CURRENT SET enable_seqscan = off SET plan_cache_mode = force_generic_plan AS $$
 DECLARE
     line geometry;
 BEGIN
@@ -35,7 +36,9 @@ $$;
 CREATE OR REPLACE FUNCTION olq._complete_point()
 RETURNS trigger LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE
-    label constant text := olq._row_label(rtrim(TG_TABLE_NAME, 's'), NEW.network, NEW.id);
+    -- As a `name` it would pass on its collation, which no index here has.
+    layer constant text := TG_TABLE_NAME;
+    label constant text := olq._row_label(rtrim(layer, 's'), NEW.network, NEW.id);
     earlier record := OLD;
     copied boolean := false;
 BEGIN
@@ -45,7 +48,7 @@ BEGIN
     NEW.set_name := coalesce(nullif(NEW.set_name, ''), 'default');
     NEW.geom := olq._single_point(NEW.geom, label);
     IF TG_OP = 'INSERT' AND NEW.origin_id IS NOT NULL AND olq._may_be_copy(NEW.id, NEW.origin_id, NEW.geom) THEN
-        EXECUTE format('SELECT * FROM olq.%I WHERE (network, set_name, id, origin_id) = ($1, $2, $3, $4)', TG_TABLE_NAME)
+        EXECUTE format('SELECT * FROM olq.%I WHERE (network, set_name, id, origin_id) = ($1, $2, $3, $4)', layer)
         INTO earlier USING NEW.network, NEW.set_name, NEW.id, NEW.origin_id;
         copied := earlier.id IS NOT NULL;
     END IF;
@@ -63,8 +66,8 @@ BEGIN
     ELSE
         PERFORM olq._refuse_input(format('%s has no place', label), 'Give it a geometry, or an edge_id and a fraction.');
     END IF;
-    NEW.fid := coalesce(NEW.fid, nextval(format('olq.%s_fid_seq', TG_TABLE_NAME)));
-    NEW.id := coalesce(CASE WHEN NOT copied THEN NEW.id END, OLD.id, olq._next_id(TG_TABLE_NAME, NEW.network, NEW.set_name));
+    NEW.fid := coalesce(NEW.fid, nextval(format('olq.%s_fid_seq', layer)));
+    NEW.id := coalesce(CASE WHEN NOT copied THEN NEW.id END, OLD.id, olq._next_id(layer, NEW.network, NEW.set_name));
     NEW.origin_id := coalesce(NEW.origin_id, NEW.id::text);
     RETURN NEW;
 END

@@ -117,6 +117,10 @@ func TestConcurrentImports(t *testing.T) {
 	db.mustFollow(importing("roads", lines("0 0, 10 0", "10 0, 30 0")))
 	db.wantLayout("10 20 on 3 vertices in 1 pieces")
 
+	db.do("BEGIN; " + importing("roads", lines("0 0, 30 0")))
+	db.mustFollow(drawing("5 0, 5 9"))
+	db.wantLayout("5 9 25 on 4 vertices in 1 pieces")
+
 	db.do("BEGIN; " + importing("clients", lines("POINT(1 1)"), "append => true"))
 	db.editor().do(drawing("30 0, 70 0") + "; SELECT olq._refresh_road_facts('n')")
 	db.mustFollow(importing("clients", lines("POINT(2 2)"), "append => true"))

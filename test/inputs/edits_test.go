@@ -156,3 +156,25 @@ func TestNetworks(t *testing.T) {
 			"clients POINT 4326 2, edges LINESTRING 4326 2, servers POINT 4326 2, sites POINT 4326 2")
 	})
 }
+
+// Rows read are counted, not timed. The tables have never been analysed.
+func TestEditsReadFewRows(t *testing.T) {
+	db := newDatabase(t)
+	db.do(importing("roads", "SELECT i AS source, i + 1 AS target, m(format('LINESTRING(%s 0, %s 0)', 10 * i, 10 * i + 10)) FROM generate_series(0, 1999) i"))
+	db.do(importing("clients", "SELECT m('POINT(0 0)') FROM generate_series(1, 2000)"))
+	const rowsRead = `SELECT sum(pg_stat_get_xact_tuples_returned(oid)) FROM pg_class
+		WHERE relnamespace = 'olq'::regnamespace AND relname ~ '^(edges|clients)'`
+	for _, edit := range []string{
+		drawing("35 0, 35 50"),
+		"UPDATE olq.edges SET geom = m('LINESTRING(0 0, 55 0.2)') WHERE (network, id) = ('n', 1)",
+		"INSERT INTO olq.clients (network, geom) VALUES ('n', m('POINT(1 1)'))",
+		"INSERT INTO olq.clients (network, edge_id, fraction) VALUES ('n', 7, 0.5)",
+		"SELECT olq.import_roads('other', $$" + lines("0 0, 9 0") + "$$)",
+	} {
+		db.run(edit, func(s session) {
+			before := s.do(rowsRead)
+			s.do(edit)
+			s.want("SELECT CASE WHEN read < 500 THEN 'few' ELSE read::text END FROM (SELECT ("+rowsRead+") - "+before+") r (read)", "few")
+		})
+	}
+}

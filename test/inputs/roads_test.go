@@ -26,6 +26,10 @@ func TestCoordinateSystems(t *testing.T) {
 			s.want("SELECT round(cost::numeric, 1), ST_SRID(geom), ST_NDims(geom) FROM olq.edges", metres+" 4326 2")
 		})
 	}
+	db.run("degrees labelled as metres", func(s session) {
+		s.do(importing("roads", "SELECT ST_SetSRID("+road+", 3857)"))
+		s.said("WARNING", "if the coordinates are degrees")
+	})
 	db.run("wrong labels", func(s session) {
 		s.refuses(importing("roads", "SELECT 7 AS id, ST_SetSRID("+road+", 0)"), "id 7", "SRID 0", "ST_SetSRID")
 		s.refuses(importing("roads", "SELECT ST_SetSRID(m('LINESTRING(0 0, 1 1)'), 4326)"), "4326", "metres", "ST_SetSRID")
@@ -141,6 +145,10 @@ func TestRowsOfRoads(t *testing.T) {
 			lines("MULTILINESTRING((10 0, 30 0), (0 0, 10 0))", "MULTILINESTRING((0 0, 10 0), (20 0, 30 0))")+") l"))
 		s.said("straight lines between the separate parts of 1 row (id 2)")
 		s.want("SELECT id, round(cost), xy(ST_StartPoint(geom)) FROM olq.edges ORDER BY id", "1 30 0 0, 2 30 0 0")
+	})
+	db.run("a line that runs from target to source", func(s session) {
+		s.do(importing("roads", "SELECT *, id AS source, id + 1 AS target FROM ("+lines("0 0, 500 0", "900 0, 500 0")+") l"))
+		s.said("WARNING", "must run from its source to its target")
 	})
 	db.run("flags", func(s session) {
 		s.do(importing("roads", "SELECT 1 AS source, 2 AS target, 1 AS cost, e AS eligible, s AS snappable FROM (VALUES (0, 'Yes'), (1, 'f'), (NULL, NULL)) v (e, s)"))
