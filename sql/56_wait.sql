@@ -35,10 +35,10 @@ LANGUAGE sql SET search_path = pg_catalog, pg_temp AS $$
         WHERE expires_at > clock_timestamp() AND (only_queries IS NULL OR query_id = ANY (only_queries)))
 $$;
 
-CREATE OR REPLACE FUNCTION olq._check_worth_waiting(query_id bigint) RETURNS void
+CREATE OR REPLACE FUNCTION olq._check_worth_waiting(query_id bigint, deserted boolean) RETURNS void
 LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
-    IF NOT olq._has_worker(query_id) THEN
+    IF deserted THEN
         RAISE SQLSTATE 'OLQ04' USING
             MESSAGE = format('No olqd daemon is running, so nothing is working on query %s.', query_id),
             HINT = format('Start one with "olqd serve". The query stays in the queue: call olq.wait(%s) again.', query_id);
@@ -62,8 +62,10 @@ LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     began timestamptz := clock_timestamp();
     waited_s double precision;
-    -- Time for a daemon that is just starting, or reconnecting, to announce itself.
-    next_check_s double precision := 3;
+    -- Time for a daemon that is starting, restarting or reconnecting to announce itself.
+    grace_s constant double precision := 3;
+    give_up_s double precision := least(grace_s, timeout_s);
+    next_check_s double precision := 1;
     state text;
 BEGIN
     FOR round IN 0 .. 2147483647 LOOP
@@ -74,10 +76,14 @@ BEGIN
         END IF;
         waited_s := extract(epoch FROM clock_timestamp() - began);
         IF waited_s >= least(next_check_s, timeout_s) THEN
+            IF olq._has_worker(query_id) THEN
+                give_up_s := waited_s + grace_s;
+            END IF;
             -- A worker that finished the query and left since the look above is no reason to give up.
-            PERFORM olq._check_worth_waiting(query_id) FROM olq.queries WHERE id = query_id AND finished_at IS NULL;
+            PERFORM olq._check_worth_waiting(query_id, waited_s >= give_up_s)
+            FROM olq.queries WHERE id = query_id AND finished_at IS NULL;
             EXIT WHEN NOT FOUND;
-            next_check_s := waited_s + 1;
+            next_check_s := floor(waited_s) + 1;
         END IF;
         IF waited_s >= timeout_s THEN
             RAISE SQLSTATE 'OLQ03' USING

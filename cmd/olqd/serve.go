@@ -47,7 +47,7 @@ func (c *serveCommand) Validate() error {
 func (c *serveCommand) Run(ctx context.Context, g *globals) error {
 	err := c.serve(ctx, g)
 	if ctx.Err() != nil {
-		return nil // being told to stop is no failure, even before the start
+		return nil //nolint:nilerr // being told to stop is no failure, even before the start
 	}
 	if store.IsForbidden(err) {
 		return fmt.Errorf("the daemon's role must be granted olq_worker: %w", err)

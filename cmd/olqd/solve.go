@@ -57,6 +57,9 @@ func (c *solveCommand) Run(ctx context.Context, g *globals) error {
 	defer st.Close()
 
 	ids, err := st.Submit(ctx, request)
+	if store.IsForbidden(err) {
+		return fmt.Errorf("your role must be granted olq_analyst to submit queries: %w", err)
+	}
 	if err != nil {
 		return err
 	}

@@ -7,6 +7,7 @@ import (
 	"os"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"golang.org/x/term"
@@ -20,6 +21,9 @@ const (
 	outagePatience   = time.Minute
 	statementTimeout = 5 * time.Second
 
+	// daemonGrace is how long a role that cannot work queries waits for a daemon that may be starting.
+	daemonGrace = 3 * time.Second
+
 	// A range gets half of this. More at once would only share the cores and their time limits.
 	ownConcurrency = 4
 )
@@ -32,14 +36,19 @@ func (c *solveCommand) await(ctx context.Context, st *store.Store, ids []int64) 
 	defer working.Wait()
 	defer stopWorker()
 
-	watchCtx, giveUp := context.WithCancelCause(ctx)
-	defer giveUp(nil)
-	workHere := sync.OnceFunc(func() {
-		w := worker.New(st, c.solver(workerCtx, st), worker.Options{Concurrency: ownConcurrency, Version: programVersion(), OnlyQueries: ids})
-		working.Go(func() { giveUp(whyNotHere(w.Run(workerCtx))) })
+	var failure atomic.Pointer[error]
+	start := sync.OnceFunc(func() {
+		options := worker.Options{Concurrency: ownConcurrency, Version: programVersion(), OnlyQueries: ids}
+		w := worker.New(st, c.solver(workerCtx, st), options)
+		working.Go(func() { failure.Store(new(w.Run(workerCtx))) })
 	})
-
-	err := watch(watchCtx, st, ids, workHere)
+	err := watch(ctx, st, ids, func(deserted time.Duration) error {
+		start()
+		if failed := failure.Load(); failed != nil && deserted > daemonGrace {
+			return whyNotHere(*failed)
+		}
+		return nil
+	})
 	if err == nil {
 		return nil
 	}
@@ -61,27 +70,29 @@ func whyNotHere(err error) error {
 	return err
 }
 
-// watch polls until nothing is pending, and calls workHere whenever no worker is alive.
-func watch(ctx context.Context, st *store.Store, ids []int64, workHere func()) error {
+// watch polls until nothing is pending, and calls workHere for as long as no worker is alive.
+func watch(ctx context.Context, st *store.Store, ids []int64, workHere func(deserted time.Duration) error) error {
 	line := newStatusLine(os.Stderr)
 	defer line.show("")
 	began := time.Now()
-	lastContact := began
+	lastContact, lastServed := began, began
 	for {
 		pollCtx, cancel := context.WithTimeout(ctx, statementTimeout)
 		pending, err := st.Pending(pollCtx, ids)
 		cancel()
 		switch {
 		case ctx.Err() != nil:
-			return context.Cause(ctx)
+			return ctx.Err()
 		case store.IsUnreachable(err) && time.Since(lastContact) < outagePatience:
 			line.show("waiting for the database to come back")
 		case err != nil || len(pending) == 0:
 			return err
 		default:
 			lastContact = time.Now()
-			if slices.ContainsFunc(pending, func(p store.Pending) bool { return !p.HasWorker }) {
-				workHere()
+			if !slices.ContainsFunc(pending, func(p store.Pending) bool { return !p.HasWorker }) {
+				lastServed = lastContact
+			} else if err := workHere(time.Since(lastServed)); err != nil {
+				return err
 			}
 			line.show(describeProgress(pending, len(ids), time.Since(began)))
 		}

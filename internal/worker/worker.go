@@ -19,7 +19,7 @@ import (
 )
 
 const (
-	// DefaultLease, with a heartbeat every second, has a dead worker's query taken over in 11 s.
+	// DefaultLease has a dead worker's query taken over in 11 s, since idle workers look every second.
 	DefaultLease = 10 * time.Second
 	// DefaultConcurrency leaves room for short queries beside several long ones.
 	DefaultConcurrency = 8

@@ -19,7 +19,20 @@ func TestPgBouncerInTransactionMode(t *testing.T) {
 	s.ImportGrid()
 	pooled := startPgBouncer(t, s.URL)
 	testdaemon.Olqd(t, pooled, "migrate").Succeeds()
-	testdaemon.Olqd(t, pooled, "solve", "--network=street", "-k", "1..3").Succeeds()
+	sites := filepath.Join(t.TempDir(), "sites.csv")
+	if err := os.WriteFile(sites, []byte("lon,lat\n0.01,0\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	for _, command := range [][]string{
+		{"import", "sites", sites, "--network=street"},
+		{"check", "--network=street"},
+		{"solve", "--network=street", "-k", "1..3"},
+		{"report", "1", "-o", filepath.Join(t.TempDir(), "report.html")},
+		{"qgis", "project", "--network=street", "-o", filepath.Join(t.TempDir(), "street.qgz")},
+		{"purge", "--older-than=30d"},
+	} {
+		testdaemon.Olqd(t, pooled, command...).Succeeds()
+	}
 
 	first := s.serveVia(pooled)
 	first.AwaitLog("polling instead of listening")

@@ -95,3 +95,15 @@ func TestNoFunctionFollowsTheCallersSearchPath(t *testing.T) {
 	s.Refused("OLQ02", "cancelled", `SELECT olq.wait()`)
 	s.Expect("1", `SELECT olq.purge('0')`)
 }
+
+func TestCommandsNameTheRoleThatIsMissing(t *testing.T) {
+	admin := withStreet(t)
+	reader, analyst := logIn(t, admin, "olq_reader"), logIn(t, admin, "olq_analyst")
+	testdaemon.Olqd(t, reader.URL, "solve", "--network=street", "-k1").Fails("olq_analyst")
+	testdaemon.Olqd(t, analyst.URL, "serve").Fails("olq_worker")
+	testdaemon.Olqd(t, analyst.URL, "solve", "--network=street", "-k1").Fails("no daemon is running", "olq_worker")
+	admin.Expect("cancelled", `SELECT status FROM olq.queries`)
+
+	testdaemon.Start(t, admin.URL)
+	testdaemon.Olqd(t, analyst.URL, "solve", "--network=street", "-k1").Succeeds()
+}
