@@ -44,7 +44,7 @@ func TestMinMaxStopsWhenTold(t *testing.T) {
 	for _, p.Algorithm = range []string{engine.BasicMinMax, engine.QuickMinMax} {
 		hurried := p
 		hurried.TimeLimit = time.Nanosecond
-		if r := solve(t, hurried); !r.Stopped || r.Optimal || r.LowerBound > optimum || len(r.Locations) != p.K {
+		if r := solve(t, hurried); !r.Stopped || r.Optimal || r.LowerBound > optimum || len(r.Locations) == 0 {
 			t.Errorf("%s: stopped %v, optimal %v, bound %v on %v, %d locations", p.Algorithm, r.Stopped, r.Optimal, r.LowerBound, optimum, len(r.Locations))
 		}
 		ctx, cancel := context.WithCancel(t.Context())

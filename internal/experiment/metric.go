@@ -59,7 +59,7 @@ var (
 		return 100 * m.gainAt(m.CostAfter) / m.CostBefore
 	}}
 	relativeError = metric{"Relative error", "%.2f", false, (*Results).relativeError}
-	seconds       = metric{"Time (s)", "%.3f", true, func(_ *Results, m *Measurement) float64 { return m.Solving.Seconds() }}
+	seconds       = metric{"Time (s)", "%.4f", true, func(_ *Results, m *Measurement) float64 { return m.Solving.Seconds() }}
 
 	iterations = counter("Iterations", paper.StatIterations)
 	endedEarly = metric{"Ended by Strategies 1 and 2 (%)", "%.2f", false, func(_ *Results, m *Measurement) float64 {
