@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -45,6 +46,9 @@ func Solve(ctx context.Context, p Problem) (*Result, error) {
 	r, err := verify(p, in.Without(answer.Abandoned), answer.Outcome, answer.Outliers)
 	if err != nil {
 		return nil, err
+	}
+	if math.IsInf(r.CostAfter, 1) {
+		return nil, &UnsupportedError{cmp.Or(p.Algorithm, Exact), "cannot hold a weight times a distance above 1e308; scale the weights or the costs down"}
 	}
 	r.Unreachable = ids(in, slices.Concat(unreachable, answer.Abandoned))
 	if p.Cover != nil {

@@ -3,6 +3,7 @@ package engine_test
 import (
 	"context"
 	"errors"
+	"math"
 	"reflect"
 	"runtime"
 	"slices"
@@ -55,9 +56,14 @@ func TestDegenerateProblems(t *testing.T) {
 	}
 }
 
-func TestOtherAlgorithmsRefuseWhatTheyCannotHonour(t *testing.T) {
+func TestAlgorithmsRefuseWhatTheyCannotHonour(t *testing.T) {
 	for _, change := range []func(*engine.Problem){
 		func(p *engine.Problem) { p.Algorithm = "quickest" },
+		func(p *engine.Problem) {
+			overflowing := star(1, 1e200, 5)
+			overflowing.Clients[0].Weight = 1e200
+			*p = problem(t, overflowing)
+		},
 		func(p *engine.Problem) { p.Algorithm, p.Outliers = engine.Greedy, 1 },
 		func(p *engine.Problem) { p.Algorithm, p.Cover = engine.Approx, &engine.Target{Value: 1} },
 	} {
@@ -67,6 +73,41 @@ func TestOtherAlgorithmsRefuseWhatTheyCannotHonour(t *testing.T) {
 		if _, err := engine.Solve(t.Context(), p); !errors.As(err, &unsupported) {
 			t.Errorf("%+v gave the error %v", p, err)
 		}
+	}
+}
+
+// These cases have far more clients than the oracle can take, so most never become active.
+func TestOneOutlierIsTheBestClientToDelete(t *testing.T) {
+	for seed := range uint64(6) {
+		c := oracle.Grid(2*seed, 7)
+		want := math.Inf(1)
+		for i := range c.Clients {
+			without := c
+			without.Clients = slices.Delete(slices.Clone(c.Clients), i, i+1)
+			want = min(want, solve(t, problem(t, without)).CostAfter)
+		}
+		p := problem(t, c)
+		p.Outliers = 1
+		if r := solve(t, p); !near(r.CostAfter, want) || !r.Optimal {
+			t.Errorf("%s: cost %v, optimal %v; want %v", c.Name, r.CostAfter, r.Optimal, want)
+		}
+	}
+}
+
+func TestManyOutliersBeatDeletingTodaysWorst(t *testing.T) {
+	const outliers = 30
+	c := oracle.Grid(4, 20)
+	c.K = 3
+	p := problem(t, c)
+	p.Outliers = outliers
+	r := solve(t, p)
+	p.K = 0
+	today := solve(t, p).Outliers
+	for _, i := range slices.Backward(today) {
+		c.Clients = slices.Delete(c.Clients, int(i), int(i)+1)
+	}
+	if deleted := solve(t, problem(t, c)); len(today) != outliers || r.CostAfter > deleted.CostAfter || !r.Optimal {
+		t.Errorf("cost %v, optimal %v; deleting %d gives %v", r.CostAfter, r.Optimal, len(today), deleted.CostAfter)
 	}
 }
 

@@ -166,7 +166,7 @@ func (s *solver) optimize() {
 // spreadEvenly centres the servers again and again. With many of them and most clients to win, the
 // tests need thousands of active clients before they lower the upper bound at all.
 func (s *solver) spreadEvenly() {
-	const manyServers, worthwhile = 100, 0.995
+	const manyServers, worthwhile, timeShare = 100, 0.995, 0.5
 	if s.k < manyServers || s.skip > 0 || s.proven() {
 		return
 	}
@@ -175,7 +175,9 @@ func (s *solver) spreadEvenly() {
 	if 2*dear < len(s.in.Clients) {
 		return
 	}
-	p := newPolisher(s.ctx, s.goal, s.field)
+	clock, cancel := s.share(timeShare)
+	defer cancel()
+	p := newPolisher(clock.ctx, s.goal, s.field)
 	places := slices.Clone(s.best)
 	for idle := 0; idle < 3 && !s.proven() && p.pass(places); idle++ {
 		before := s.upper

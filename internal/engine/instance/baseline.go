@@ -7,6 +7,7 @@ import (
 	"sort"
 
 	"olq/internal/engine/graph"
+	"olq/internal/engine/parallel"
 )
 
 // Client is a weighted point, with what is known of it before any server is added.
@@ -48,47 +49,56 @@ type Baseline struct {
 
 // NewBaseline measures today's distances over g, for count clients read through client.
 func NewBaseline(ctx context.Context, g *graph.Graph, count int, client func(id int) (graph.Point, float64), servers []graph.Point) (*Baseline, error) {
-	sources, err := g.SearchFrom(ctx, servers)
+	b := &Baseline{Graph: g, Servers: slices.Clone(servers), MinWeight: math.Inf(1)}
+	var sources *graph.Sources
+	var err error
+	parallel.Each(2, func(_, job int) {
+		if job == 0 {
+			sources, err = g.SearchFrom(ctx, servers)
+		} else {
+			b.arrange(count, client)
+		}
+	})
 	if err != nil {
 		return nil, err
 	}
 	defer sources.Release()
-	b := &Baseline{
-		Graph: g, Servers: slices.Clone(servers), MinWeight: math.Inf(1),
-		Clients: make([]Client, count), Index: make([]int32, count), Today: make([]float64, g.VertexCount()),
-	}
+	b.Today = make([]float64, g.VertexCount())
 	for v := range b.Today {
 		b.Today[v] = sources.Distance(int32(v))
 	}
-	var order []int32
-	order, b.firstClient = g.SortPoints(count, func(id int) graph.Point { p, _ := client(id); return p })
-	for i, id := range order {
-		c := &b.Clients[i]
-		c.Point, c.Weight = client(int(id))
-		c.ID, b.Index[id] = id, int32(i)
-	}
 	for i := range b.Clients {
-		b.measure(int32(i), sources)
+		c := &b.Clients[i]
+		if c.Before, c.Server = sources.Nearest(c.Point); c.Server < 0 {
+			b.unserved = append(b.unserved, int32(i))
+		}
 	}
 	b.ranking = newRanking(count)
 	for block := range b.ranking.blocks() {
 		b.ranking.setLeaf(block, b.worstToday(block, 0))
 	}
 	b.ranking.rebuild()
-	b.patches = b.indexPatches()
 	return b, nil
 }
 
-func (b *Baseline) measure(i int32, sources *graph.Sources) {
-	c := &b.Clients[i]
-	r := b.Graph.Road(c.Edge)
-	c.source, c.target = r.Source, r.Target
-	c.bySource, c.byTarget = r.Along(0, c.Fraction), r.Along(1, c.Fraction)
-	c.Before, c.Server = sources.Nearest(c.Point)
-	b.MinWeight, b.MaxWeight = min(b.MinWeight, c.Weight), max(b.MaxWeight, c.Weight)
-	if c.Server < 0 {
-		b.unserved = append(b.unserved, i)
+// arrange sorts and indexes the clients, which needs no distances.
+func (b *Baseline) arrange(count int, client func(id int) (graph.Point, float64)) {
+	var order []int32
+	order, b.firstClient = b.Graph.SortPoints(count, func(id int) graph.Point { p, _ := client(id); return p })
+	b.Clients, b.Index = make([]Client, count), make([]int32, count)
+	for i, id := range order {
+		c := &b.Clients[i]
+		c.Point, c.Weight = client(int(id))
+		c.ID, b.Index[id] = id, int32(i)
 	}
+	for i := range b.Clients {
+		c := &b.Clients[i]
+		r := b.Graph.Road(c.Edge)
+		c.source, c.target = r.Source, r.Target
+		c.bySource, c.byTarget = r.Along(0, c.Fraction), r.Along(1, c.Fraction)
+		b.MinWeight, b.MaxWeight = min(b.MinWeight, c.Weight), max(b.MaxWeight, c.Weight)
+	}
+	b.patches = b.indexPatches()
 }
 
 // blockRange gives the clients of a block.
