@@ -96,7 +96,7 @@ func (s *sheet) stamp(look string, points []geo.Point) (offMap int) {
 
 // shapes are each symbol's path data in grid steps, large and small. Each returns to its centre.
 var shapes = map[string][2]string{
-	"server":   {"m-22-22h44v44h-44zm22 22", "m-9-9h18v18h-18zm9 9"},
+	"server":   {"m-22-22h44v44h-44zm22 22", "m-11-11h22v22h-22zm11 11"},
 	"new":      {"m-36 0a36 36 0 0 0 72 0a36 36 0 0 0-72 0m36 0", "m-13 0a13 13 0 0 0 26 0a13 13 0 0 0-26 0m13 0"},
 	"site":     {"m0-22l22 22-22 22-22-22zm0 22", "m0-10l10 10-10 10-10-10zm0 10"},
 	"outlier":  {"m0-26l24 42h-48zm0 26", "m0-14l13 23h-26zm0 14"},

@@ -115,6 +115,8 @@ func (m measure) text(value float64) string {
 	case m.isTime() && value >= 59.5 && value < 1e6:
 		seconds := int(math.Round(value))
 		return strings.TrimSuffix(fmt.Sprintf("%d\u00a0min\u00a0%d\u00a0s", seconds/60, seconds%60), "\u00a00\u00a0s")
+	case m.unit == "m" && value >= 20_000:
+		return number(value/1000) + "\u00a0km"
 	case m.isTime() && value >= 10:
 		return number(math.Round(value)) + "\u00a0s"
 	default:
