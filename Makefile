@@ -33,7 +33,7 @@ demo-stop: ## stop the demo's daemon, and delete the database that it started
 	@scripts/demo stop
 
 test: build ## run the tests; PACKAGES and TEST_FLAGS narrow them
-	OLQD="$(CURDIR)/bin/olqd" $(WITH_DB) go test -count=1 $(TEST_FLAGS) $(PACKAGES)
+	OLQD="$(CURDIR)/bin/olqd" $(WITH_DB) go test -count=1 -timeout 30m $(TEST_FLAGS) $(PACKAGES)
 
 test-long: ## run the exhaustive tests too
 	$(MAKE) test TEST_FLAGS='-tags long -timeout 3h $(TEST_FLAGS)'

@@ -102,7 +102,7 @@ func subjectOf(ctx context.Context, reader *store.ReportReader, a *answer, aroun
 func (m *atlas) drawSheets(a *answer, around surroundings) {
 	after := m.newSheet("Today", m.drawDots(a.clients, m.colours.after, dotBudget, 1))
 	if len(a.Locations) > 0 {
-		after.Title = "With " + m.words.Server.with("new").count(len(a.Locations))
+		after.Title = "With " + m.words.Server.asNew().count(len(a.Locations))
 	}
 	after.stamp("site", around.sites)
 	m.offMap = after.stampLeftOut(a.points)

@@ -18,7 +18,7 @@ func question(a *answer, words vocabulary) []fact {
 	if a.K != nil && *a.K == 0 {
 		goal = "Only to assess today's " + words.Server.Many
 	} else if a.K != nil {
-		goal += ", with at most " + words.Server.with("new").count(*a.K)
+		goal += ", with at most " + words.Server.asNew().count(*a.K)
 	}
 	where, travel := "Anywhere on eligible roads", "From the %[1]s to the %[2]s, by the best route"
 	if a.SiteSet != nil {
@@ -36,7 +36,7 @@ func question(a *answer, words vocabulary) []fact {
 	}
 	if a.Outliers > 0 {
 		facts = append(facts, fact{"Outliers", fmt.Sprintf("%s left out, of %s allowed. No figure includes them",
-			capital(words.Client.count(a.count("client", "outlier"))), number(float64(a.Outliers)))})
+			capital(words.Client.count(a.clientsMarked("outlier"))), number(float64(a.Outliers)))})
 	}
 	return append(facts,
 		fact{"Data", fmt.Sprintf("Network “%s”, client set “%s”, server set “%s”", a.Network, a.ClientSet, a.ServerSet)},

@@ -107,12 +107,12 @@ var shapes = map[string][2]string{
 func (s *sheet) stampLeftOut(points []store.ReportPoint) (offMap int) {
 	byLook := map[string][]geo.Point{}
 	for _, p := range points {
-		switch {
-		case p.Status == "outlier":
+		switch p.Status {
+		case "outlier":
 			byLook["outlier"] = append(byLook["outlier"], p.Point)
-		case p.Status == "beyond_target":
+		case "beyond_target":
 			byLook["beyond"] = append(byLook["beyond"], p.Point)
-		case p.Status == "too_far", p.Status == "unreachable":
+		case "too_far", "unreachable":
 			byLook["left-out"] = append(byLook["left-out"], p.Point)
 		}
 	}

@@ -38,14 +38,14 @@ func target(q *store.ReportQuery) (value float64, m measure, exists bool) {
 }
 
 func headline(a *answer, words vocabulary) string {
-	if left := a.count("client", "outlier"); left > 0 {
+	if left := a.clientsMarked("outlier"); left > 0 {
 		return result(a.ReportQuery, words) + ", leaving out " + outliers.count(left)
 	}
 	return result(a.ReportQuery, words)
 }
 
 func result(q *store.ReportQuery, words vocabulary) string {
-	m, servers := costMeasure(q), words.Server.with("new").count(len(q.Locations))
+	m, servers := costMeasure(q), words.Server.asNew().count(len(q.Locations))
 	if value, within, exists := target(q); exists {
 		if q.TargetMet {
 			return fmt.Sprintf("With %s, every %s is within %s", servers, words.Client.One, targetText(value, within))
@@ -77,7 +77,7 @@ func figures(a *answer, words vocabulary) []figure {
 	if m.weighted {
 		scope = append(scope, m.fullUnit())
 	}
-	if left := a.count("client", "outlier"); left > 0 {
+	if left := a.clientsMarked("outlier"); left > 0 {
 		scope = append(scope, "without "+outliers.count(left))
 	}
 	all := []figure{{"Worst " + m.name() + " today", m.text(a.CostBefore), strings.Join(scope, ", "), "before"}}
@@ -85,7 +85,7 @@ func figures(a *answer, words vocabulary) []figure {
 		if share := gain(a.ReportQuery); share > 0 {
 			scope = append(scope, percent(share)+" less")
 		}
-		all = append(all, figure{"With " + words.Server.with("new").count(len(a.Locations)), m.text(a.CostAfter), strings.Join(scope, ", "), "after"})
+		all = append(all, figure{"With " + words.Server.asNew().count(len(a.Locations)), m.text(a.CostAfter), strings.Join(scope, ", "), "after"})
 	}
 	if value, within, exists := target(a.ReportQuery); exists {
 		all = append(all, targetFigure(a, "Target of "+targetText(value, within), words))
@@ -106,9 +106,10 @@ func gain(q *store.ReportQuery) float64 {
 	return max(0, 1-q.CostAfter/q.CostBefore)
 }
 
-func (a *answer) count(kind, status string) (n int) {
+// clientsMarked counts the clients with a status of olq.query_points.
+func (a *answer) clientsMarked(status string) (n int) {
 	for _, p := range a.points {
-		if p.Kind == kind && p.Status == status {
+		if p.Kind == "client" && p.Status == status {
 			n++
 		}
 	}
@@ -137,7 +138,7 @@ func targetFigure(a *answer, name string, words vocabulary) figure {
 		return figure{name, "Met", "", "good"}
 	}
 	f := figure{name, "Not met", "", "caution"}
-	if beyond := a.count("client", "beyond_target"); beyond > 0 {
+	if beyond := a.clientsMarked("beyond_target"); beyond > 0 {
 		f.Detail = words.Client.count(beyond) + " beyond it"
 	}
 	return f
@@ -164,7 +165,7 @@ func locationTable(q *store.ReportQuery, words vocabulary, limit int) *table {
 	}
 	m := costMeasure(q)
 	t := &table{
-		Caption: fmt.Sprintf("Query %d: %s", q.ID, words.Server.with("new").count(len(q.Locations))),
+		Caption: fmt.Sprintf("Query %d: %s", q.ID, words.Server.asNew().count(len(q.Locations))),
 		Header: []string{"No.", "Site", "Latitude", "Longitude", "Edge", "Along it",
 			capital(words.Client.Many) + " served", "Their weight", "Worst " + m.name()},
 	}

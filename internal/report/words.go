@@ -21,9 +21,7 @@ func parseNoun(text, fallback string) noun {
 	return noun{one, cmp.Or(many, one+"s")}
 }
 
-func (n noun) with(adjective string) noun {
-	return noun{adjective + " " + n.One, adjective + " " + n.Many}
-}
+func (n noun) asNew() noun { return noun{"new " + n.One, "new " + n.Many} }
 
 func (n noun) count(howMany int) string {
 	switch howMany {
