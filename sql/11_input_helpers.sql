@@ -101,9 +101,9 @@ BEGIN
         ) sample;
     END IF;
     IF rate IS NULL THEN
-        PERFORM olq._refuse_input(
-            format('a road of network %L has no cost, and its length cannot be turned into %L', network.name, network.cost_unit),
-            'Give it a cost, or use a cost_unit of length or time: m, km, ft, mi, s, min or h.');
+        RAISE invalid_parameter_value USING
+            MESSAGE = format('a road of network %L has no cost, and its length cannot be turned into %L', network.name, network.cost_unit),
+            HINT = 'Give it a cost, or use a cost_unit of length or time: m, km, ft, mi, s, min or h.';
     END IF;
     RETURN rate;
 END

@@ -42,7 +42,9 @@ DECLARE
     dropped bigint;
 BEGIN
     IF layer IS NULL OR layer NOT IN ('clients', 'servers', 'sites') THEN
-        PERFORM olq._refuse_input(format('%L is not a layer of points', layer), 'Use clients, servers or sites.');
+        RAISE invalid_parameter_value USING
+            MESSAGE = format('%L is not a layer of points', layer),
+            HINT = 'Use clients, servers or sites.';
     END IF;
     EXECUTE format('DELETE FROM olq.%I WHERE network = $1 AND set_name = $2', layer) USING network, set_name;
     GET DIAGNOSTICS dropped = ROW_COUNT;
@@ -61,15 +63,21 @@ BEGIN
     NEW.tolerance_m := coalesce(NEW.tolerance_m, 0.5);
     NEW.node_crossings := coalesce(NEW.node_crossings, false);
     IF coalesce(btrim(NEW.name), '') = '' THEN
-        PERFORM olq._refuse_input('a network needs a name', 'Give it one, such as ''city''.');
+        RAISE invalid_parameter_value USING
+            MESSAGE = 'a network needs a name',
+            HINT = 'Give it one, such as ''city''.';
     ELSIF btrim(NEW.cost_unit) = '' THEN
-        PERFORM olq._refuse_input(format('the cost_unit of network %L is blank', NEW.name), 'Name a unit, such as m or s.');
+        RAISE invalid_parameter_value USING
+            MESSAGE = format('the cost_unit of network %L is blank', NEW.name),
+            HINT = 'Name a unit, such as m or s.';
     ELSIF NEW.tolerance_m NOT BETWEEN 0 AND 1000 THEN
-        PERFORM olq._refuse_input(format('tolerance_m of network %L is %s', NEW.name, NEW.tolerance_m),
-                                  'Give between 0 and 1000 metres.');
+        RAISE invalid_parameter_value USING
+            MESSAGE = format('tolerance_m of network %L is %s', NEW.name, NEW.tolerance_m),
+            HINT = 'Give between 0 and 1000 metres.';
     ELSIF NOT (NEW.default_speed_kmh > 0 AND NEW.default_speed_kmh < 'Infinity') THEN
-        PERFORM olq._refuse_input(format('default_speed_kmh of network %L is %s', NEW.name, NEW.default_speed_kmh),
-                                  'Give a finite speed above 0.');
+        RAISE invalid_parameter_value USING
+            MESSAGE = format('default_speed_kmh of network %L is %s', NEW.name, NEW.default_speed_kmh),
+            HINT = 'Give a finite speed above 0.';
     END IF;
     RETURN NEW;
 END

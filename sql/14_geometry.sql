@@ -48,8 +48,9 @@ BEGIN
     IF ST_IsEmpty(shape) THEN
         RETURN NULL;
     ELSIF srid = 0 THEN
-        PERFORM olq._refuse_input(format('%s has SRID 0, so its coordinate system is unknown', label),
-            'Label it with ST_SetSRID(geom, <EPSG code>); longitude and latitude are 4326.');
+        RAISE invalid_parameter_value USING
+            MESSAGE = format('%s has SRID 0, so its coordinate system is unknown', label),
+            HINT = 'Label it with ST_SetSRID(geom, <EPSG code>); longitude and latitude are 4326.';
     END IF;
     shape := ST_Force2D(shape);
     IF GeometryType(shape) NOT IN ('POINT', 'LINESTRING') THEN
@@ -61,11 +62,11 @@ BEGIN
     -- A NaN in mid-line does not show in the bounds, but does in the length.
     IF NOT (ST_XMin(shape) >= -180 AND ST_XMax(shape) <= 180 AND ST_YMin(shape) >= -90 AND ST_YMax(shape) <= 90
             AND ST_Length(shape) + ST_Perimeter(shape) < 'Infinity') THEN
-        PERFORM olq._refuse_input(
-            format('%s is labelled SRID %s, but its coordinates (%s, %s) are not longitude and latitude in degrees',
-                   label, srid, ST_XMax(shape), ST_YMax(shape)),
-            'If they are metres or feet, give the true CRS with ST_SetSRID(geom, <EPSG code>). '
-            'If latitude comes first, use ST_FlipCoordinates(geom).');
+        RAISE invalid_parameter_value USING
+            MESSAGE = format('%s is labelled SRID %s, but its coordinates (%s, %s) are not longitude and latitude in degrees',
+                             label, srid, ST_XMax(shape), ST_YMax(shape)),
+            HINT = 'If they are metres or feet, give the true CRS with ST_SetSRID(geom, <EPSG code>). '
+                   'If latitude comes first, use ST_FlipCoordinates(geom).';
     END IF;
     RETURN shape;
 END

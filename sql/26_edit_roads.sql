@@ -15,13 +15,17 @@ DECLARE
 BEGIN
     road.geom := olq._lines_of(shape);
     IF shape IS NOT NULL AND road.geom IS NULL THEN
-        PERFORM olq._refuse_input(format('the geometry of %s is a %s, not a line', label, GeometryType(shape)), 'Draw a line.');
+        RAISE invalid_parameter_value USING
+            MESSAGE = format('the geometry of %s is a %s, not a line', label, GeometryType(shape)),
+            HINT = 'Draw a line.';
     ELSIF road.geom IS NULL AND num_nulls(road.source, road.target, road.cost) > 0 THEN
-        PERFORM olq._refuse_input(format('%s has no geometry, and not all of source, target and cost', label),
-                                  'Give it a line, or those three.');
+        RAISE invalid_parameter_value USING
+            MESSAGE = format('%s has no geometry, and not all of source, target and cost', label),
+            HINT = 'Give it a line, or those three.';
     ELSIF NOT abs(road.cost) < 'Infinity' OR NOT abs(road.reverse_cost) < 'Infinity' THEN
-        PERFORM olq._refuse_input(format('cost or reverse_cost of %s is NaN or infinite', label),
-                                  'Give a finite cost; a negative one closes that direction.');
+        RAISE invalid_parameter_value USING
+            MESSAGE = format('cost or reverse_cost of %s is NaN or infinite', label),
+            HINT = 'Give a finite cost; a negative one closes that direction.';
     END IF;
     IF ST_NumGeometries(road.geom) > 1 AND num_nulls(road.source, road.target) = 0 THEN
         road.geom := ST_LineMerge(road.geom);

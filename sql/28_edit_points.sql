@@ -22,8 +22,9 @@ DECLARE
     line geometry;
 BEGIN
     IF (fraction BETWEEN 0 AND 1) IS NOT TRUE THEN
-        PERFORM olq._refuse_input(format('fraction of %s is %s', label, coalesce(fraction::text, 'NULL')),
-                                  'With an edge_id, give the share of the edge''s length from its source, from 0 to 1.');
+        RAISE invalid_parameter_value USING
+            MESSAGE = format('fraction of %s is %s', label, coalesce(fraction::text, 'NULL')),
+            HINT = 'With an edge_id, give the share of the edge''s length from its source, from 0 to 1.';
     END IF;
     SELECT e.geom INTO line FROM olq.edges e WHERE (e.network, e.id) = ($1, $2) FOR KEY SHARE;
     IF NOT FOUND THEN
@@ -64,7 +65,9 @@ BEGIN
     ELSIF NEW.geom IS NOT NULL THEN
         NEW.fraction := NULL;
     ELSE
-        PERFORM olq._refuse_input(format('%s has no place', label), 'Give it a geometry, or an edge_id and a fraction.');
+        RAISE invalid_parameter_value USING
+            MESSAGE = format('%s has no place', label),
+            HINT = 'Give it a geometry, or an edge_id and a fraction.';
     END IF;
     NEW.fid := coalesce(NEW.fid, nextval(format('olq.%s_fid_seq', layer)));
     NEW.id := coalesce(CASE WHEN NOT copied THEN NEW.id END, OLD.id, olq._next_id(layer, NEW.network, NEW.set_name));
@@ -80,9 +83,9 @@ BEGIN
     IF TG_OP = 'INSERT' AND NEW.weight IS NULL THEN
         NEW.weight := 1;
     ELSE
-        PERFORM olq._refuse_input(
-            format('weight of %s is %s', olq._row_label('client', NEW.network, NEW.id), coalesce(NEW.weight::text, 'NULL')),
-            'Give a finite weight; 0 leaves a client out, as does coalesce(weight, 0) for NULL.');
+        RAISE invalid_parameter_value USING
+            MESSAGE = format('weight of %s is %s', olq._row_label('client', NEW.network, NEW.id), coalesce(NEW.weight::text, 'NULL')),
+            HINT = 'Give a finite weight; 0 leaves a client out, as does coalesce(weight, 0) for NULL.';
     END IF;
     RETURN NEW;
 END

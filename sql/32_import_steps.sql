@@ -51,9 +51,9 @@ BEGIN
     IF kind = 'skipped' THEN
         EXECUTE 'DELETE FROM pg_temp._olq_rows WHERE ' || condition;
         IF NOT EXISTS (SELECT FROM pg_temp._olq_rows) THEN
-            PERFORM olq._refuse_input(
-                format('no row of the source has %s', CASE layer WHEN 'edges' THEN 'a line' ELSE 'a place' END),
-                'Check that it is the right layer, and that its geometry is filled in. Nothing was changed.');
+            RAISE invalid_parameter_value USING
+                MESSAGE = format('no row of the source has %s', CASE layer WHEN 'edges' THEN 'a line' ELSE 'a place' END),
+                HINT = 'Check that it is the right layer, and that its geometry is filled in. Nothing was changed.';
         END IF;
     END IF;
 END

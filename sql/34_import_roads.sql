@@ -13,10 +13,13 @@ CREATE OR REPLACE FUNCTION olq._check_road_columns(columns jsonb)
 RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 BEGIN
     IF NOT (columns ? 'geom' OR columns ?& '{source, target, cost}') THEN
-        PERFORM olq._refuse_input('the source has no geometry, and not all of source, target and cost',
-            'Select a line geometry, or those three columns; AS gives a column the name.');
+        RAISE invalid_parameter_value USING
+            MESSAGE = 'the source has no geometry, and not all of source, target and cost',
+            HINT = 'Select a line geometry, or those three columns; AS gives a column the name.';
     ELSIF columns ? 'reverse_cost' AND NOT columns ? 'cost' THEN
-        PERFORM olq._refuse_input('the source has reverse_cost but no cost', 'Select both, or neither to cost roads by length.');
+        RAISE invalid_parameter_value USING
+            MESSAGE = 'the source has reverse_cost but no cost',
+            HINT = 'Select both, or neither to cost roads by length.';
     END IF;
 END
 $$;
@@ -161,10 +164,12 @@ DECLARE
     columns jsonb;
     was_bulk boolean;
     stored bigint;
+    cure text;
 BEGIN
     IF cardinality(taken) > 0 AND cost_unit <> settings.cost_unit THEN
-        PERFORM olq._refuse_input(format('network %L is costed in %s, not %s', network, settings.cost_unit, cost_unit),
-                                  'Convert the costs, or replace the roads instead of appending.');
+        RAISE invalid_parameter_value USING
+            MESSAGE = format('network %L is costed in %s, not %s', network, settings.cost_unit, cost_unit),
+            HINT = 'Convert the costs, or replace the roads instead of appending.';
     END IF;
     -- Added roads follow the network's settings; roads that replace it start from the defaults.
     UPDATE olq.networks n
@@ -204,6 +209,10 @@ BEGIN
         RAISE WARNING 'the source has no rows, so no road was stored';
     END IF;
     RETURN stored;
+EXCEPTION WHEN invalid_parameter_value THEN
+    -- Raised afresh, to be shown without the call stack.
+    GET STACKED DIAGNOSTICS cure = PG_EXCEPTION_HINT;
+    RAISE invalid_parameter_value USING MESSAGE = SQLERRM, HINT = cure;
 END
 $$;
 COMMENT ON FUNCTION olq.import_roads IS

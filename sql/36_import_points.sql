@@ -4,8 +4,9 @@ CREATE OR REPLACE FUNCTION olq._check_staged_points(columns jsonb)
 RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 BEGIN
     IF NOT (columns ? 'geom' OR columns ?& '{edge_id, fraction}') THEN
-        PERFORM olq._refuse_input('the source has no geometry, and not both edge_id and fraction',
-            'Select one or the other. ST_SetSRID(ST_Point(lon, lat), 4326) makes a geometry of coordinates.');
+        RAISE invalid_parameter_value USING
+            MESSAGE = 'the source has no geometry, and not both edge_id and fraction',
+            HINT = 'Select one or the other. ST_SetSRID(ST_Point(lon, lat), 4326) makes a geometry of coordinates.';
     END IF;
     IF columns ? 'weight' THEN
         PERFORM olq._refuse_rows('weight IS NULL', 'weight is NULL in %s',
@@ -59,9 +60,12 @@ DECLARE
     columns jsonb;
     was_bulk boolean;
     stored bigint;
+    cure text;
 BEGIN
     IF btrim(set_name) = '' THEN
-        PERFORM olq._refuse_input('set_name is blank', 'Name the set, or leave the argument out for ''default''.');
+        RAISE invalid_parameter_value USING
+            MESSAGE = 'set_name is blank',
+            HINT = 'Name the set, or leave the argument out for ''default''.';
     END IF;
     PERFORM olq._begin_import(network);
     columns := (olq._stage(source, '{name, edge_id, fraction}'::text[] || CASE WHEN weighted THEN ARRAY['weight'] END, caller_path)).columns;
@@ -90,6 +94,10 @@ BEGIN
         PERFORM olq._warn_of_lost_points(network, layer, set_name);
     END IF;
     RETURN stored;
+EXCEPTION WHEN invalid_parameter_value THEN
+    -- Raised afresh, to be shown without the call stack.
+    GET STACKED DIAGNOSTICS cure = PG_EXCEPTION_HINT;
+    RAISE invalid_parameter_value USING MESSAGE = SQLERRM, HINT = cure;
 END
 $$;
 

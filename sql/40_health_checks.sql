@@ -142,10 +142,13 @@ BEGIN
     IF NOT EXISTS (SELECT FROM olq.networks WHERE name = network) THEN
         PERFORM olq._refuse_network(network);
     ELSIF (near_m BETWEEN 0 AND 1000 AND far_m BETWEEN 0 AND 100000 AND fragment_share BETWEEN 0 AND 1) IS NOT TRUE THEN
-        PERFORM olq._refuse_input(format('near_m is %s, far_m %s and fragment_share %s', near_m, far_m, fragment_share),
-                                  'Give near_m from 0 to 1000, far_m from 0 to 100000, and fragment_share from 0 to 1.');
+        RAISE invalid_parameter_value USING
+            MESSAGE = format('near_m is %s, far_m %s and fragment_share %s', near_m, far_m, fragment_share),
+            HINT = 'Give near_m from 0 to 1000, far_m from 0 to 100000, and fragment_share from 0 to 1.';
     ELSIF (direction IN ('to_clients', 'from_clients')) IS NOT TRUE THEN
-        PERFORM olq._refuse_input(format('%L is no direction', direction), 'Use to_clients or from_clients.');
+        RAISE invalid_parameter_value USING
+            MESSAGE = format('%L is no direction', direction),
+            HINT = 'Use to_clients or from_clients.';
     END IF;
     PERFORM olq._refuse_input(format('network %L has no set of %s named %L', network, asked.layer, asked.name), 'Check its spelling.')
     FROM (VALUES ('clients', client_set), ('servers', server_set), ('sites', site_set)) asked (layer, name)
