@@ -8,8 +8,12 @@ import (
 	"olq/internal/engine/instance"
 )
 
-// countingShare of the time may go to the count, which leaves some for placing that many well.
-const countingShare = 0.85
+const (
+	// countingShare of the time may go to the count, which leaves some for placing that many well.
+	countingShare = 0.85
+	// overCapBudget bounds the work on a count already known to exceed the cap.
+	overCapBudget = 1e9
+)
 
 // cover finds the fewest servers that meet the target, and then the lowest worst cost for that many.
 //
@@ -18,13 +22,9 @@ const countingShare = 0.85
 func (r *run) cover(in *instance.Instance, target Target, outliers int) Answer {
 	hopeless := beyondHope(in, target)
 	spent := min(outliers, len(hopeless))
-	places, needs := r.fewest(goal{in: in.Without(hopeless), target: &target, skip: outliers - spent})
-	if in.K >= 0 && len(places) > in.K || places == nil {
-		answer := r.minMax(goal{in: in, skip: outliers}, max(in.K, 0), nil, 0)
-		if answer.Needed == 0 {
-			answer.CountLowerBound, answer.CountOpen = needs, in.K < 0 || needs <= in.K
-		}
-		return answer
+	places, needs, met := r.fewest(goal{in: in.Without(hopeless), target: &target, skip: outliers - spent})
+	if !met || in.K >= 0 && len(places) > in.K {
+		return r.missTarget(goal{in: in, skip: outliers}, places, needs)
 	}
 	g := goal{in: in.Without(hopeless[:spent]), target: &target, skip: outliers - spent}
 	places, abandoned := r.reachHopeless(g, places, hopeless[spent:])
@@ -53,22 +53,42 @@ func beyondHope(in *instance.Instance, target Target) []int32 {
 	return clients
 }
 
+// missTarget gives the lowest worst cost for the cap on the count. With no cap, time has run out,
+// and the places built so far must do.
+func (r *run) missTarget(g goal, places []instance.Place, needs int) Answer {
+	k := len(places)
+	if g.in.K >= 0 {
+		p := newPolisher(r.grace, g, g.in.NewField())
+		k, places = g.in.K, p.addSpare(nil, g.in.K)
+		p.field.Release()
+	}
+	answer := r.minMax(g, k, places, 0)
+	if answer.Needed == 0 {
+		answer.CountLowerBound, answer.CountOpen = needs, g.in.K < 0 || needs <= k
+	}
+	return answer
+}
+
 // fewest returns the fewest places found that meet the goal's limits, and a bound on their number.
-// The places are nil if time ran out before there were any.
-func (r *run) fewest(g goal) (places []instance.Place, needs int) {
+// If time runs out before any do, it returns those built so far.
+func (r *run) fewest(g goal) (places []instance.Place, needs int, met bool) {
 	clock, cancel := r.share(countingShare)
 	defer cancel()
 	s := newSolver(clock, g, 0, &r.counters)
 	defer s.release()
 	s.counting = true
-	s.offer([]instance.Place{})
-	if s.upper > 0 {
-		s.lower = 1
+	s.onBounds = func(lower, _ float64) {
+		if g.in.K >= 0 && lower > float64(g.in.K) {
+			s.budget = min(s.budget, r.work+overCapBudget)
+		}
 	}
-	if !math.IsInf(s.upper, 1) {
-		s.bisect(0)
+	places, _ = s.fill(nil, unbounded, math.MaxInt)
+	if s.consider(places); math.IsInf(s.upper, 1) {
+		return places, 1, false
 	}
-	return s.best, int(s.lower)
+	s.raise(min(s.upper, 1))
+	s.bisect(0)
+	return s.best, int(s.lower), true
 }
 
 // reachHopeless tries to reach, with no more servers, the hopeless clients that places do not.

@@ -1,6 +1,7 @@
 package exact
 
 import (
+	"context"
 	"math"
 	"testing"
 
@@ -9,16 +10,32 @@ import (
 	"olq/internal/engine/oracle"
 )
 
-func TestATightMemoryBudgetKeepsAnswersHonest(t *testing.T) {
-	defer func(was int) { maxEntries = was }(maxEntries)
+func grid(t *testing.T, servers, k int) *instance.Instance {
+	t.Helper()
 	c := oracle.Grid(2, 24)
 	g := c.Graph()
 	client := func(id int) (graph.Point, float64) { return c.Clients[id].Point, 1 }
-	b, err := instance.NewBaseline(t.Context(), g, len(c.Clients), client, nil)
+	b, err := instance.NewBaseline(t.Context(), g, len(c.Clients), client, c.Servers[:servers])
 	if err != nil {
 		t.Fatal(err)
 	}
-	in := instance.New(b, instance.NewAllowed(g, c.Spans), 4)
+	return instance.New(b, instance.NewAllowed(g, c.Spans), k)
+}
+
+func TestATargetWithNoTimeAtAllClaimsNothing(t *testing.T) {
+	ended, cancel := context.WithCancel(t.Context())
+	cancel()
+	for _, k := range []int{-1, 5} {
+		answer := Solve(ended, grid(t, 2, k), Options{Grace: ended, Target: &Target{Value: 40}})
+		if !answer.CountOpen || answer.CountLowerBound != 1 || answer.Needed > 0 {
+			t.Errorf("k = %d: %+v", k, answer)
+		}
+	}
+}
+
+func TestATightMemoryBudgetKeepsAnswersHonest(t *testing.T) {
+	defer func(was int) { maxEntries = was }(maxEntries)
+	in := grid(t, 0, 4)
 	optimum := in.Evaluate(Solve(t.Context(), in, Options{Grace: t.Context()}).Points)
 
 	maxEntries = 2200
