@@ -15,7 +15,11 @@ import (
 )
 
 // grace is how long past the time limit a first answer may take to appear, or the last to be tidied.
-const grace = 450 * time.Millisecond
+// A larger graph gets less, since measuring the result may still take a search of all of it.
+func grace(vertices int) time.Duration {
+	const most, least, perVertex = 450 * time.Millisecond, 150 * time.Millisecond, 250 * time.Nanosecond
+	return max(most-time.Duration(vertices)*perVertex, least)
+}
 
 // Solve answers a problem. At the time limit it returns the best answer so far; if ctx ends, its error.
 func Solve(ctx context.Context, p Problem) (*Result, error) {
@@ -27,7 +31,7 @@ func Solve(ctx context.Context, p Problem) (*Result, error) {
 		var stopSearching, stopTidying context.CancelFunc
 		searching, stopSearching = context.WithTimeout(ctx, p.TimeLimit)
 		defer stopSearching()
-		tidying, stopTidying = context.WithTimeout(ctx, p.TimeLimit+grace)
+		tidying, stopTidying = context.WithTimeout(ctx, p.TimeLimit+grace(p.Baseline.data.Graph.VertexCount()))
 		defer stopTidying()
 	}
 	in := instance.New(p.Baseline.data, p.Allowed.data, p.K)
@@ -98,6 +102,9 @@ func (p Problem) dispatch(searching, tidying context.Context, in *instance.Insta
 	quiet := *in // approx's bounds do not hold with outliers
 	quiet.OnBounds = func(float64, float64) {}
 	o.Start = paper.Approx(tidying, &quiet)
+	if tidying.Err() != nil && p.Outliers == 0 && len(o.Start.Points) < p.K {
+		return exact.Answer{Outcome: o.Start} // with servers to spare, it has reached everybody
+	}
 	if p.Algorithm == "" || p.Algorithm == Exact {
 		return exact.Solve(searching, in, o)
 	}
