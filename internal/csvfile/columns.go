@@ -4,11 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
-	"unicode"
-
-	"golang.org/x/text/unicode/norm"
 
 	"olq/internal/layer"
 )
@@ -101,7 +97,7 @@ func bindColumns(titles []string, options Options) (columns, error) {
 	if err != nil {
 		return nil, err
 	}
-	bound := columns{}
+	bound, byTitle := columns{}, indexTitles(available)
 	if options.Export != nil && options.Export.GeometryFirst {
 		bound[Geometry] = &column{field: Geometry, title: "the layer's own"}
 	}
@@ -110,7 +106,7 @@ func bindColumns(titles []string, options Options) (columns, error) {
 			strings.EqualFold(options.Columns[ID], export.FeatureIDName) {
 			continue // the feature's number is the id where no column is
 		}
-		index, err := findColumn(field, available, options)
+		index, err := findColumn(field, byTitle, options)
 		if err != nil {
 			return nil, err
 		}
@@ -137,7 +133,7 @@ func withoutIgnored(titles []string, options Options) ([]string, error) {
 		available[len(available)-1] = ""
 	}
 	for _, name := range options.Ignore {
-		matches := matching(titles, name)
+		matches := indexTitles(titles).matching(name)
 		if len(matches) == 0 {
 			return nil, fmt.Errorf("--ignore names %s, but the columns are %s", quote(name), listTitles(available))
 		}
@@ -149,14 +145,14 @@ func withoutIgnored(titles []string, options Options) ([]string, error) {
 }
 
 // findColumn returns -1 for a field that the file does not have.
-func findColumn(field Field, titles []string, options Options) (int, error) {
-	asked := options.Columns[field]
+func findColumn(field Field, byTitle titleIndex, options Options) (int, error) {
+	titles, asked := byTitle.titles, options.Columns[field]
 	names := []string{asked}
 	if asked == "" {
 		names = usualNames(field, options)
 	}
 	for _, name := range names {
-		matches := matching(titles, name)
+		matches := byTitle.matching(name)
 		if exact := slices.DeleteFunc(slices.Clone(matches), func(i int) bool { return titles[i] != asked }); len(exact) == 1 {
 			return exact[0], nil
 		}
@@ -181,50 +177,6 @@ func usualNames(field Field, options Options) []string {
 		return names
 	}
 	return slices.Concat(names[degreeNames[field]:], names[:degreeNames[field]])
-}
-
-// matching finds a name among the titles, failing that among the titles less a unit in brackets.
-func matching(titles []string, name string) []int {
-	var whole, lessUnit []int
-	wanted := fold(name)
-	for index, title := range titles {
-		stem, _, _ := strings.Cut(strings.ReplaceAll(norm.NFKC.String(title), "[", "("), "(")
-		switch {
-		case title == "":
-		case title == name, wanted != "" && fold(title) == wanted:
-			whole = append(whole, index)
-		case wanted != "" && fold(stem) == wanted:
-			lessUnit = append(lessUnit, index)
-		}
-	}
-	if len(whole) > 0 {
-		return whole
-	}
-	return lessUnit
-}
-
-// fold makes "Edge ID", "edge_id" and "EdgeId" the same.
-func fold(title string) string {
-	const longestTitle = 256
-	if len(title) > longestTitle {
-		return ""
-	}
-	return strings.Map(func(r rune) rune {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) {
-			return unicode.ToLower(r)
-		}
-		return -1
-	}, norm.NFKC.String(title))
-}
-
-func isUsualName(title string) bool {
-	folded := fold(title)
-	for _, rule := range fieldRules {
-		if slices.Contains(rule.usualNames, folded) {
-			return true
-		}
-	}
-	return false
 }
 
 // dropHalfPairs forgets a column that means nothing alone: "source" often says where data came from.
@@ -276,33 +228,6 @@ func (c columns) checkEnough(kind layer.Kind, titles []string) error {
 	}
 	return fmt.Errorf("%s need lon and lat, x and y, a WKT column, or edge_id and fraction, but the columns are %s; "+
 		"name them with --x and --y, or --geometry", kind, listTitles(titles))
-}
-
-func listTitles(titles []string) string {
-	const most = 40
-	var quoted []string
-	for _, title := range titles {
-		if len(quoted) == most {
-			quoted = append(quoted, "...")
-			break
-		}
-		if title != "" {
-			quoted = append(quoted, quote(title))
-		}
-	}
-	if len(quoted) == 0 {
-		return "unnamed"
-	}
-	return strings.Join(quoted, ", ")
-}
-
-// quote makes a user's text safe and short enough for a message.
-func quote(text string) string {
-	const longest = 60
-	if len(text) > longest {
-		text = strings.ToValidUTF8(text[:longest], "") + "..."
-	}
-	return strconv.Quote(text)
 }
 
 // describeColumns says which column was taken for what, and which were left.

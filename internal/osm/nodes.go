@@ -16,7 +16,7 @@ const unitsPerDegree = 1e7
 var nowhere = position{lon: math.MinInt32}
 
 func positionOf(node int64, lon, lat float64) (position, error) {
-	if !(math.Abs(lon) <= 180 && math.Abs(lat) <= 90) { //nolint:staticcheck // written so that NaN fails too
+	if !(math.Abs(lon) <= 180 && math.Abs(lat) <= 90) { // written so that NaN fails too
 		return nowhere, damaged(fmt.Errorf("node %d lies at longitude %v, latitude %v", node, lon, lat))
 	}
 	return position{int32(math.Round(lon * unitsPerDegree)), int32(math.Round(lat * unitsPerDegree))}, nil
