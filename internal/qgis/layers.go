@@ -21,6 +21,10 @@ const (
 	usedServersID   = "olq_servers_used"
 )
 
+func pointLayerID(table string, index int) string {
+	return fmt.Sprintf("olq_input_%s_%d", table, index+1)
+}
+
 // shownAnswer is an expression for a value of olq.map_captions, for the query on the map.
 func shownAnswer(expression string) string {
 	return fmt.Sprintf(`aggregate('%s', 'array_agg', %s, "status" = 'done')[0]`, captionsID, expression)
@@ -82,7 +86,7 @@ func (p Project) pointLayers(table, title string, s style) []layer {
 			name += ": " + set
 		}
 		layers[i] = layer{
-			id: fmt.Sprintf("olq_input_%s_%d", table, i+1), name: name, table: table, shape: "Point",
+			id: pointLayerID(table, i), name: name, table: table, shape: "Point",
 			filter: p.inNetwork() + ` AND "set_name" = ` + sqlText(set),
 			style:  s, form: pointForm(table, p.Network, set), hidden: !p.startsVisible(table, set),
 		}

@@ -41,16 +41,19 @@ func (p Project) printLayout() element {
 		p.pageMap("before", left, areasID, usedServersID, clientsBeforeID, roadsID),
 		p.pageMap("after", right, areasID, locationsID, usedServersID, criticalID, routesID, leftOutID, clientsAfterID, roadsID),
 		pageText("scale title", frame{left.x, 178, left.width, 5}, "Clients, by cost", font{7.5, ink, true}),
-		legend("before", frame{left.x, 182, left.width, 15}, costLegend()),
-		legend("after", frame{right.x, 178, right.width, 20},
+		legend("costs", frame{left.x, 180, left.width, 15}, attrs{"map_uuid": "before", "columnCount": 3, "minSymbolSize": 2.4}, costLegend()),
+		legend("symbols", frame{right.x, 178, 70, 18}, attrs{"map_uuid": "after"},
 			legendEntry(locationsID, "New server"),
-			legendEntry(usedServersID, "Existing server"),
+			legendEntry(pointLayerID("servers", 0), "Existing server"),
 			legendEntry(criticalID, "Worst-served client"),
 			legendEntry(routesID, "Its route"),
-			legendEntry(roadsID, "Roads"),
-			legendEntry(leftOutID, "Left out"),
-			legendEntry(areasID, "Area")),
-		scaleBar("before", frame{247, 197, 40, 8}),
+			legendEntry(roadsID, "Roads")),
+		// A legend can list just what a map shows, by testing every feature. That takes minutes
+		// for a state's roads and clients, so it is given an unseen map without them.
+		p.pageMap("exceptions", right, leftOutID, areasID).set("visibility", false),
+		legend("exceptions", frame{right.x + 72, 178, 64, 18}, attrs{"map_uuid": "exceptions", "legendFilterByMap": true},
+			legendEntry(leftOutID, "Left out"), legendEntry(areasID, "Area")),
+		scaleBar("before", frame{244, 197, 40, 8}),
 		pageText("credit", frame{10, 200, 230, 5}, creditText, font{7, grey, false}),
 	)
 }
@@ -83,8 +86,7 @@ func (p Project) pageMap(id string, at frame, layerIDs ...string) element {
 			el("qgis", attrs{"labelsEnabled": true}, serversStyle.xml()...))))
 }
 
-// legend lists only the symbols that its map shows.
-func legend(mapID string, at frame, entries ...element) element {
+func legend(id string, at frame, settings attrs, entries ...element) element {
 	styles := el("styles", nil)
 	for _, part := range []struct {
 		name       string
@@ -94,19 +96,19 @@ func legend(mapID string, at frame, entries ...element) element {
 		styles = styles.with(el("style", attrs{"name": part.name, "alignment": 1, "marginTop": part.top, "marginLeft": part.start},
 			el("styleFont", attrs{"description": f.description()})))
 	}
-	return item(legendItem, mapID+" legend", at,
-		attrs{
-			"map_uuid": mapID, "legendFilterByMap": true, "resizeToContents": true, "columnCount": 3, "splitLayer": true,
-			"columnSpace": 4, "boxSpace": 0.5, "symbolWidth": 6, "symbolHeight": 3, "maxSymbolSize": 4.5,
-		},
-		styles, el("layer-tree-group", nil, entries...))
+	all := attrs{
+		"resizeToContents": true, "columnCount": 2, "splitLayer": true, "columnSpace": 3, "boxSpace": 0.5,
+		"symbolWidth": 5, "symbolHeight": 3, "maxSymbolSize": 4,
+	}
+	maps.Copy(all, settings)
+	return item(legendItem, id+" legend", at, all, styles, el("layer-tree-group", nil, entries...))
 }
 
 func legendEntry(layerID, title string, labels ...string) element {
 	settings := attrs{"legend/title-label": title, "legend/title-style": "hidden"}
 	for i, text := range labels {
 		settings["legend/label-"+strconv.Itoa(i)] = text
-		settings["legend/column-break-"+strconv.Itoa(i)] = i > 0 && i%2 == 0
+		settings["legend/column-break-"+strconv.Itoa(i)] = i > 0 && i%3 == 0
 	}
 	return el("layer-tree-layer", attrs{"id": layerID, "name": title, "checked": "Qt::Checked"},
 		el("customproperties", nil, option(settings)))
@@ -114,14 +116,14 @@ func legendEntry(layerID, title string, labels ...string) element {
 
 // costLegend gives the classes of cost in the answer's own figures.
 func costLegend() element {
-	limit := func(class int) string {
-		return "[% " + shownAnswer(fmt.Sprintf(`"class_limits"[%d]`, class)) + " %]"
+	limit := func(fifth int) string {
+		return "[% " + shownAnswer(fmt.Sprintf(`"class_limits"[%d]`, fifth)) + " %]"
 	}
 	var labels []string
-	for class := range costColours {
-		labels = append(labels, "Up to "+limit(class))
+	for fifth := range costColours {
+		labels = append(labels, "Up to "+limit(fifth))
 	}
-	return legendEntry(clientsBeforeID, "Clients", append(labels, "Over "+limit(len(costColours)-1))...)
+	return legendEntry(clientsBeforeID, "Clients", append(labels, "Over "+limit(len(costColours)-1), "Out of reach")...)
 }
 
 func scaleBar(mapID string, at frame) element {

@@ -22,32 +22,31 @@ var costColours = [...]string{
 	"190,226,160,255", "120,200,170,255", "62,165,196,255", "40,110,178,255", "34,52,140,255",
 }
 
-// dot is a client: small enough to tell houses apart in a region, larger in a town or a legend.
+// dot is a client: 120 m across, but no less than 0.7 mm in a region nor more than 2.4 mm in a street.
 func dot(colour string) symbol {
-	layer := marker("circle", colour, 2, clearFill, 0)
-	layer.size = "if(@legend_column_count IS NULL, clamp(0.6, 380 / sqrt(@map_scale), 2.8), 2.6)"
+	layer := marker("circle", colour, 120, clearFill, 0)
+	layer.properties["size_unit"] = "RenderMetersInMapUnits"
+	layer.properties["size_map_unit_scale"] = "3x:0,0,1,0.7,1,2.4"
 	return symbol{layer}
 }
 
-// costRules class clients by fifths of the answer's worst cost, so that one style suits every
-// query, and the maps before and after share a scale.
-func costRules(share string) []rule {
-	rules := make([]rule, len(costColours))
+// costClasses are fifths of the answer's worst cost, so that one style suits every query, and
+// the maps before and after share a scale.
+func costClasses() []class {
+	const rounding = 1e-9 // so that a cost equal to the worst is not above it
+	classes := make([]class, len(costColours))
 	for i, colour := range costColours {
-		filter := fmt.Sprintf("clamp(1, ceil(%q * 5), 5) = %d AND %q <= %s", share, i+1, share, wholeShare)
-		rules[i] = rule{fmt.Sprintf("Up to %d%% of the new worst", 20*(i+1)), filter, dot(colour)}
+		wording := fmt.Sprintf("Up to %d%% of the new worst", 20*(i+1))
+		classes[i] = class{wording, float64(i) / 5, float64(i+1)/5 + rounding, dot(colour)}
 	}
-	return rules
+	return classes
 }
 
-// wholeShare is 1, with room for the rounding of two equal costs.
-const wholeShare = "1.000001"
-
 var (
-	clientsAfterStyle  = style{rules: costRules("share_after")}
-	clientsBeforeStyle = style{rules: append(costRules("share_before"),
-		rule{"Above the new worst", `"share_before" > ` + wholeShare, dot(red)},
-		rule{"Reached by no existing server", `"share_before" IS NULL`, dot(darkRed)},
+	clientsAfterStyle  = style{measure: "share_after", classes: costClasses()}
+	clientsBeforeStyle = style{measure: `coalesce("share_before", -1)`, classes: append(costClasses(),
+		class{"Above the new worst", 1, 1e300, dot(red)},
+		class{"Out of reach", -1, -1, dot(darkRed)},
 	)}
 
 	locationsStyle = style{

@@ -11,7 +11,6 @@ type symbol []symbolLayer
 type symbolLayer struct {
 	class      string
 	properties attrs
-	size       string // an expression that overrides the marker's size
 }
 
 func marker(shape, fill string, size float64, outline string, outlineWidth float64) symbolLayer {
@@ -39,13 +38,7 @@ func (s symbol) xml(name string, pass int) element {
 	kind := map[string]string{"SimpleMarker": "marker", "SimpleLine": "line", "SimpleFill": "fill"}[s[0].class]
 	node := el("symbol", attrs{"name": name, "type": kind, "alpha": 1, "clip_to_extent": true})
 	for i, part := range s {
-		layer := el("layer", attrs{"class": part.class, "enabled": true, "pass": pass*len(s) + i}, option(part.properties))
-		if part.size != "" {
-			size := attrs{"active": true, "type": 3, "expression": part.size}
-			layer = layer.with(el("data_defined_properties", nil,
-				option(attrs{"type": "collection", "properties": attrs{"size": size}})))
-		}
-		node = node.with(layer)
+		node = node.with(el("layer", attrs{"class": part.class, "enabled": true, "pass": pass*len(s) + i}, option(part.properties)))
 	}
 	return node
 }
@@ -55,6 +48,14 @@ type rule struct {
 	label  string
 	filter string
 	symbol symbol
+}
+
+// class draws the features whose measure lies in a range. QGIS does that three times as fast as
+// it tests rules, which matters for a state's clients.
+type class struct {
+	label        string
+	lower, upper float64
+	symbol       symbol
 }
 
 type font struct {
@@ -116,22 +117,37 @@ func (l label) xml() element {
 
 // style is how a layer looks, in the project and among the plugin's results alike.
 type style struct {
-	rules []rule
-	label *label
+	rules   []rule
+	measure string // an expression, for classes
+	classes []class
+	label   *label
 }
 
 func (s style) xml() []element {
-	if len(s.rules) == 0 {
-		return nil
+	var parts []element
+	switch {
+	case s.classes != nil:
+		parts = append(parts, s.classRenderer())
+	case s.rules != nil:
+		parts = append(parts, s.ruleRenderer())
 	}
-	parts := []element{s.renderer()}
 	if s.label != nil {
 		parts = append(parts, s.label.xml())
 	}
 	return parts
 }
 
-func (s style) renderer() element {
+func (s style) classRenderer() element {
+	symbols, ranges := el("symbols", nil), el("ranges", nil)
+	for i, c := range s.classes {
+		name := strconv.Itoa(i)
+		symbols = symbols.with(c.symbol.xml(name, i))
+		ranges = ranges.with(el("range", attrs{"symbol": name, "label": c.label, "lower": c.lower, "upper": c.upper}))
+	}
+	return el("renderer-v2", attrs{"type": "graduatedSymbol", "attr": s.measure, "symbollevels": true}, ranges, symbols)
+}
+
+func (s style) ruleRenderer() element {
 	symbols := el("symbols", nil)
 	rules := el("rules", attrs{"key": "rules"})
 	for i, r := range s.rules {

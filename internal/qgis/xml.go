@@ -33,6 +33,12 @@ func (e element) with(children ...element) element {
 	return e
 }
 
+func (e element) set(name string, value any) element {
+	e.attrs = maps.Clone(e.attrs)
+	e.attrs[name] = value
+	return e
+}
+
 func format(value any) string {
 	switch value {
 	case true:

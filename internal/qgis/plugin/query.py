@@ -5,7 +5,7 @@ import uuid
 from contextlib import contextmanager
 from typing import Any, Dict, Iterator, Optional
 
-from qgis.core import QgsProcessingException, QgsProcessingFeedback
+from qgis.core import QgsProcessingException, QgsProcessingFeedback, QgsProcessingMultiStepFeedback
 
 from . import upload
 from .database import Database, Row, call, one_row, stop_if_cancelled
@@ -112,6 +112,7 @@ class Query:
 
     def _send_layers(self, cursor: Any) -> None:
         inputs = self._inputs
+        steps = QgsProcessingMultiStepFeedback(1 + len(SET_PARAMETERS), self._feedback)
         if inputs.given("ROADS"):
             options = {
                 "network": self._network,
@@ -119,12 +120,13 @@ class Query:
                 "tolerance_m": inputs.amount("TOLERANCE_M"),
                 "node_crossings": inputs.flag("NODE_CROSSINGS"),
             }
-            upload.import_layer(cursor, inputs, "ROADS", options, self._feedback)
+            upload.import_layer(cursor, inputs, "ROADS", options, steps)
         elif not one_row(cursor, "SELECT 1 FROM olq.networks WHERE name = %s", self._network):
             raise QgsProcessingException(f'The database has no network "{self._network}". Choose a layer of roads.')
-        for layer in filter(inputs.given, SET_PARAMETERS):
+        for step, layer in enumerate(filter(inputs.given, SET_PARAMETERS), start=1):
+            steps.setCurrentStep(step)
             options = {"network": self._network, "set_name": self._set_name(layer)}
-            upload.import_layer(cursor, inputs, layer, options, self._feedback)
+            upload.import_layer(cursor, inputs, layer, options, steps)
 
     def _arguments(self, cursor: Any) -> Dict[str, object]:
         inputs = self._inputs
