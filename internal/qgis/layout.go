@@ -51,9 +51,10 @@ func (p Project) printLayout() element {
 		// A legend can list just what a map shows, by testing every feature. That takes minutes
 		// for a state's roads and clients, so it is given an unseen map without them.
 		p.pageMap("exceptions", right, leftOutID, areasID).set("visibility", false),
-		legend("exceptions", frame{right.x + 72, 178, 64, 18}, attrs{"map_uuid": "exceptions", "legendFilterByMap": true},
+		legend("exceptions", frame{right.x + 66, 178, 36, 18},
+			attrs{"map_uuid": "exceptions", "legendFilterByMap": true, "columnCount": 1},
 			legendEntry(leftOutID, "Left out"), legendEntry(areasID, "Area")),
-		scaleBar("before", frame{244, 197, 40, 8}),
+		scaleBar("before", frame{248, 197, 39, 8}),
 		pageText("credit", frame{10, 200, 230, 5}, creditText, font{7, grey, false}),
 	)
 }
@@ -130,7 +131,7 @@ func scaleBar(mapID string, at frame) element {
 	const fitWidth = 1
 	return item(scaleBarItem, "scale bar", at, attrs{
 		"mapUuid": mapID, "style": "Line Ticks Up", "unitType": "km", "unitLabel": "km", "numMapUnitsPerScaleBarUnit": 1,
-		"segmentSizeMode": fitWidth, "minBarWidth": 15, "maxBarWidth": 35, "numSegments": 2, "numSegmentsLeft": 0,
+		"segmentSizeMode": fitWidth, "minBarWidth": 14, "maxBarWidth": 34, "numSegments": 2, "numSegmentsLeft": 0,
 		"height": 1.2, "labelBarSpace": 1, "outlineWidth": 0.2, "boxContentSpace": 1,
 	}, font{7, ink, false}.xml())
 }

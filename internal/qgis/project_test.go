@@ -3,6 +3,7 @@ package qgis
 import (
 	"bytes"
 	"encoding/xml"
+	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -52,6 +53,15 @@ func readLayers(t rapid.TB, p Project) []string {
 		t.Fatal(err)
 	}
 	return parsed.Sources
+}
+
+func TestPinnedProjectFollowsNoOtherQuery(t *testing.T) {
+	latest := strings.Join(readLayers(t, Project{Network: "city"}), "\n")
+	pinned := strings.Join(readLayers(t, Project{Network: "city", QueryID: 7}), "\n")
+	following := strings.Count(latest, "latest_query")
+	if following == 0 || strings.Count(pinned, `"query_id" = 7`) != following || strings.Contains(pinned, "SELECT") {
+		t.Errorf("%d layers follow the latest query, but pinned to query 7 the layers are:\n%s", following, pinned)
+	}
 }
 
 func TestUsualSet(t *testing.T) {

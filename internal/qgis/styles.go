@@ -63,7 +63,7 @@ var (
 		label: &label{expression: `'Worst: ' || "label"`, font: font{8, magenta, true}, gap: 2.6, priority: 8, once: true},
 	}
 
-	routesStyle = style{rules: []rule{{symbol: symbol{line(white, 1.2, "solid"), line(magenta, 0.65, "solid")}}}}
+	routesStyle = style{rules: []rule{{symbol: symbol{line(white, 1.2), line(magenta, 0.65)}}}, label: &label{font: font{8, ink, false}}}
 
 	leftOutStyle = style{rules: []rule{
 		// These are still served, so they show only close up.
@@ -71,8 +71,8 @@ var (
 		{"Site on a road fragment", `"status" = 'on_fragment'`, symbol{marker("diamond", clearFill, 2.6, grey, 0.3)}},
 		{"Too far from a road", `"status" = 'too_far'`, symbol{marker("cross", grey, 1.8, grey, 0.3)}},
 		{"Unreachable by road", `"status" = 'unreachable'`, symbol{marker("cross2", grey, 1.3, grey, 0.25)}},
-		{"Left out as an outlier", `"status" = 'outlier'`, symbol{marker("triangle", white, 2, brown, 0.3)}},
-		{"Beyond the target", `"status" = 'beyond_target'`, symbol{marker("triangle", red, 2.4, darkRed, 0.2)}},
+		{"Left out as an outlier", `"status" = 'outlier'`, symbol{marker("triangle", white, 1.7, brown, 0.25)}},
+		{"Beyond the target", `"status" = 'beyond_target'`, symbol{marker("triangle", red, 2, darkRed, 0.2)}},
 	}}
 
 	serversStyle = style{
@@ -90,8 +90,8 @@ var (
 	clientsStyle = style{rules: []rule{{symbol: dot(grey)}}}
 
 	roadsStyle = style{rules: []rule{
-		{"Road, not eligible", `NOT "eligible"`, symbol{line(barredRoad, 0.4, "solid")}},
-		{"Road, eligible", `coalesce("eligible", true)`, symbol{line(roadGrey, 0.18, "solid")}},
+		{"Road, not eligible", `NOT "eligible"`, symbol{line(barredRoad, 0.4)}},
+		{"Road, eligible", `coalesce("eligible", true)`, symbol{line(roadGrey, 0.18)}},
 	}}
 
 	areaStyle = style{rules: []rule{{

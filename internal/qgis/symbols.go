@@ -21,9 +21,9 @@ func marker(shape, fill string, size float64, outline string, outlineWidth float
 	return symbolLayer{class: "SimpleMarker", properties: properties}
 }
 
-func line(colour string, width float64, dashes string) symbolLayer {
+func line(colour string, width float64) symbolLayer {
 	return symbolLayer{class: "SimpleLine", properties: attrs{
-		"line_color": colour, "line_width": width, "line_style": dashes, "capstyle": "round", "joinstyle": "round",
+		"line_color": colour, "line_width": width, "capstyle": "round", "joinstyle": "round",
 	}}
 }
 
@@ -90,13 +90,13 @@ func (f font) description() string {
 	return fmt.Sprintf("%s,%g,-1,5,%d,0,0,0,0,0", fontFamilies[0], f.points, f.weight())
 }
 
-// label is text beside a point.
+// label is text beside a point. With no expression, it only keeps other labels off the layer.
 type label struct {
 	expression string
 	font       font
 	gap        float64 // from the point's centre
 	priority   int     // 0 to 10: which label stays where two collide
-	once       bool    // label one feature only
+	once       bool    // label one feature only, whatever is in the way
 }
 
 func (l label) xml() element {
@@ -111,7 +111,10 @@ func (l label) xml() element {
 		text,
 		el("text-format", attrs{"multilineAlign": followPlacement}),
 		el("placement", attrs{"placement": aroundPoint, "dist": l.gap, "distUnits": "MM", "priority": l.priority}),
-		el("rendering", attrs{"drawLabels": true, "obstacle": true, "obstacleFactor": 2, "limitNumLabels": l.once, "maxNumLabels": 1}),
+		el("rendering", attrs{
+			"drawLabels": l.expression != "", "obstacle": true, "obstacleFactor": 1.5,
+			"limitNumLabels": l.once, "maxNumLabels": 1, "displayAll": l.once,
+		}),
 	))
 }
 

@@ -201,7 +201,7 @@ class Planner(unittest.TestCase):
         roads = layer("Roads")
         roads.startEditing()
         cut = in_degrees(desk.road((0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)))
-        roads.splitFeatures(cut.constGet())
+        roads.splitFeatures(cut.asPolyline())
         self.assertTrue(roads.commitChanges(), roads.commitErrors())
         self.assertEqual(len(features("Roads")), 146)
         self.assertAlmostEqual(self.ask(k=0)["cost_after"], 3200, delta=0.5)
