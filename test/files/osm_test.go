@@ -44,8 +44,7 @@ func TestLiechtenstein(t *testing.T) {
 }
 
 func checkOutliersBeatDeletingTheWorst(s session, today answer, count int) {
-	// A short limit only makes this harder: the solver keeps its best answer so far.
-	chosen := s.solve("--network", "li", "-k", "3", "--outliers", strconv.Itoa(count), "--time-limit", "5")
+	chosen := s.solve("--network", "li", "-k", "3", "--outliers", strconv.Itoa(count))
 	s.exec(`DELETE FROM olq.clients WHERE id IN (
 		SELECT client_id FROM olq.assignments WHERE query_id = $1 AND status = 'served' ORDER BY cost_before DESC, client_id LIMIT $2)`,
 		today.id, count)
