@@ -65,7 +65,7 @@ func TestAnyKUnderATimeLimit(t *testing.T) {
 					p.Algorithm, p.TimeLimit = engine.Approx, 0
 					approx := solveAndLog(t, p)
 					p.Algorithm, p.TimeLimit = engine.Exact, 5*time.Second
-					if r := solveAndLog(t, p); r.CostAfter > approx.CostAfter || r.LowerBound < approx.LowerBound || r.Optimal == r.Stopped {
+					if r := solveAndLog(t, p); r.CostAfter > approx.CostAfter || r.LowerBound < approx.LowerBound || !r.Optimal && !r.Stopped {
 						t.Errorf("%v ≥ %v, stopped %v; approx has %v ≥ %v", r.CostAfter, r.LowerBound, r.Stopped, approx.CostAfter, approx.LowerBound)
 					}
 				})

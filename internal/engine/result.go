@@ -25,6 +25,7 @@ type Result struct {
 	// Locations, whatever the algorithm claimed.
 	CostBefore, CostAfter, LowerBound float64
 	// Stopped tells that the time limit, or the solver's memory budget, cut the search short.
+	// If Optimal too, the cost is proven but time ran out before the spare servers were placed.
 	Optimal, Stopped bool
 
 	Unreachable, Outliers []int32

@@ -60,7 +60,8 @@ func Solve(ctx context.Context, p Problem) (*Result, error) {
 		r.TargetMet = len(r.BeyondTarget)+len(r.Unreachable) == 0
 		r.Optimal = r.Optimal && !answer.CountOpen
 	}
-	r.Stopped = !r.Optimal && (answer.CountOpen || searching.Err() != nil || r.Stats["stopped_by"] != nil)
+	r.Stopped = !r.Optimal && (answer.CountOpen || searching.Err() != nil || r.Stats["stopped_by"] != nil) ||
+		tidying.Err() != nil && p.Cover == nil && len(r.Locations) < p.K
 	return r, nil
 }
 
