@@ -25,7 +25,7 @@ type proof struct {
 const mostHeldCells = 8 << 20
 
 func newProof(m *matrix, prices []float64, work *meter) *proof {
-	return &proof{matrix: m, work: work, prices: prices, space: pivotSpace{work: work}}
+	return &proof{matrix: m, work: work, prices: prices, space: pivotSpace{work: work, room: largestKernel}}
 }
 
 // raiseBound takes a bound that holds for covers of at most size sets.
@@ -107,7 +107,7 @@ func (p *proof) bound(s *simplex, root bool) (status simplexStatus, refuted bool
 		if p.tighten(s, root) {
 			return status, true
 		}
-		stuck := rounds > 50 || len(s.basic) >= largestKernel || p.work.exhausted()
+		stuck := rounds > 50 || len(s.basic) >= p.space.room || p.work.exhausted()
 		switch {
 		case status == optimal || status == unfinished && stuck:
 			return status, false

@@ -4,13 +4,13 @@ import "testing"
 
 // checkProofAlone runs branch and bound without the swap search, which would
 // find most covers first and so hide a false refutation.
-func checkProofAlone(t *testing.T, name any, p Problem, fewest int) {
+func checkProofAlone(t *testing.T, name any, p Problem, fewest, kernel int) {
 	t.Helper()
 	for size := max(1, fewest-1); size <= fewest; size++ {
 		work := &meter{ctx: t.Context()}
 		m := load(p, nil, work)
 		proof := newProof(m, make([]float64, p.Rows), work)
-		proof.size = size
+		proof.size, proof.space.room = size, kernel
 		proof.run()
 		right := proof.cover == nil && proof.lower == fewest
 		if size == fewest {
@@ -40,14 +40,15 @@ func checkSharingAlone(t *testing.T, name any, p Problem, fewest int) {
 }
 
 func TestProofAgreesWithExhaustiveSearch(t *testing.T) {
-	for seed := range uint64(3000) {
+	for seed := range uint64(2000) {
 		p := tinyProblem(seed)
 		if seed%2 == 0 {
 			p = scatteredProblem(seed, 20+int(seed%45), 13, 2+int(seed%3))
 			p.Skip = int(seed % 7 / 2)
 		}
 		if fewest := fewestByExhaustion(p); fewest > 0 {
-			checkProofAlone(t, seed, p, fewest)
+			checkProofAlone(t, seed, p, fewest, largestKernel)
+			checkProofAlone(t, seed, p, fewest, int(seed%5)) // as if too large for the simplex method
 			checkSharingAlone(t, seed, p, fewest)
 		}
 	}

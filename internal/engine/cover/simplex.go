@@ -33,6 +33,7 @@ type simplex struct {
 // pivotSpace is the scratch space of one pivot.
 type pivotSpace struct {
 	work      *meter
+	room      int       // the largest kernel allowed
 	rho       []float64 // per kernel column: how the leaving value moves with that slack
 	rate      []float64 // per variable: how the leaving value moves with it
 	eligible  []int32
@@ -127,7 +128,7 @@ func (s *simplex) solve(limit float64, pivots int, space *pivotSpace) simplexSta
 		if !found {
 			return optimal
 		}
-		if pivots <= 0 || len(s.basic) >= largestKernel || space.work.exhausted() {
+		if pivots <= 0 || len(s.basic) >= space.room || space.work.exhausted() {
 			return unfinished
 		}
 		s.computeRates(out, space)

@@ -12,6 +12,8 @@ const (
 	effortGrowth = 4
 	// descent is how far into the gap a test goes. Above the optimum fewer clients are admitted.
 	descent = 0.4
+	// mostOfTheWay is how far towards its level a test must bring the upper bound.
+	mostOfTheWay = 0.6
 	// closeGap is the relative gap at which bisection gives way to tests just under the upper bound.
 	closeGap = 0.004
 )
@@ -76,6 +78,15 @@ func (s *solver) probeBelow(level float64) {
 		}
 	}
 	s.probed = s.counters.work
+}
+
+// nearly is the upper bound at which a test may stop short of its level. The last few violators
+// take a round each, and a lower level finds them along with many others.
+func (s *solver) nearly(level float64) float64 {
+	if s.counting || math.IsInf(s.upper, 1) || s.narrow(level, s.upper) {
+		return level
+	}
+	return s.between(level, s.upper, mostOfTheWay)
 }
 
 func (s *solver) narrow(low, high float64) bool {

@@ -101,12 +101,14 @@ func (s *solver) proven() bool { return s.lower >= s.upper*(1-instance.Tolerance
 
 // test decides whether a level can be met. It solves the problem for the active clients alone: "no"
 // then holds for all, and "yes" is checked against the rest, who supply the next active clients.
+// Far from the optimum, it also says "yes" once the level is nearly met.
 func (s *solver) test(level float64, effort int64) cover.Verdict {
 	s.counters.tests++
 	threshold, k := level, s.k
 	if s.counting {
 		threshold, k = unbounded, int(level)
 	}
+	enough := s.nearly(level)
 	for s.ctx.Err() == nil && s.counters.work < s.budget {
 		s.counters.rounds++
 		s.probeBelow(level)
@@ -134,6 +136,9 @@ func (s *solver) test(level float64, effort int64) cover.Verdict {
 		}
 		if s.admit(newcomers); s.lower > level {
 			return cover.No
+		}
+		if s.upper <= enough {
+			return cover.Yes
 		}
 	}
 	return cover.Unknown
