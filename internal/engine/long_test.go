@@ -73,3 +73,17 @@ func TestAnyKUnderATimeLimit(t *testing.T) {
 		})
 	}
 }
+
+// The shared cases lack pmed33. With whole costs its optimum is a multiple of a half, and CBC
+// confirms that even fractions of 70 servers cannot reach 13.5.
+func TestPmed33AnywhereOnEdges(t *testing.T) {
+	checkOptima(t, []workload.Optimum{{Workload: "pmed33", K: 70, CostAfter: 14}}, time.Minute)
+}
+
+func TestFiftyServersFromNothing(t *testing.T) {
+	p := prepare(t, loadWorkload(t, "ny --servers 0"))
+	p.K, p.TimeLimit = 50, time.Minute
+	if r := solveAndLog(t, p); r.CostAfter > 1.1*r.LowerBound {
+		t.Errorf("cost %v is more than a tenth above its bound %v", r.CostAfter, r.LowerBound)
+	}
+}
