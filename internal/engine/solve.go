@@ -51,8 +51,8 @@ func Solve(ctx context.Context, p Problem) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	if math.IsInf(r.CostAfter, 1) {
-		return nil, &UnsupportedError{cmp.Or(p.Algorithm, Exact), "cannot hold a weight times a distance above 1e308; scale the weights or the costs down"}
+	if math.IsInf(r.CostAfter, 1) || r.CostAfter > 0 && r.CostAfter < instance.SmallestCost {
+		return nil, &UnsupportedError{cmp.Or(p.Algorithm, Exact), "needs the worst weight times distance to lie between 1e-290 and 1e308; rescale the weights or the costs"}
 	}
 	r.Unreachable = ids(in, slices.Concat(unreachable, answer.Abandoned))
 	if p.Cover != nil {

@@ -59,11 +59,6 @@ func TestDegenerateProblems(t *testing.T) {
 func TestAlgorithmsRefuseWhatTheyCannotHonour(t *testing.T) {
 	for _, change := range []func(*engine.Problem){
 		func(p *engine.Problem) { p.Algorithm = "quickest" },
-		func(p *engine.Problem) {
-			overflowing := star(1, 1e200, 5)
-			overflowing.Clients[0].Weight = 1e200
-			*p = problem(t, overflowing)
-		},
 		func(p *engine.Problem) { p.Algorithm, p.Outliers = engine.Greedy, 1 },
 		func(p *engine.Problem) { p.Algorithm, p.Cover = engine.Approx, &engine.Target{Value: 1} },
 	} {
@@ -72,6 +67,26 @@ func TestAlgorithmsRefuseWhatTheyCannotHonour(t *testing.T) {
 		var unsupported *engine.UnsupportedError
 		if _, err := engine.Solve(t.Context(), p); !errors.As(err, &unsupported) {
 			t.Errorf("%+v gave the error %v", p, err)
+		}
+	}
+}
+
+func TestCostsBeyondTheRangeOfFloatsAreRefused(t *testing.T) {
+	for _, weight := range []float64{1e-320, 1e308} {
+		for servers := range 2 {
+			for outliers := range 2 {
+				c := star(1, 10, 10, 10)
+				c.Servers = c.Servers[:servers]
+				for i := range c.Clients {
+					c.Clients[i].Weight = weight
+				}
+				p := problem(t, c)
+				p.Outliers = outliers
+				var unsupported *engine.UnsupportedError
+				if r, err := engine.Solve(t.Context(), p); !errors.As(err, &unsupported) {
+					t.Errorf("weight %g, %d servers, %d outliers: %+v, %v", weight, servers, outliers, r, err)
+				}
+			}
 		}
 	}
 }

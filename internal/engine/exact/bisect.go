@@ -23,6 +23,9 @@ const (
 // Levels near the optimum are the hard ones. So each pass works at one effort: it comes down from
 // above and then up from below, as far as that effort decides, and leaves the rest to the next.
 func (s *solver) bisect(enough float64) {
+	if math.IsInf(s.upper, 1) {
+		return // there is no gap to halve
+	}
 	s.latest = s.best
 	going := func() bool {
 		return !s.proven() && s.upper > enough && s.ctx.Err() == nil && s.counters.work < s.budget

@@ -77,6 +77,9 @@ func (g *goal) floor(client int32) float64 {
 }
 
 func (g *goal) radius(client int32, threshold float64) float64 {
+	if threshold == unbounded {
+		return g.limit(client)
+	}
 	return min(g.limit(client), max(threshold/g.in.Clients[client].Weight, g.floor(client)))
 }
 
@@ -88,8 +91,10 @@ func (g *goal) strain(client int32, distance float64) float64 {
 		return math.Inf(1)
 	case g.holdPinned && !exceeds(distance, g.in.Floor(client)):
 		return 0
+	case math.IsInf(distance, 1):
+		return distance
 	}
-	return weight * distance
+	return min(weight*distance, unbounded) // a client whose cost overflows is still reached
 }
 
 // strained is a client with its strain.

@@ -97,7 +97,9 @@ func (s *solver) raise(lower float64) {
 	}
 }
 
-func (s *solver) proven() bool { return s.lower >= s.upper*(1-instance.Tolerance) }
+func (s *solver) proven() bool {
+	return s.lower >= s.upper*(1-instance.Tolerance) || s.upper < instance.SmallestCost
+}
 
 // test decides whether a level can be met. It solves the problem for the active clients alone: "no"
 // then holds for all, and "yes" is checked against the rest, who supply the next active clients.

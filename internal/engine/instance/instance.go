@@ -12,6 +12,9 @@ import (
 // is off by at most 1e6 × 2⁻⁵³ ≈ 1e-10 of itself, so rounding stays well inside it.
 const Tolerance = 1e-9
 
+// SmallestCost is the least positive cost that can be proven: near 1e-308, floats run out of digits.
+const SmallestCost = 1e-290
+
 // Instance is one question. Some clients may be left out: they are measured, but never ranked.
 type Instance struct {
 	*Baseline
