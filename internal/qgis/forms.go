@@ -25,7 +25,7 @@ func (p Project) queryForm() *form {
 		tabs:    []tab{p.questionTab(), optionsTab(), answerTab()},
 		unseen:  []field{fixed("network", p.Network), {column: "area", widget: noWidget}},
 		display: `concat("id", ': ', coalesce("label", 'k = ' || "k", "objective"), ' (', "status", ')')`,
-		leading: []string{"id", "label", "status", "new_servers", "cost_before_text", "cost_after_text", "optimal", "messages"},
+		leading: []string{"id", "label", "status", "new_servers", "cost_before_text", "cost_after_text", "optimal", "error"},
 	}
 }
 

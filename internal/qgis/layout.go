@@ -41,7 +41,7 @@ func (p Project) printLayout() element {
 		p.pageMap("before", left, areasID, usedServersID, clientsBeforeID, roadsID),
 		p.pageMap("after", right, areasID, locationsID, usedServersID, criticalID, routesID, leftOutID, clientsAfterID, roadsID),
 		pageText("scale title", frame{left.x, 178, left.width, 5}, "Clients, by cost", font{7.5, ink, true}),
-		legend("costs", frame{left.x, 180, left.width, 15}, attrs{"map_uuid": "before", "columnCount": 3, "minSymbolSize": 2.4}, costLegend()),
+		legend("costs", frame{left.x, 180, left.width, 15}, attrs{"map_uuid": "before", "columnCount": 3}, costLegend()),
 		legend("symbols", frame{right.x, 178, 70, 18}, attrs{"map_uuid": "after"},
 			legendEntry(locationsID, "New server"),
 			legendEntry(pointLayerID("servers", 0), "Existing server"),

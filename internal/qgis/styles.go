@@ -22,11 +22,11 @@ var costColours = [...]string{
 	"190,226,160,255", "120,200,170,255", "62,165,196,255", "40,110,178,255", "34,52,140,255",
 }
 
-// dot is a client: 120 m across, but no less than 0.7 mm in a region nor more than 2.4 mm in a street.
+// dot is a client: small enough to tell houses apart in a region, larger in a town or a legend.
+// A size in metres would do the same on the map, but fills QGIS's Layers panel.
 func dot(colour string) symbol {
-	layer := marker("circle", colour, 120, clearFill, 0)
-	layer.properties["size_unit"] = "RenderMetersInMapUnits"
-	layer.properties["size_map_unit_scale"] = "3x:0,0,1,0.7,1,2.4"
+	layer := marker("circle", colour, 2, clearFill, 0)
+	layer.size = "if(@legend_column_count IS NULL, clamp(0.6, 360 / sqrt(@map_scale), 2.6), 2.4)"
 	return symbol{layer}
 }
 

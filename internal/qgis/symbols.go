@@ -11,6 +11,7 @@ type symbol []symbolLayer
 type symbolLayer struct {
 	class      string
 	properties attrs
+	size       string // an expression that overrides the marker's size
 }
 
 func marker(shape, fill string, size float64, outline string, outlineWidth float64) symbolLayer {
@@ -38,7 +39,14 @@ func (s symbol) xml(name string, pass int) element {
 	kind := map[string]string{"SimpleMarker": "marker", "SimpleLine": "line", "SimpleFill": "fill"}[s[0].class]
 	node := el("symbol", attrs{"name": name, "type": kind, "alpha": 1, "clip_to_extent": true})
 	for i, part := range s {
-		node = node.with(el("layer", attrs{"class": part.class, "enabled": true, "pass": pass*len(s) + i}, option(part.properties)))
+		layer := el("layer", attrs{"class": part.class, "enabled": true, "pass": pass*len(s) + i}, option(part.properties))
+		if part.size != "" {
+			const byExpression = 3
+			size := attrs{"active": true, "type": byExpression, "expression": part.size}
+			layer = layer.with(el("data_defined_properties", nil,
+				option(attrs{"type": "collection", "properties": attrs{"size": size}})))
+		}
+		node = node.with(layer)
 	}
 	return node
 }
@@ -50,7 +58,7 @@ type rule struct {
 	symbol symbol
 }
 
-// class draws the features whose measure lies in a range. QGIS does that three times as fast as
+// class draws the features whose measure lies in a range. QGIS does that faster than
 // it tests rules, which matters for a state's clients.
 type class struct {
 	label        string

@@ -34,7 +34,9 @@ def stored():
     return desk.sql(
         """SELECT (SELECT array_agg(name) FROM olq.networks), (SELECT count(*) FROM olq.map_sets),
             (SELECT count(*) FROM olq.edges), (SELECT count(*) FROM olq.clients), (SELECT count(*) FROM olq.servers),
-            (SELECT count(*) FROM olq.sites), (SELECT count(*) FROM olq.queries WHERE finished_at IS NULL)"""
+            (SELECT count(*) FROM olq.sites),
+            (SELECT count(*) FROM olq.queries WHERE finished_at IS NULL OR network NOT IN (%s, 'kept'))""",
+        desk.NETWORK,
     )
 
 

@@ -83,4 +83,6 @@ class FindOptimalLocations(QgsProcessingAlgorithm):
             except Cancelled:
                 return {}
         feedback.setProgress(100)
+        if not query.is_kept:
+            answer["query_id"] = None
         return {**layers, **{name: answer[name.lower()] for name in (*FIGURES, *VERDICTS)}}

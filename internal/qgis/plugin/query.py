@@ -37,6 +37,11 @@ class Query:
         self._network = inputs.text("NETWORK") or self._scratch_name
         self._id: Optional[int] = None
 
+    @property
+    def is_kept(self) -> bool:
+        """Whether the network, and the query with it, stay in the database afterwards."""
+        return self._network != self._scratch_name
+
     @contextmanager
     def submitted(self) -> Iterator[None]:
         """Sends the layers and submits, all or nothing. Afterwards leaves nothing running or unwanted."""
@@ -147,7 +152,8 @@ class Query:
                 "SELECT olq.cancel(id) FROM olq.queries WHERE id = %s AND status IN ('queued', 'running')", (self._id,)
             )
         with self._database.transaction() as cursor:
-            if self._network == self._scratch_name:
+            if not self.is_kept:
+                cursor.execute("DELETE FROM olq.queries WHERE id = %s", (self._id,))
                 cursor.execute("DELETE FROM olq.networks WHERE name = %s", (self._network,))
             for layer in SET_PARAMETERS:
                 if self._set_name(layer) == self._scratch_name:
