@@ -141,8 +141,12 @@ func (o outcome) warnOfLimits(w *warnings) {
 		w.about(o.clients, o.clients.rowsOf(remote), "But for %s, no cost is above %s. "+
 			"To plan for the others, ask again with outliers => %d.", number(othersBelow), len(remote))
 	}
-	if len(result.Locations) < *o.query.K && result.Optimal {
-		w.add("Only %d of the %d new servers were placed, since another would help nobody.", len(result.Locations), *o.query.K)
+	if placed := len(result.Locations); placed < *o.query.K && result.Optimal {
+		reason := "another would help nobody"
+		if result.Stopped {
+			reason = "time ran out. More cannot lower the worst cost, but may help other clients: raise time_limit_s"
+		}
+		w.add("Only %d of the %d new servers were placed, since %s.", placed, *o.query.K, reason)
 	}
 }
 

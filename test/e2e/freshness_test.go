@@ -7,25 +7,25 @@ import (
 	"olq/internal/testdb"
 )
 
-// street is 100 long, with a server at one end and a client at 40.
-func (p planner) street(network string) {
+// street makes the network "town": one road 100 long, with a server at one end and a client at 40.
+func (p planner) street() {
 	p.Helper()
-	p.load("roads", network, "id, source, target, cost", "(1, 1, 2, 100)")
-	p.load("clients", network, "id, edge_id, fraction", "(1, 1, 0.4)")
-	p.load("servers", network, "id, edge_id, fraction", "(1, 1, 0)")
+	p.load("roads", "town", "id, source, target, cost", "(1, 1, 2, 100)")
+	p.load("clients", "town", "id, edge_id, fraction", "(1, 1, 0.4)")
+	p.load("servers", "town", "id, edge_id, fraction", "(1, 1, 0)")
 }
 
-func (p planner) costToday(network string, want float64) answer {
+func (p planner) costToday(want float64) answer {
 	p.Helper()
-	a := p.ask(network, "k => 0")
+	a := p.ask("town", "k => 0")
 	p.proves(a, want, want, exactly)
 	return a
 }
 
 func TestEveryKindOfEditReachesTheNextQuery(t *testing.T) {
 	p := newPlanner(t)
-	p.street("town")
-	p.costToday("town", 40)
+	p.street()
+	p.costToday(40)
 	for _, edit := range []struct {
 		sql         string
 		cost        float64
@@ -42,7 +42,7 @@ func TestEveryKindOfEditReachesTheNextQuery(t *testing.T) {
 		{"TRUNCATE olq.clients", 0, 0},
 	} {
 		p.exec(edit.sql)
-		if a := p.costToday("town", edit.cost); a.EdgesLoaded != edit.edgesLoaded {
+		if a := p.costToday(edit.cost); a.EdgesLoaded != edit.edgesLoaded {
 			t.Errorf("after %s: loaded %d edges, want %d", edit.sql, a.EdgesLoaded, edit.edgesLoaded)
 		}
 	}
@@ -51,26 +51,26 @@ func TestEveryKindOfEditReachesTheNextQuery(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	p.costToday("town", 40)
+	p.costToday(40)
 
 	p.exec("DELETE FROM olq.networks")
-	p.street("town")
-	p.costToday("town", 40)
-	if a := p.costToday("town", 40); a.PointsLoaded != 0 {
+	p.street()
+	p.costToday(40)
+	if a := p.costToday(40); a.PointsLoaded != 0 {
 		t.Errorf("an unchanged network loaded %d points again", a.PointsLoaded)
 	}
 }
 
 func TestALongTransactionIsSeenOnceItCommitsAndBlocksNobody(t *testing.T) {
 	p := newPlanner(t)
-	p.street("town")
+	p.street()
 	slow := planner{T: t, conn: testdb.Connect(t, p.url)}
 	slow.exec("BEGIN; INSERT INTO olq.clients (network, edge_id, fraction) VALUES ('town', 1, 0.9)")
 
 	p.exec("SET lock_timeout = '20s'; INSERT INTO olq.clients (network, edge_id, fraction) VALUES ('town', 1, 0.6)")
-	p.costToday("town", 60)
+	p.costToday(60)
 	slow.exec("COMMIT")
-	p.costToday("town", 90)
+	p.costToday(90)
 }
 
 func TestSettingsDoNotShareWhatTheyChange(t *testing.T) {

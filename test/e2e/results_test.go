@@ -96,7 +96,7 @@ func TestTheSameInputGivesTheSameOutputHoweverItIsStored(t *testing.T) {
 
 func TestAQueryWithNothingToDoSaysWhy(t *testing.T) {
 	p := newPlanner(t)
-	p.street("town")
+	p.street()
 	p.mentions(p.ask("town", "k => 3").Warnings, "Only 1 of the 3")
 	p.exec("UPDATE olq.edges SET eligible = false")
 	p.mentions(p.ask("town", "k => 1").Warnings, "no eligible road")
