@@ -7,6 +7,7 @@ import (
 
 	"olq/internal/engine/graph"
 	"olq/internal/geo"
+	"olq/internal/snap"
 	"olq/internal/store"
 )
 
@@ -71,7 +72,13 @@ func (pl placer) place(ctx context.Context, layer store.Layer, rows pointRows) (
 		pl.area = nil // those outside still serve
 	}
 	p := &points{layer: layer, rows: rows, places: make([]placement, len(rows))}
-	if err := eachInParallel(ctx, len(rows), func(i int) { p.places[i] = pl.placeOne(&rows[i]) }); err != nil {
+	order := snap.Order(len(rows), func(row int) geo.Point {
+		if rows[row].OnEdge {
+			return geo.Nowhere()
+		}
+		return rows[row].At
+	})
+	if err := eachInParallel(ctx, len(rows), func(i int) { p.places[order[i]] = pl.placeOne(&rows[order[i]]) }); err != nil {
 		return nil, err
 	}
 	p.sortByFate()

@@ -32,7 +32,10 @@ func NewIndex(lines *geo.Lines, snappable []bool) *Index {
 	if index.Empty() {
 		return index
 	}
-	index.sortSegments()
+	unsorted := slices.Clone(index.segments)
+	for i, from := range Order(len(unsorted), func(i int) geo.Point { return index.box(unsorted[i]).Centre() }) {
+		index.segments[i] = unsorted[from]
+	}
 	level := boxRuns(len(index.segments), func(i int) geo.Box { return index.box(index.segments[i]) })
 	index.levels = append(index.levels, level)
 	for len(level) > 1 {
@@ -71,48 +74,6 @@ func boxRuns(count int, box func(int) geo.Box) []geo.Box {
 		}
 	}
 	return runs
-}
-
-func (x *Index) sortSegments() {
-	type keyed struct {
-		key uint64
-		segment
-	}
-	order := make([]keyed, len(x.segments))
-	for i, s := range x.segments {
-		order[i] = keyed{hilbert(x.box(s).Centre()), s}
-	}
-	slices.SortFunc(order, func(a, b keyed) int {
-		if a.key < b.key {
-			return -1
-		}
-		if a.key > b.key {
-			return 1
-		}
-		return 0
-	})
-	for i := range order {
-		x.segments[i] = order[i].segment
-	}
-}
-
-// hilbert returns p's place on a curve through the whole globe, in cells of about 3 m. Cells do
-// not depend on the network's extent, which one stray road could stretch.
-func hilbert(p geo.Point) uint64 {
-	const bits = 24
-	const cellsPerDegree = (1 << bits) / 512
-	x, y := uint32((p.Lon+256)*cellsPerDegree), uint32((p.Lat+256)*cellsPerDegree)
-	var key uint64
-	for bit := bits - 1; bit >= 0; bit-- {
-		right, up := x>>bit&1, y>>bit&1
-		key = key<<2 | uint64(3*right^up)
-		// In the lower quadrants the curve is mirrored about a diagonal. Masks avoid branches.
-		lower := up - 1
-		flip := lower & -right
-		swap := (x ^ y) & lower
-		x, y = x^swap^flip, y^swap^flip
-	}
-	return key
 }
 
 // search finds the nearest segment on the plane that touches the globe at its point.

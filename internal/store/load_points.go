@@ -47,20 +47,21 @@ func (s *Snapshot) Points(ctx context.Context, layer Layer, set string, box *geo
 		sql += ` AND (geom && $3::geometry OR geom IS NULL)`
 		params = append(params, diagonal(*box))
 	}
-	var rows []PointRow
+	var list rowList[PointRow]
 	err := s.stream(ctx, sql, params, func(values [][]byte) error {
 		row, err := decodePoint(values)
 		if err != nil {
 			return &BadRowError{Table: string(layer), ID: row.ID, Cause: err}
 		}
-		rows = appendDoubling(rows, row)
-		return budget.spend(string(layer), len(rows), bytesPerPoint+len(row.Name))
+		list.add(row)
+		return budget.spend(string(layer), list.count, bytesPerPoint+len(row.Name))
 	})
 	if err != nil {
 		return nil, fmt.Errorf("reading the %s: %w", layer, err)
 	}
+	rows := list.after(nil)
 	slices.SortFunc(rows, func(a, b PointRow) int { return cmp.Compare(a.ID, b.ID) })
-	return slices.Clone(rows), nil // they are kept, so without the spare room
+	return rows, nil
 }
 
 func decodePoint(values [][]byte) (PointRow, error) {

@@ -54,6 +54,7 @@ func diagonal(box geo.Box) string {
 }
 
 func (s *Snapshot) addEdges(ctx context.Context, edges *Edges, budget *Budget, sql string, params ...string) error {
+	var rows rowList[EdgeRow]
 	var line []geo.Point
 	err := s.stream(ctx, sql, params, func(values [][]byte) (err error) {
 		row := EdgeRow{
@@ -64,22 +65,15 @@ func (s *Snapshot) addEdges(ctx context.Context, edges *Edges, budget *Budget, s
 		if line, err = appendCorners(line[:0], values[7], wkbLineString); err != nil {
 			return &BadRowError{Table: "edges", ID: row.ID, Cause: err}
 		}
-		edges.Rows = appendDoubling(edges.Rows, row)
+		rows.add(row)
 		edges.Lines.Add(line)
-		return budget.spend("edges", len(edges.Rows), bytesPerEdge+bytesPerCorner*len(line))
+		return budget.spend("edges", len(edges.Rows)+rows.count, bytesPerEdge+bytesPerCorner*len(line))
 	})
 	if err != nil {
 		return fmt.Errorf("reading the roads: %w", err)
 	}
+	edges.Rows = rows.after(edges.Rows)
 	return nil
-}
-
-// appendDoubling copies each row about once, where append's gentler growth would four times.
-func appendDoubling[Row any](rows []Row, row Row) []Row {
-	if len(rows) == cap(rows) {
-		rows = append(make([]Row, 0, 2*len(rows)+16), rows...)
-	}
-	return append(rows, row)
 }
 
 // MissingEdges returns those of ids that are not edges of the network.
