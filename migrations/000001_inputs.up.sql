@@ -143,15 +143,15 @@ CREATE TABLE olq.repairs (
     gap_m double precision,
     geom geometry(Point, 4326),
     CONSTRAINT repairs_known_layer CHECK (layer IN ('edges', 'clients', 'servers', 'sites')),
-    CONSTRAINT repairs_known_kind CHECK (kind IN ('skipped', 'gap_closed', 'parts_merged', 'unknown_oneway'))
+    CONSTRAINT repairs_known_kind CHECK (kind IN ('skipped', 'gap_closed', 'parts_merged', 'unknown_oneway', 'reversed'))
 );
-CREATE INDEX repairs_network ON olq.repairs (network, layer);
+CREATE INDEX repairs_network ON olq.repairs (network, kind, layer);
 COMMENT ON TABLE olq.repairs IS 'Each row that an import skipped or mended, until another import replaces that layer.';
 COMMENT ON COLUMN olq.repairs.fid IS 'Surrogate key, for GIS tools.';
 COMMENT ON COLUMN olq.repairs.network IS 'The name of the network.';
 COMMENT ON COLUMN olq.repairs.layer IS 'edges, clients, servers or sites.';
 COMMENT ON COLUMN olq.repairs.set_name IS 'The set, for points.';
-COMMENT ON COLUMN olq.repairs.kind IS 'skipped, gap_closed, parts_merged or unknown_oneway.';
+COMMENT ON COLUMN olq.repairs.kind IS 'skipped, gap_closed, parts_merged, unknown_oneway or reversed.';
 COMMENT ON COLUMN olq.repairs.origin_id IS 'The id of your row.';
 COMMENT ON COLUMN olq.repairs.gap_m IS 'For gap_closed: the width of the gap in metres.';
 COMMENT ON COLUMN olq.repairs.geom IS 'Where it happened, if the row had a geometry.';

@@ -86,7 +86,8 @@ RETURNS SETOF text LANGUAGE sql STABLE SET search_path FROM CURRENT SET enable_s
     SELECT 'sites' WHERE EXISTS (SELECT FROM olq.sites WHERE network = $1 AND edge_id IS NOT NULL)
 $$;
 
--- Points given by edge_id keep their place on the pieces of a split road.
+-- Points given by edge_id keep their place on the pieces of a split road. One within a millimetre
+-- of a piece's end is at that vertex, and so has all its exits even on a one-way road.
 CREATE OR REPLACE FUNCTION olq._carry_points(network text, pieces olq._piece[])
 RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT SET enable_nestloop = off SET jit = off AS $$
 DECLARE
@@ -98,11 +99,12 @@ BEGIN
         EXECUTE format($sql$
             UPDATE olq.%I p
             SET (edge_id, fraction) = (
-                SELECT ids[i], CASE p.fraction WHEN 1 THEN 1
-                    ELSE least(greatest((p.fraction - starts[i]) / nullif(ends[i] - starts[i], 0), 0), 1) END
-                FROM greatest(CASE p.fraction WHEN 0 THEN 1 ELSE width_bucket(p.fraction, starts) END, 1) AS i)
+                SELECT ids[i], CASE WHEN p.fraction = 1 THEN 1 WHEN least(along, 1 - along) * metres[i] < 0.001 THEN round(along) ELSE along END
+                FROM greatest(CASE p.fraction WHEN 0 THEN 1 ELSE width_bucket(p.fraction, starts) END, 1) AS i,
+                     least(greatest((p.fraction - starts[i]) / nullif(ends[i] - starts[i], 0), 0), 1) AS along)
             FROM (
-                SELECT old_id, array_agg((edge).id) AS ids, array_agg(from_share) AS starts, array_agg(to_share) AS ends
+                SELECT old_id, array_agg((edge).id) AS ids, array_agg(from_share) AS starts, array_agg(to_share) AS ends,
+                       array_agg(olq._metres((edge).geom)) AS metres
                 FROM unnest($2) WHERE old_id IS NOT NULL GROUP BY old_id
             ) split
             WHERE p.network = $1 AND p.edge_id = ANY ($3) AND p.edge_id = split.old_id

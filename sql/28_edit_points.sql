@@ -82,6 +82,7 @@ RETURNS trigger LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 BEGIN
     IF TG_OP = 'INSERT' AND NEW.weight IS NULL THEN
         NEW.weight := 1;
+        RAISE WARNING 'weight of % is NULL, taken as 1; 0 leaves a client out', olq._row_label('client', NEW.network, NEW.id);
     ELSE
         RAISE invalid_parameter_value USING
             MESSAGE = format('weight of %s is %s', olq._row_label('client', NEW.network, NEW.id), coalesce(NEW.weight::text, 'NULL')),

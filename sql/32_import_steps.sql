@@ -60,11 +60,13 @@ END
 $$;
 
 -- The last id before `needed` free ones, below those that edits are given. `taken` lists the ids in use.
-CREATE OR REPLACE FUNCTION olq._free_ids_after(taken bigint[], needed bigint)
+-- Beside ids of the user's own they start high, and leave the next numbers to rows added later.
+CREATE OR REPLACE FUNCTION olq._free_ids_after(taken bigint[], needed bigint, beside_own_ids boolean)
 RETURNS bigint LANGUAGE sql IMMUTABLE SET search_path FROM CURRENT SET work_mem = '64MB' AS $$
     SELECT max(id)
     FROM (SELECT id, lead(id, 1, 1000000000::bigint) OVER (ORDER BY id) AS next
-          FROM unnest(taken || 0::bigint) id WHERE id BETWEEN 0 AND 999999999) gap
+          FROM unnest(taken || ARRAY[0, CASE WHEN beside_own_ids THEN 500000000 END]::bigint[]) id
+          WHERE id BETWEEN 0 AND 999999999) gap
     WHERE next - id > needed
 $$;
 
@@ -85,7 +87,8 @@ BEGIN
     END IF;
     numbers := ARRAY(SELECT number FROM pg_temp._olq_rows
                      WHERE id IS NULL OR NOT has_own_ids OR repeated[width_bucket(id, repeated)] = id ORDER BY 1);
-    last_id := olq._free_ids_after(CASE WHEN has_own_ids THEN used ELSE taken END, cardinality(numbers));
+    last_id := olq._free_ids_after(CASE WHEN has_own_ids THEN used ELSE taken END, cardinality(numbers),
+                                   has_own_ids AND used[1] IS NOT NULL);
     UPDATE pg_temp._olq_rows SET id = last_id + width_bucket(number, numbers)
     WHERE numbers[width_bucket(number, numbers)] = number;
     IF has_own_ids AND FOUND THEN

@@ -75,7 +75,7 @@ END
 $$;
 
 -- Stores the staged rows, and returns the number of edges that they make.
-CREATE OR REPLACE FUNCTION olq._store_roads(network olq.networks, taken bigint[])
+CREATE OR REPLACE FUNCTION olq._store_roads(network olq.networks, taken bigint[], has_own_ids boolean)
 RETURNS bigint LANGUAGE plpgsql SET search_path FROM CURRENT SET jit = off AS $$
 DECLARE
     lines constant olq.edges[] := olq._staged_lines(network.name);
@@ -93,7 +93,8 @@ BEGIN
         RETURN given;
     END IF;
 
-    built := olq._join_roads(network, lines, olq._free_ids_after(taken || ARRAY(SELECT id FROM pg_temp._olq_rows), 20000000));
+    built := olq._join_roads(network, lines,
+                             olq._free_ids_after(taken || ARRAY(SELECT id FROM pg_temp._olq_rows), 20000000, has_own_ids));
     RAISE NOTICE 'built % from %', olq._counted(built, 'edge'), olq._counted(cardinality(lines), 'line');
     SELECT count(*), max(gap_m) AS widest INTO gaps FROM olq.repairs r WHERE r.network = ($1).name AND r.fid > last_repair;
     IF gaps.count > 0 THEN
@@ -103,13 +104,46 @@ BEGIN
 END
 $$;
 
+-- Reverses the lines that run from target to source, on which fractions would count from the wrong
+-- end, and returns their rows' ids. A vertex lies where the roads to two different neighbours meet.
+CREATE OR REPLACE FUNCTION olq._reverse_backward_lines(network text)
+RETURNS text[] LANGUAGE sql SET search_path FROM CURRENT SET enable_nestloop = off SET jit = off SET work_mem = '64MB' AS $$
+    WITH line_end AS MATERIALIZED (
+        SELECT fid, vertex, neighbour, is_own, olq._place(ST_X(spot), ST_Y(spot)) AS place
+        FROM (SELECT fid, unnest(ARRAY[source, source, target, target]) AS vertex,
+                     unnest(ARRAY[target, target, source, source]) AS neighbour, unnest('{t, f, f, t}'::boolean[]) AS is_own,
+                     unnest(ARRAY[ST_StartPoint(geom), ST_EndPoint(geom), ST_StartPoint(geom), ST_EndPoint(geom)]) AS spot
+              FROM olq.edges WHERE network = $1 AND geom IS NOT NULL AND source <> target) ends
+    ), junction AS (
+        SELECT vertex, place FROM line_end GROUP BY vertex, place HAVING min(neighbour) < max(neighbour)
+    ), backward AS (
+        SELECT fid FROM line_end JOIN junction USING (vertex, place) GROUP BY fid HAVING NOT bool_or(is_own)
+    ), reversed AS (
+        UPDATE olq.edges e SET geom = ST_Reverse(geom) WHERE e.fid = ANY (ARRAY(SELECT fid FROM backward))
+        RETURNING id, origin_id, geom
+    ), listed AS (
+        INSERT INTO olq.repairs (network, layer, kind, origin_id, geom)
+        SELECT $1, 'edges', 'reversed', origin_id, ST_LineInterpolatePoint(geom, 0.5) FROM reversed
+    )
+    SELECT array_agg(origin_id ORDER BY id) FROM reversed
+$$;
+
 -- Stores the facts that area queries need, and warns of what they give away.
 CREATE OR REPLACE FUNCTION olq._review_lines(network olq.networks, from_lines boolean)
 RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE
     survey record := olq._survey_roads(network.name);
     total_m constant double precision := (SELECT sum(metres) FROM unnest(survey.piece_lengths) metres);
+    reversed text;
 BEGIN
+    IF NOT from_lines AND (survey.facts).vertex_spread > 1e-6 THEN
+        reversed := olq._name_some(olq._reverse_backward_lines(network.name), 'row');
+    END IF;
+    IF reversed IS NOT NULL THEN
+        RAISE WARNING 'reversed the line of %, which ran from target to source; costs and oneway still count from the source; '
+                      'see olq.repairs', reversed;
+        survey := olq._survey_roads(network.name);
+    END IF;
     PERFORM olq._save_road_facts(survey.facts);
     IF cardinality(survey.piece_lengths) > 1 THEN
         RAISE WARNING 'network % falls into % pieces, of which the largest holds % percent of its length; olq.health_issues maps them%',
@@ -197,7 +231,7 @@ BEGIN
         PERFORM olq._close_one_ways(network);
     END IF;
     PERFORM olq._number_rows(taken, columns ? 'id');
-    stored := olq._store_roads(settings, taken);
+    stored := olq._store_roads(settings, taken, columns ? 'id');
 
     PERFORM olq._finish_import(network, 'edges', stored, append);
     IF columns ? 'geom' THEN

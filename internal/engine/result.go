@@ -33,6 +33,8 @@ type Result struct {
 	Critical, Changed []int32
 	// Pinned clients are the critical ones that no allowed location can bring below CostAfter.
 	Pinned []int32
+	// Spare counts the locations that serve only clients whose cost today is no more than CostAfter.
+	Spare int
 
 	// BeyondTarget lists, under Cover, the served clients that stay beyond the target.
 	BeyondTarget []int32

@@ -33,6 +33,11 @@ func verify(p Problem, in *instance.Instance, outcome instance.Outcome, outliers
 		return nil, err
 	}
 	relieved := r.assign(in, field)
+	for _, cost := range relieved {
+		if cost <= r.CostAfter*(1+instance.Tolerance) {
+			r.Spare++
+		}
+	}
 	if p.Algorithm != Approx && p.Algorithm != Greedy {
 		r.rankBy(relieved)
 	}

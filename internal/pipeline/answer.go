@@ -124,10 +124,13 @@ func (o outcome) assignment(client int32) store.AssignmentRow {
 	}
 	row, assignment := o.unserved(o.clients.used[client], "served"), o.result.Assignment(int(client))
 	row.ServedBy, row.DistanceBefore, row.DistanceAfter = o.servedBy(assignment), assignment.Before, assignment.After
-	row.Critical = has(o.result.Critical, client)
 	if has(o.result.Outliers, client) {
 		row.Status = "outlier"
-	} else if o.query.Objective == "cover" {
+		return row
+	}
+	// A cost of 0 is everybody's, so the engine does not list them.
+	row.Critical = o.result.CostAfter == 0 || has(o.result.Critical, client)
+	if o.query.Objective == "cover" {
 		row.WithinTarget = new(!has(o.result.BeyondTarget, client))
 	}
 	return row

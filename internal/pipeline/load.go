@@ -116,7 +116,9 @@ func (l *load) readPoints(ctx context.Context, layer store.Layer, box *geo.Box) 
 }
 
 func (l *load) newPlacer(r *roads, area *geo.Area) placer {
-	return placer{roads: r, fragment: r.fragments(l.query.FragmentShare), maxSnapM: l.query.MaxSnapM, area: area}
+	pl := placer{roads: r, fragment: r.fragments(l.query.FragmentShare), maxSnapM: l.query.MaxSnapM, area: area}
+	pl.properVertex = sync.OnceValue(pl.properVertices)
+	return pl
 }
 
 func (l *load) place(ctx context.Context, pl placer, layer store.Layer, rows pointRows) (*points, error) {

@@ -61,10 +61,11 @@ func (p *points) Bytes() int64 {
 
 // placer holds the rules by which one query's points join one set of roads.
 type placer struct {
-	roads    *roads
-	fragment []bool // by edge; nil if there is none
-	maxSnapM float64
-	area     *geo.Area // nil for the whole network
+	roads        *roads
+	fragment     []bool        // by edge; nil if there is none
+	properVertex func() []bool // worked out when a point first needs it
+	maxSnapM     float64
+	area         *geo.Area // nil for the whole network
 }
 
 func (pl placer) place(ctx context.Context, layer store.Layer, rows pointRows) (*points, error) {
@@ -133,8 +134,26 @@ func (pl placer) snap(at geo.Point) placement {
 	return place
 }
 
+// onFragment is false at a junction with a proper road, whichever edge names it.
 func (pl placer) onFragment(p graph.Point) bool {
-	return pl.fragment != nil && pl.fragment[p.Edge]
+	if pl.fragment == nil || !pl.fragment[p.Edge] {
+		return false
+	}
+	vertex, atVertex := pl.roads.graph().Vertex(p)
+	return !atVertex || !pl.properVertex()[vertex]
+}
+
+// properVertices marks the ends of the edges that are no fragments.
+func (pl placer) properVertices() []bool {
+	g := pl.roads.graph()
+	proper := make([]bool, g.VertexCount())
+	for edge, isFragment := range pl.fragment {
+		if !isFragment {
+			road := g.Road(int32(edge))
+			proper[road.Source], proper[road.Target] = true, true
+		}
+	}
+	return proper
 }
 
 // position returns a point's own geometry, or else its place on its edge.

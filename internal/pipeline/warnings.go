@@ -74,6 +74,12 @@ func (o outcome) warnOfImports(w *warnings) {
 		w.add("The import put %d of this query's points, each a MultiPoint of several parts, at one of its parts. "+
 			"olq.repairs lists them.", o.about.MergedPoints)
 	}
+	if o.about.SkippedRoads > 0 {
+		w.add("The import skipped %d of the roads, which had no line. olq.repairs lists them.", o.about.SkippedRoads)
+	}
+	if o.about.UnknownOneways > 0 {
+		w.add("The import took %d of the roads as two-way, since their oneway was not understood. olq.repairs lists them.", o.about.UnknownOneways)
+	}
 	if o.query.FragmentShare == 0 {
 		return
 	}
@@ -82,8 +88,8 @@ func (o outcome) warnOfImports(w *warnings) {
 	minor := o.roads.minor()
 	if slices.ContainsFunc(minor, func(m snap.MinorEdge) bool { return m.Share >= o.query.FragmentShare }) ||
 		float64(len(minor)) > fewScraps*float64(len(o.roads.ids)) {
-		w.add("The roads fall into pieces: %d of the %d edges loaded lie outside the largest connected part. olq.health_issues maps them. "+
-			"If they should meet, import the roads with a larger tolerance_m, or with node_crossings => true.", len(minor), len(o.roads.ids))
+		w.add("The roads fall into pieces: %d of the %d edges loaded lie outside the largest part, cut off from it in at least one direction. "+
+			"olq.health_issues maps them. If they should meet, import the roads with a larger tolerance_m, or with node_crossings => true.", len(minor), len(o.roads.ids))
 	}
 }
 
@@ -103,12 +109,15 @@ func (o outcome) warnOfSnapping(w *warnings) {
 }
 
 func (o outcome) warnOfLeftOut(w *warnings) {
-	by := "no existing server and no allowed location"
-	if o.buildsNothing() {
-		by = "no existing server"
+	why := "no existing server and no allowed location is joined to them by road"
+	switch {
+	case o.buildsNothing():
+		why = "no existing server is joined to them by road"
+	case o.query.Objective == "cover":
+		why = "no server, old or new, is joined to them by road, and no allowed location is near enough, so the target is not met"
 	}
-	w.about(o.clients, o.clients.rowsOf(o.result.Unreachable), "Left out %s as unreachable: %s is joined to them by road. "+
-		"See olq.query_points. If the roads should meet, see olq.health, and import them with tolerance_m or node_crossings.", by)
+	w.about(o.clients, o.clients.rowsOf(o.result.Unreachable), "Left out %s as unreachable: %s. "+
+		"See olq.query_points. If the roads should meet, see olq.health, and import them with tolerance_m or node_crossings.", why)
 	w.about(o.clients, o.clients.rowsOf(o.result.Outliers), "Left out %s under outliers => %d. See olq.query_points.", o.query.Outliers)
 	if target := coverTarget(o.query); target != nil {
 		w.about(o.clients, o.clients.rowsOf(o.result.BeyondTarget), "The target is not met: %s could not be brought within %s. "+
@@ -130,23 +139,33 @@ func (o outcome) warnOfLimits(w *warnings) {
 		}
 		return
 	}
-	if o.buildsNothing() || o.choices.count == 0 || len(o.clients.used) == 0 {
+	if o.buildsNothing() || len(o.clients.used) == 0 {
 		return
 	}
-	if result.CostAfter > 0 {
-		w.about(o.clients, o.clients.rowsOf(result.Pinned), "The worst cost is pinned at %[2]s by %[1]s: "+
-			"no allowed location can lower it. Any servers to spare went to the next-worst clients.", number(result.CostAfter))
-	}
+	o.warnOfPinning(w)
 	if remote, othersBelow := o.remoteClients(); len(remote) > 0 {
 		w.about(o.clients, o.clients.rowsOf(remote), "But for %s, no cost is above %s. "+
 			"To plan for the others, ask again with outliers => %d.", number(othersBelow), len(remote))
 	}
-	if placed := len(result.Locations); placed < *o.query.K && result.Optimal {
+	if placed := len(result.Locations); placed < *o.query.K && o.choices.count > 0 && result.Optimal {
 		reason := "another would help nobody"
 		if result.Stopped {
 			reason = "time ran out. More cannot lower the worst cost, but may help other clients: raise time_limit_s"
 		}
 		w.add("Only %d of the %d new servers were placed, since %s.", placed, *o.query.K, reason)
+	}
+}
+
+// warnOfPinning names who keeps the worst cost from falling, although there were servers to spare.
+func (o outcome) warnOfPinning(w *warnings) {
+	result := o.result
+	switch {
+	case len(result.Pinned) > 0:
+		w.about(o.clients, o.clients.rowsOf(result.Pinned), "The worst cost is pinned at %[2]s by %[1]s: "+
+			"no allowed location can lower it. Any servers to spare went to the next-worst clients.", number(result.CostAfter))
+	case result.Optimal && result.Spare > 0:
+		w.about(o.clients, o.clients.rowsOf(result.Critical), "The worst cost is pinned at %[2]s by %[1]s: lowering it takes "+
+			"more than k = %[3]d. Any servers to spare went to other clients; raise k to go further.", number(result.CostAfter), *o.query.K)
 	}
 }
 

@@ -33,6 +33,8 @@ type About struct {
 	OtherServerSets []string
 	// The rows of the query's sets that their import left out, or reduced to one of several points.
 	SkippedPoints, MergedPoints int
+	// The rows of roads that their import left out, or took as two-way for want of a known oneway.
+	SkippedRoads, UnknownOneways int
 }
 
 // Versions are equal in two snapshots only where the input is the same.
@@ -54,15 +56,19 @@ func (s *Store) Snapshot(ctx context.Context, q Query) (*Snapshot, error) {
 			CASE WHEN $4::text IS NULL THEN '' ELSE olq._version(name, 'sites', $4) END,
 			ARRAY(SELECT set_name FROM olq._point_sets
 				WHERE network = n.name AND layer = 'servers' AND set_name <> $3 ORDER BY 1 LIMIT 10),
-			skipped, merged
+			repairs.*
 		FROM olq.networks n, (
-			SELECT count(*) FILTER (WHERE kind = 'skipped') AS skipped, count(*) FILTER (WHERE kind = 'parts_merged') AS merged
+			SELECT count(*) FILTER (WHERE layer <> 'edges' AND kind = 'skipped') AS skipped_points,
+				count(*) FILTER (WHERE layer <> 'edges' AND kind = 'parts_merged') AS merged_points,
+				count(*) FILTER (WHERE layer = 'edges' AND kind = 'skipped') AS skipped_roads,
+				count(*) FILTER (WHERE kind = 'unknown_oneway') AS unknown_oneways
 			FROM olq.repairs
-			WHERE network = $1 AND (layer, set_name) IN (('clients', $2), ('servers', $3), ('sites', $4))
+			WHERE network = $1 AND kind IN ('skipped', 'parts_merged', 'unknown_oneway')
+				AND (layer = 'edges' OR (layer, set_name) IN (('clients', $2), ('servers', $3), ('sites', $4)))
 		) repairs
 		WHERE name = $1`, q.Network, q.ClientSet, q.ServerSet, q.SiteSet,
 	).Scan(&snapshot.CostUnit, &versions.Edges, &versions.Clients, &versions.Servers, &versions.Sites,
-		&snapshot.OtherServerSets, &snapshot.SkippedPoints, &snapshot.MergedPoints)
+		&snapshot.OtherServerSets, &snapshot.SkippedPoints, &snapshot.MergedPoints, &snapshot.SkippedRoads, &snapshot.UnknownOneways)
 	if err != nil {
 		snapshot.Close(ctx)
 		if errors.Is(err, pgx.ErrNoRows) {

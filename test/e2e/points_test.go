@@ -93,3 +93,13 @@ func TestAPointWithoutARoadFailsTheQueryByName(t *testing.T) {
 		t.Errorf("once mended: %+v", a)
 	}
 }
+
+func TestTheJunctionOfAFragmentWithAProperRoadIsNoFragment(t *testing.T) {
+	p := newPlanner(t)
+	p.load("roads", "stub", "id, oneway, geom", "(1, 'no', road(0,0, 1000,0)), (2, 'yes', road(1000,0, 1005,0))")
+	p.load("clients", "stub", "geom", "(at(0, 0))")
+	p.load("sites", "stub", "id, edge_id, fraction", "(7, 2, 0), (8, 2, 1)")
+	a := p.ask("stub", "k => 1, site_set => 'default'")
+	p.expect(a.of("SELECT site_id, round(max_cost) FROM olq.locations WHERE query_id = $id"), "(7,1000)")
+	p.expect(a.of("SELECT point_id, status FROM olq.query_points WHERE query_id = $id"), "(8,on_fragment)")
+}

@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 )
@@ -104,4 +105,47 @@ func TestAQueryWithNothingToDoSaysWhy(t *testing.T) {
 	p.mentions(p.ask("town", "k => 0").Warnings, `"fire"`, "server_set")
 	p.exec("UPDATE olq.clients SET weight = 0")
 	p.mentions(p.ask("town", "k => 1").Warnings, "nobody to serve")
+}
+
+func TestATieThatKCannotBreakIsNamed(t *testing.T) {
+	p := newPlanner(t)
+	p.load("roads", "star", "id, source, target, cost", "(1, 0, 1, 10), (2, 0, 2, 10), (3, 0, 3, 10)")
+	p.load("clients", "star", "id, edge_id, fraction", "(11, 1, 1), (12, 2, 1), (13, 3, 1)")
+	p.load("servers", "star", "edge_id, fraction", "(1, 0)")
+	a := p.ask("star", "k => 2")
+	p.proves(a, 10, 10, exactly)
+	p.mentions(a.Warnings, fmt.Sprintf("pinned at 10 by client %.0f:",
+		p.number(a.of("SELECT client_id FROM olq.assignments WHERE query_id = $id AND critical"))), "more than k = 2")
+
+	a = p.ask("star", "k => 3")
+	p.expect(a.of("SELECT cost_after, critical, count(*) FROM olq.assignments WHERE query_id = $id GROUP BY 1, 2"), "(0,t,3)")
+
+	p.exec("UPDATE olq.edges SET eligible = false")
+	p.mentions(p.ask("star", "k => 3").Warnings, "No server can be built", "pinned at 10 by 3 clients (11, 12, 13)")
+}
+
+func TestCoverSaysWhyItBuildsNothingForAnIslander(t *testing.T) {
+	p := newPlanner(t)
+	p.load("roads", "isles", "id, source, target, cost, eligible", "(1, 1, 2, 10, true), (2, 3, 4, 10, true), (3, 4, 5, 10, false)")
+	p.load("clients", "isles", "id, edge_id, fraction", "(11, 1, 1), (12, 3, 1)")
+	a := p.ask("isles", "objective => 'cover', max_distance => 5")
+	p.expect(a.of("SELECT new_servers, target_met FROM olq.queries WHERE id = $id"), "(1,f)")
+	p.mentions(a.Warnings, "client 12 as unreachable", "no allowed location is near enough", "target is not met")
+}
+
+func TestAQueryCountsTheRoadsThatTheImportSkippedOrGuessed(t *testing.T) {
+	p := newPlanner(t)
+	p.load("roads", "n", "id, oneway, geom", "(1, 'maybe', road(0,0, 100,0)), (2, 'no', NULL), (3, 'no', at(5, 5))")
+	p.load("clients", "n", "geom", "(at(10, 0))")
+	p.mentions(p.ask("n", "k => 1").Warnings, "skipped 2 of the roads", "took 1 of the roads as two-way")
+}
+
+func TestCostsBeyondAFloatAreRefusedAtOnce(t *testing.T) {
+	p := newPlanner(t)
+	p.load("roads", "n", "id, source, target, cost", "(1, 1, 2, 10), (2, 2, 3, 10)")
+	p.load("clients", "n", "edge_id, fraction, weight", "(1, 0, 1e308), (2, 1, 1e308)")
+	p.refused("n", "k => 1", "rescale the weights")
+	p.exec("UPDATE olq.clients SET weight = 1e-320")
+	p.load("servers", "n", "edge_id, fraction", "(1, 1)")
+	p.refused("n", "k => 1, time_limit_s => 86400", "rescale the weights")
 }

@@ -178,3 +178,18 @@ func TestEditsReadFewRows(t *testing.T) {
 		})
 	}
 }
+
+func TestAPointWhereARoadIsCutStandsOnTheJunction(t *testing.T) {
+	s := newDatabase(t)
+	s.do(importing("roads", lines("0 0, 1000 0")))
+	s.do(importing("clients", "SELECT 1 AS edge_id, unnest('{0.2999999,0.3000001,0.30001}'::float8[]) AS fraction"))
+	s.do(drawing("300 0.3, 300 50"))
+	s.want("SELECT fraction IN (0, 1) FROM olq.clients ORDER BY id", "t, t, f")
+}
+
+func TestAnInsertedNullWeightIsAnnounced(t *testing.T) {
+	s := newDatabase(t)
+	s.do(importing("roads", lines("0 0, 1000 0")))
+	s.want("INSERT INTO olq.clients (network, id, weight, geom) VALUES ('n', 7, NULL, m('POINT(0 0)')) RETURNING weight", "1")
+	s.said("WARNING", "client 7", "taken as 1")
+}

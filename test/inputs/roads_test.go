@@ -146,8 +146,8 @@ func TestRowsOfRoads(t *testing.T) {
 		s.said("straight lines between the separate parts of 1 row (id 2)")
 		s.want("SELECT id, round(cost), xy(ST_StartPoint(geom)) FROM olq.edges ORDER BY id", "1 30 0 0, 2 30 0 0")
 	})
-	db.run("a line that runs from target to source", func(s session) {
-		s.do(importing("roads", "SELECT *, id AS source, id + 1 AS target FROM ("+lines("0 0, 500 0", "900 0, 500 0")+") l"))
+	db.run("a line that ends far from its vertex", func(s session) {
+		s.do(importing("roads", "SELECT *, id AS source, id + 1 AS target FROM ("+lines("0 0, 500 0", "900 0, 700 0")+") l"))
 		s.said("WARNING", "must run from its source to its target")
 	})
 	db.run("flags", func(s session) {
@@ -208,11 +208,11 @@ func TestIDs(t *testing.T) {
 	for _, c := range []struct{ ids, want string }{
 		{"'{30,-5,9007199254740993}'::bigint[]", "-5 -5, 30 30, 9007199254740993 9007199254740993"},
 		{"'{b,a}'::text[]", "1 b, 2 a"},
-		{"'{12,007}'::text[]", "12 12, 13 007"},
-		{"'{4,4,2}'::int[]", "2 2, 5 4, 6 4"},
-		{"'{4.0,2.5}'::numeric[]", "4 4.0, 5 2.5"},
-		{"'{4,NULL}'::int[]", "4 4, 5 row 2"},
-		{"'{9223372036854775807,9223372036854775807}'::bigint[]", "1 9223372036854775807, 2 9223372036854775807"},
+		{"'{12,007}'::text[]", "12 12, 500000001 007"},
+		{"'{4,4,2}'::int[]", "2 2, 500000001 4, 500000002 4"},
+		{"'{4.0,2.5}'::numeric[]", "4 4.0, 500000001 2.5"},
+		{"'{4,NULL}'::int[]", "4 4, 500000001 row 2"},
+		{"'{9223372036854775807,9223372036854775807}'::bigint[]", "500000001 9223372036854775807, 500000002 9223372036854775807"},
 	} {
 		db.run(c.ids, func(s session) {
 			s.do(importing("roads", "SELECT unnest("+c.ids+") AS id, 1 AS source, 2 AS target, 1 AS cost"))
@@ -225,6 +225,33 @@ func TestIDs(t *testing.T) {
 		s.do(importing("sites", "SELECT unnest('{1,2}'::int[]) AS id, m('POINT(0 0)')"))
 		s.do(importing("sites", "SELECT unnest('{2,3}'::int[]) AS id, m('POINT(0 0)')", "append => true"))
 		s.do(importing("sites", "SELECT m('POINT(0 0)')", "append => true"))
-		s.want("SELECT id, origin_id FROM olq.sites ORDER BY id", "1 1, 2 2, 3 3, 4 2, 5 1")
+		s.want("SELECT id, origin_id FROM olq.sites ORDER BY id", "1 1, 2 2, 3 3, 500000001 2, 500000002 1")
 	})
+}
+
+func TestRowsAddedLaterKeepTheirOwnIDs(t *testing.T) {
+	db := newDatabase(t)
+	db.run("after a split", func(s session) {
+		s.do(importing("roads", lines("0 0, 100 0", "50 0, 50 50")))
+		s.do(importing("roads", "SELECT 3 AS id, "+line("100 0, 200 0"), "append => true"))
+		s.do("INSERT INTO olq.edges (network, id, geom) VALUES ('n', 4, " + line("200 0, 300 0") + ")")
+		s.want("SELECT id, origin_id FROM olq.edges ORDER BY id", "2 2, 3 3, 4 4, 500000001 1, 500000002 1")
+	})
+	db.run("after repeated ids", func(s session) {
+		s.do(importing("clients", "SELECT unnest('{1,2,2}'::int[]) AS id, m('POINT(0 0)')"))
+		s.do(importing("clients", "SELECT 3 AS id, m('POINT(0 0)')", "append => true"))
+		s.want("SELECT id, origin_id FROM olq.clients ORDER BY id", "1 1, 3 3, 500000001 2, 500000002 2")
+	})
+}
+
+func TestLinesThatRunFromTargetToSourceAreReversed(t *testing.T) {
+	s := newDatabase(t)
+	s.do(importing("roads", `SELECT id, source, target, m(wkt) FROM (VALUES
+		(1, 1, 2, 'MULTILINESTRING((0 0, 10 0), (20 0, 10 0), (50 0, 20 0))'), (2, 2, 3, 'LINESTRING(50 0, 80 0)'),
+		(3, 2, 3, 'LINESTRING(80 0, 60 9, 50 0)'), (4, 3, 4, 'LINESTRING(90 0, 80 0)'), (5, 4, 4, 'LINESTRING(90 0, 95 5, 95 0, 90 0)'),
+		(6, 7, 8, 'LINESTRING(0 70, 9 70)')) v (id, source, target, wkt)`))
+	s.said("reversed the line of 3 rows (ids 1, 3, 4)")
+	s.want("SELECT xy(ST_StartPoint(geom)) FROM olq.edges ORDER BY id", "0 0, 50 0, 50 0, 80 0, 90 0, 0 70")
+	s.want("SELECT origin_id FROM olq.repairs WHERE kind = 'reversed' ORDER BY 1", "1, 3, 4")
+	s.want("SELECT vertex_spread < 1e-6, roads_version = olq._version('n', 'edges') FROM olq._road_facts", "t t")
 }

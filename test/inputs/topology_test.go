@@ -67,7 +67,7 @@ func TestTopologyDetails(t *testing.T) {
 	db.run("only rows that are not split keep their id", func(s session) {
 		s.want(importing("roads", lines("0 0, 100 0", "30 0, 30 50")), "3")
 		s.want("SELECT id, origin_id, xy(ST_StartPoint(geom)), xy(ST_EndPoint(geom)) FROM olq.edges ORDER BY id",
-			"2 2 30 0 30 50, 3 1 0 0 30 0, 4 1 30 0 100 0")
+			"2 2 30 0 30 50, 500000001 1 0 0 30 0, 500000002 1 30 0 100 0")
 	})
 	db.run("closed gaps are counted and mapped", func(s session) {
 		s.do(importing("roads", lines("0 0, 100 0", "30 0.4, 30 50")))
