@@ -30,15 +30,6 @@ Examples:
 	olqd import clients blocks.csv --network city --weight population`
 }
 
-// inTermsOfFlags rewords the advice that the import functions give to users of SQL.
-var inTermsOfFlags = strings.NewReplacer(
-	"node_crossings => true", "--node-crossings",
-	"a tolerance_m above", "a --tolerance above",
-	"cost_unit => 's'", "--cost cost_s --reverse-cost reverse_cost_s --cost-unit s",
-	"cost_unit names it", "--cost-unit names it",
-	"olq.health_issues maps them", `"olqd check" finds them`,
-)
-
 // relayNotices shows the import functions' notices, except those that begin with one of the
 // given words, whose news the reader has already told in the file's own terms.
 func relayNotices(display *importDisplay, told ...string) func(string) {

@@ -21,7 +21,7 @@ type solveCommand struct {
 	ClientSet   string   `placeholder:"default" help:"The set of clients to serve."`
 	ServerSet   string   `placeholder:"default" help:"The set of servers that already exists."`
 	SiteSet     string   `placeholder:"NAME" help:"Build only at this set of candidate sites."`
-	Area        string   `placeholder:"AREA" help:"Count and build only inside a polygon: WKT, GeoJSON, a file of either, or west,south,east,north."`
+	Area        areaText `placeholder:"AREA" help:"Count and build only inside a polygon: WKT, GeoJSON, a file of either, or west,south,east,north."`
 	Outliers    *int     `placeholder:"0" help:"How many clients the solver may leave out."`
 
 	MaxSnapM        *float64 `name:"max-snap-m" aliases:"max-snap" placeholder:"5000" help:"Leave out points farther than this many metres from a road."`
@@ -81,7 +81,7 @@ func (c *solveCommand) Run(ctx context.Context, g *globals) error {
 }
 
 func (c *solveCommand) request() (store.Request, error) {
-	area, err := readArea(c.Area)
+	area, err := readArea(string(c.Area))
 	if err != nil {
 		return store.Request{}, fmt.Errorf("--area: %w", err)
 	}
@@ -102,7 +102,7 @@ func failures(outcomes []store.Outcome) error {
 	var lines []string
 	for _, o := range outcomes {
 		if o.Error != nil {
-			lines = append(lines, fmt.Sprintf("%s failed: %s", queryName(o.ID, o.K), *o.Error))
+			lines = append(lines, fmt.Sprintf("%s failed: %s", queryName(o.ID, o.K), inTermsOfFlags.Replace(*o.Error)))
 		} else if o.Status != "done" {
 			lines = append(lines, fmt.Sprintf("%s was %s", queryName(o.ID, o.K), o.Status))
 		}

@@ -6,10 +6,13 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/alecthomas/kong"
 
 	"olq/internal/store"
 )
@@ -27,9 +30,23 @@ type kRange struct {
 
 var kItem = regexp.MustCompile(`^\s*(\d{1,9})(?:\.\.(\d{1,9}))?\s*$`)
 
-func (r *kRange) UnmarshalText(text []byte) error {
-	*r = kRange{several: strings.ContainsAny(string(text), ".,")}
-	for item := range strings.SplitSeq(string(text), ",") {
+// popValue takes a flag's value, also one that begins with a minus sign, which kong would take for a flag.
+func popValue(ctx *kong.DecodeContext) (string, error) {
+	token := ctx.Scan.Pop()
+	if token.IsEOL() || strings.HasPrefix(token.String(), "--") {
+		return "", errors.New("it needs a value")
+	}
+	return token.String(), nil
+}
+
+func (r *kRange) Decode(ctx *kong.DecodeContext) error {
+	text, err := popValue(ctx)
+	if err != nil {
+		return err
+	}
+	text = strings.TrimPrefix(text, "=") // as in -k=3
+	*r = kRange{several: strings.ContainsAny(text, ".,")}
+	for item := range strings.SplitSeq(text, ",") {
 		match := kItem.FindStringSubmatch(item)
 		if match == nil {
 			return fmt.Errorf("%q is not a number of servers such as 3, a range such as 1..10, or a list such as 1,2,5", text)
@@ -54,6 +71,17 @@ func (r *kRange) UnmarshalText(text []byte) error {
 	return nil
 }
 
+// areaText is the value of --area. A box west of Greenwich begins with a minus sign.
+type areaText string
+
+func (a *areaText) Decode(ctx *kong.DecodeContext) error {
+	text, err := popValue(ctx)
+	*a = areaText(text)
+	return err
+}
+
+var fileExtension = regexp.MustCompile(`^\.[A-Za-z]+$`)
+
 var wellKnownGeometry = regexp.MustCompile(`(?i)^((SRID=\d+;\s*)?[a-z ]+(\(|EMPTY$)|0[01][0-9a-f]{16,}$)`)
 
 // readArea understands the value of --area, or the file that it names.
@@ -61,7 +89,7 @@ func readArea(given string) (store.Area, error) {
 	if given == "" {
 		return store.Area{}, nil
 	}
-	text, err := textOrFile(given)
+	text, isFile, err := textOrFile(given)
 	if err != nil {
 		return store.Area{}, err
 	}
@@ -76,22 +104,25 @@ func readArea(given string) (store.Area, error) {
 	if box, ok := boxPolygon(text); ok {
 		return store.Area{WKT: box}, nil
 	}
+	if isFile {
+		return store.Area{}, fmt.Errorf("%s holds neither WKT nor GeoJSON; QGIS or ogr2ogr can save a layer as GeoJSON", given)
+	}
 	return store.Area{}, fmt.Errorf("%.80q is not WKT, GeoJSON, a file that holds either, or west,south,east,north in that order", given)
 }
 
-func textOrFile(given string) (string, error) {
+func textOrFile(given string) (text string, isFile bool, err error) {
 	file, err := os.Open(given)
-	if errors.Is(err, os.ErrPermission) {
-		return "", err
+	if errors.Is(err, os.ErrPermission) || err != nil && fileExtension.MatchString(filepath.Ext(given)) {
+		return "", true, err
 	} else if err != nil {
-		return given, nil //nolint:nilerr // what is no file's name is the area itself
+		return given, false, nil //nolint:nilerr // what is no file's name is the area itself
 	}
 	defer file.Close()
 	content, err := io.ReadAll(io.LimitReader(file, maxAreaBytes+1))
 	if len(content) > maxAreaBytes {
-		return "", fmt.Errorf("%s is past the limit of %d MiB: simplify the polygon", given, maxAreaBytes/mebibyte)
+		return "", true, fmt.Errorf("%s is past the limit of %d MiB: simplify the polygon", given, maxAreaBytes/mebibyte)
 	}
-	return string(content), err
+	return string(content), true, err
 }
 
 func boxPolygon(text string) (string, bool) {

@@ -38,10 +38,11 @@ func printWarnings(out io.Writer, outcomes []store.Outcome) {
 			lacksIt := func(other store.Outcome) bool {
 				return other.Status == "done" && !slices.Contains(other.Warnings, warning)
 			}
+			text := withoutControls(inTermsOfFlags.Replace(warning))
 			if slices.ContainsFunc(outcomes, lacksIt) {
-				fmt.Fprintf(out, "warning, first at k = %d: %s\n", *o.K, withoutControls(warning))
+				fmt.Fprintf(out, "warning, first at k = %d: %s\n", *o.K, text)
 			} else {
-				fmt.Fprintf(out, "warning: %s\n", withoutControls(warning))
+				fmt.Fprintf(out, "warning: %s\n", text)
 			}
 		}
 	}

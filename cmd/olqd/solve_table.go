@@ -36,11 +36,17 @@ func writeAnswer(out io.Writer, o store.Outcome) error {
 }
 
 func locationRows(o store.Outcome) [][]string {
-	rows := [][]string{{"rank", "site", "lon", "lat", "edge", "fraction", "clients", "weight", "worst cost"}}
+	rows := [][]string{{"rank", "site", "name", "lon", "lat", "edge", "fraction", "clients", "weight", "worst cost"}}
 	for _, l := range o.Locations {
-		var site, lon, lat, weight string
+		var site, name, lon, lat, weight string
 		if l.SiteID != nil {
 			site = fmt.Sprint(*l.SiteID)
+		}
+		if l.SiteOriginID != nil {
+			site = withoutControls(*l.SiteOriginID)
+		}
+		if l.SiteName != nil {
+			name = withoutControls(*l.SiteName)
 		}
 		if l.Lon != nil {
 			lon, lat = fmt.Sprintf("%.6f", *l.Lon), fmt.Sprintf("%.6f", *l.Lat)
@@ -48,7 +54,7 @@ func locationRows(o store.Outcome) [][]string {
 		if isWeighted(o) {
 			weight = figure(l.Weight)
 		}
-		rows = append(rows, []string{fmt.Sprint(l.Rank), site, lon, lat, fmt.Sprint(l.EdgeID),
+		rows = append(rows, []string{fmt.Sprint(l.Rank), site, name, lon, lat, fmt.Sprint(l.EdgeID),
 			fmt.Sprintf("%.4f", l.Fraction), fmt.Sprint(l.Clients), weight, costWithUnit(o, &l.MaxCost)})
 	}
 	return rows

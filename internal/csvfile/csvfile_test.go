@@ -115,6 +115,8 @@ func TestWhatIsAmbiguousOrBrokenNamesItsLine(t *testing.T) {
 		"stray quote":          {edited("Mill", `"Old" mill`), []string{"line 3", "closing quote"}},
 		"line break in a name": {edited("Zoë's café", "\"a\r\nb\"", "47.25", "n/a"), []string{"line 4", `"n/a"`, `"lat"`}},
 		"NaN":                  {edited(",20", ",NaN"), []string{"line 3", "not a number"}},
+		"degrees and minutes":  {"lon,lat\n71°07'W,42°21'N\n", []string{"line 2", "plain decimals"}},
+		"spreadsheet error":    {edited(",20", ",#N/A"), []string{"line 3", "--missing-weight"}},
 		"overflow":             {edited(",20", ",1e999"), []string{"line 3", "not a number"}},
 		"two numbers":          {edited(",20", ",20 30"), []string{"line 3", "not a number"}},
 		"negative weight":      {edited(",20", ",-20"), []string{"line 3", "negative"}},

@@ -82,7 +82,17 @@ func (c *converter) number(column *column, text string) (float64, error) {
 	if _, ok := parseNumber(text, column.number.mark.other(), true); ok && c.options.Decimal != Undecided {
 		return 0, fmt.Errorf("%s in column %s is not a number with a decimal %s", quote(text), column.title, column.number.mark)
 	}
-	return 0, fmt.Errorf("%s in column %s is not a number that fits there", quote(text), column.title)
+	return 0, fmt.Errorf("%s in column %s is not a number; %s", quote(text), column.title, numberAdvice(column.field, text))
+}
+
+func numberAdvice(field Field, text string) string {
+	switch {
+	case (field == X || field == Y) && strings.ContainsAny(text, `°º'"′″NSEW`):
+		return "write degrees as plain decimals, negative in the west and south, such as -71.119"
+	case field == Weight:
+		return "write digits with no unit, or empty the cell and give --missing-weight"
+	}
+	return "write digits with no unit and at most one decimal mark"
 }
 
 // quantity reads a weight, cost, speed, fraction or edge id.

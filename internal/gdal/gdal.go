@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -46,7 +47,19 @@ func Read(ctx context.Context, path string, options Options) (*layer.Layer, erro
 		return nil, err
 	}
 	options.Table.Notes("reading layer %q (%s) with GDAL", chosen.name, file.driver)
+	if lacksAttributeFile(path) {
+		options.Table.Notes("its .dbf file is missing, so it has no columns: any ids, weights or one-way roads are lost")
+	}
 	return readFeatures(ctx, path, chosen, options)
+}
+
+// lacksAttributeFile finds a shapefile that was copied without its table, which GDAL opens without a word.
+func lacksAttributeFile(path string) bool {
+	extension := filepath.Ext(path)
+	return strings.EqualFold(extension, ".shp") && !slices.ContainsFunc([]string{".dbf", ".DBF"}, func(table string) bool {
+		_, err := os.Stat(strings.TrimSuffix(path, extension) + table)
+		return err == nil
+	})
 }
 
 func selectFrom(path, columns string, from layerInfo) []string {

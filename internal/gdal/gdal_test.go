@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -119,4 +120,22 @@ func FuzzParseSummary(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestAShapefileWithoutItsTableIsNoted(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "roads.shp")
+	convert(t, path, "roads", "WKT,oneway\n\"LINESTRING (1 2,3 4)\",FT\n", "-a_srs", "EPSG:4326")
+	if lacksAttributeFile(path) {
+		t.Error("a whole shapefile is said to lack its table")
+	}
+	if err := os.Remove(strings.TrimSuffix(path, "shp") + "dbf"); err != nil {
+		t.Fatal(err)
+	}
+	var notes layertest.Notes
+	var options Options
+	options.Table.Kind, options.Table.Notes = layer.Roads, notes.Add
+	if _, err := Read(t.Context(), path, options); err != nil {
+		t.Fatal(err)
+	}
+	layertest.Mentions(t, notes.String(), ".dbf file is missing")
 }

@@ -32,6 +32,7 @@ type gathering struct {
 
 	skipped       map[verdict]int
 	unreadSpeeds  layer.Tally
+	unreadTags    layer.Tally
 	otherRelation []layer.Tally
 }
 
@@ -180,14 +181,23 @@ func (g *gathering) addRefs(way *osm.Way) (span, error) {
 }
 
 func (g *gathering) addRoad(way *osm.Way, nodes span) bool {
-	unread := ""
-	passage, verdict := g.Profile.judge(way.Tags, func(value string) { unread = value })
+	var unreadSpeed, unreadTag string
+	passage, verdict := g.Profile.judge(way.Tags, func(key, value string) {
+		if key == "maxspeed" {
+			unreadSpeed = value
+		} else {
+			unreadTag = key + "=" + value
+		}
+	})
 	if verdict != open {
 		g.skipped[verdict]++
 		return false
 	}
-	if unread != "" {
-		g.unreadSpeeds.Add(fmt.Sprintf("%q on way %d", unread, way.ID))
+	if unreadSpeed != "" {
+		g.unreadSpeeds.Add(fmt.Sprintf("%q on way %d", unreadSpeed, way.ID))
+	}
+	if unreadTag != "" {
+		g.unreadTags.Add(fmt.Sprintf("%q on way %d", unreadTag, way.ID))
 	}
 	g.roads = append(g.roads, road{int64(way.ID), nodes, passage})
 	return true

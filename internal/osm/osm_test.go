@@ -249,3 +249,13 @@ func checkUsable(t *testing.T, file string) {
 		}
 	}
 }
+
+func TestTagsThatAreNotUnderstoodAreNamed(t *testing.T) {
+	file := document(nodes(1, 2, 3, 4, 5, 6), way(1, street+" oneway=maybe", 1, 2), way(2, street+" access=residents", 2, 3),
+		way(3, "route=ferry duration=soon", 3, 4), way(4, street+" oneway=Yes access=yes", 4, 5), way(5, "route=ferry", 5, 6))
+	rows, notes := mustRead(t, file, Options{Profile: Car()})
+	layertest.Mentions(t, notes, `on 3 ways ("oneway=maybe" on way 1, "access=residents" on way 2, "duration=soon" on way 3)`)
+	if got := rows[3]["reverse_cost"]; got != "-1" {
+		t.Errorf("against oneway=Yes the cost is %s, want -1", got)
+	}
+}

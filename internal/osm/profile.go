@@ -1,6 +1,8 @@
 package osm
 
 import (
+	"strings"
+
 	"github.com/paulmach/osm"
 )
 
@@ -83,7 +85,8 @@ const (
 
 const ferryKmh = 20
 
-func (p *Profile) judge(tags osm.Tags, unreadSpeed func(value string)) (passage, verdict) {
+// judge tells unread of each tag whose value it had to ignore.
+func (p *Profile) judge(tags osm.Tags, unread func(key, value string)) (passage, verdict) {
 	highway := tags.Find("highway")
 	ferry := hasAny(tags.Find("route"), "ferry", "shuttle_train")
 	if highway == "" && !ferry {
@@ -94,20 +97,27 @@ func (p *Profile) judge(tags osm.Tags, unreadSpeed func(value string)) (passage,
 		return passage{}, otherTraffic
 	}
 	var way passage
-	for direction, allowed := range p.directions(tags, highway) {
+	for direction, allowed := range p.directions(tags, highway, unread) {
 		if !allowed || p.access(tags, directionSuffix[direction]) == denied {
 			continue
 		}
 		way.kmh[direction] = float32(usualKmh)
-		if limit := p.speedLimit(tags, direction, unreadSpeed); limit > 0 {
+		if limit := p.speedLimit(tags, direction, unread); limit > 0 {
 			way.kmh[direction] = float32(limit)
 		}
 	}
 	if way.kmh == [2]float32{} {
 		return passage{}, noAccess
 	}
-	if ferry {
-		way.seconds = float32(parseDuration(tags.Find("duration")))
+	if duration := tags.Find("duration"); ferry && duration != "" {
+		if way.seconds = float32(parseDuration(duration)); way.seconds == 0 {
+			unread("duration", duration)
+		}
+	}
+	for _, mode := range p.modes {
+		if value := tags.Find(mode); value != "" && permissionOf(value) == unstated {
+			unread(mode, value)
+		}
 	}
 	// A forest track that cars may use is no street. If huts attached to the few such tracks that
 	// are tagged, those huts would decide every answer.
@@ -142,7 +152,8 @@ func isSet(tags osm.Tags, key string) bool {
 	return value != "" && value != "no"
 }
 
-func (p *Profile) directions(tags osm.Tags, highway string) [2]bool {
+// statedDirections is false if the way has no one-way tag for this mode, or one that is not understood.
+func (p *Profile) statedDirections(tags osm.Tags, unread func(key, value string)) (directions [2]bool, stated bool) {
 	oneway := ""
 	for _, mode := range p.modes {
 		if oneway == "" {
@@ -152,15 +163,25 @@ func (p *Profile) directions(tags osm.Tags, highway string) [2]bool {
 	if oneway == "" && p.motorised {
 		oneway = tags.Find("oneway")
 	}
-	switch oneway {
+	switch strings.ToLower(oneway) {
+	case "":
 	case "yes", "true", "1":
-		return [2]bool{forward: true}
+		return [2]bool{forward: true}, true
 	case "-1", "reverse":
-		return [2]bool{backward: true}
+		return [2]bool{backward: true}, true
 	case "no", "false", "0", "alternating":
-		return [2]bool{true, true}
+		return [2]bool{true, true}, true
 	case "reversible": // changes with the hour, so neither direction can be counted on
-		return [2]bool{}
+		return [2]bool{}, true
+	default:
+		unread("oneway", oneway)
+	}
+	return directions, false
+}
+
+func (p *Profile) directions(tags osm.Tags, highway string, unread func(key, value string)) [2]bool {
+	if directions, stated := p.statedDirections(tags, unread); stated {
+		return directions
 	}
 	implied := highway == "motorway" || highway == "motorway_link" || hasAny(tags.Find("junction"), "roundabout", "circular")
 	return [2]bool{forward: true, backward: !implied || !p.motorised}
@@ -217,7 +238,7 @@ func (p *Profile) blocks(tags osm.Tags) bool {
 }
 
 // speedLimit is 0 where none applies.
-func (p *Profile) speedLimit(tags osm.Tags, direction int, unread func(value string)) float64 {
+func (p *Profile) speedLimit(tags osm.Tags, direction int, unread func(key, value string)) float64 {
 	if !p.motorised {
 		return 0
 	}
@@ -227,7 +248,7 @@ func (p *Profile) speedLimit(tags osm.Tags, direction int, unread func(value str
 	}
 	kmh, understood := parseMaxspeed(value)
 	if !understood {
-		unread(value)
+		unread("maxspeed", value)
 	}
 	return kmh
 }

@@ -20,7 +20,7 @@ func tagsOf(text string) (tags osm.Tags) {
 func checkSpeeds(t *testing.T, profile *Profile, want map[string][2]float32) {
 	t.Helper()
 	for tags, kmh := range want {
-		if got, _ := profile.judge(tagsOf(tags), func(string) {}); got.kmh != kmh {
+		if got, _ := profile.judge(tagsOf(tags), func(_, _ string) {}); got.kmh != kmh {
 			t.Errorf("%s by %s: km/h forward and backward are %v, want %v", tags, profile.Name, got.kmh, kmh)
 		}
 	}
@@ -113,7 +113,7 @@ func TestWhereServersAndPointsMayGo(t *testing.T) {
 		"highway=trunk motorroad=yes":         {},
 		"route=ferry":                         {},
 	} {
-		got, verdict := Car().judge(tagsOf(tags), func(string) {})
+		got, verdict := Car().judge(tagsOf(tags), func(_, _ string) {})
 		if verdict != open || got.eligible != want.eligible || got.snappable != want.snappable {
 			t.Errorf("%s: got %+v, want %+v", tags, got, want)
 		}

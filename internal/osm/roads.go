@@ -192,6 +192,10 @@ func (n *network) describe(edges int, cut layer.Tally) {
 	if cut.Count > 0 {
 		n.Notes("took %s only as far as the extract has their nodes (way %s)", layer.Counted(cut.Count, "way"), cut.Examples())
 	}
+	if n.unreadTags.Count > 0 {
+		n.Notes("ignored a oneway, access or duration tag that is not understood on %s (%s)",
+			layer.Counted(n.unreadTags.Count, "way"), n.unreadTags.Examples())
+	}
 	if n.unreadSpeeds.Count > 0 && !n.InMetres {
 		n.Notes("used the road class's speed on %s whose maxspeed is not understood (%s)",
 			layer.Counted(n.unreadSpeeds.Count, "way"), n.unreadSpeeds.Examples())

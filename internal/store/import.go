@@ -92,7 +92,29 @@ func (job Import) run(ctx context.Context, tx pgx.Tx) ([]int64, error) {
 			return nil, err
 		}
 	}
+	if err := job.noteMissingRoads(ctx, tx); err != nil {
+		return nil, err
+	}
 	return stored, job.addCredit(ctx, tx)
+}
+
+// noteMissingRoads catches a misspelt name, which would otherwise just make another network.
+func (job Import) noteMissingRoads(ctx context.Context, tx pgx.Tx) error {
+	var hasRoads bool
+	var others []string
+	err := tx.QueryRow(ctx, `
+		SELECT (SELECT id FROM olq.edges WHERE network = $1 ORDER BY id LIMIT 1) IS NOT NULL,
+		       ARRAY(SELECT name FROM olq.networks WHERE name <> $1 ORDER BY lower(name) <> lower($1), name LIMIT 5)`,
+		job.Network).Scan(&hasRoads, &others)
+	if err != nil || hasRoads {
+		return err
+	}
+	notice := fmt.Sprintf("network %q has no roads yet", job.Network)
+	if len(others) > 0 {
+		notice += `; if its name is misspelt, the others include "` + strings.Join(others, `", "`) + `"`
+	}
+	job.OnNotice(notice)
+	return nil
 }
 
 func (l ImportLayer) call(network, source string) (string, []any) {

@@ -43,6 +43,10 @@ type NewServer struct {
 	Clients  int      `json:"clients"`
 	Weight   float64  `json:"weight"`
 	MaxCost  float64  `json:"max_cost"`
+
+	// These tell the user which site is meant where an import had to number the rows.
+	SiteOriginID *string `json:"site_origin_id,omitempty"`
+	SiteName     *string `json:"site_name,omitempty"`
 }
 
 // Outcomes returns those of the queries that still exist, in the order of their ids.
@@ -56,8 +60,12 @@ func (s *Store) Outcomes(ctx context.Context, ids []int64) ([]Outcome, error) {
 			SELECT id, network, k, objective, max_distance, max_cost, algorithm, label, status, error, cost_unit,
 			       nullif(cost_before, 'Infinity'), cost_after, gain, gain_ratio, lower_bound, optimal IS TRUE,
 			       new_servers_lower_bound, target_met, coalesce(warnings, '{}'), stats,
-			       ARRAY(SELECT (rank, edge_id, fraction, site_id, ST_X(geom), ST_Y(geom), clients, weight, l.max_cost)
-			             FROM olq.locations l WHERE query_id = q.id ORDER BY rank)
+			       ARRAY(SELECT (rank, l.edge_id, l.fraction, site_id, ST_X(l.geom), ST_Y(l.geom), clients, l.weight, l.max_cost,
+			                     s.origin_id, s.name)
+			             FROM olq.locations l
+			             LEFT JOIN olq.sites s ON (s.network, s.set_name, s.id) = (q.network, q.site_set, l.site_id)
+			                 AND ST_DWithin(s.geom, l.geom, 1e-9) IS NOT FALSE -- the set may have been replaced since
+			             WHERE query_id = q.id ORDER BY rank)
 			FROM olq.queries q WHERE id = ANY ($1) ORDER BY id`, ids)
 		outcomes, err = pgx.CollectRows(rows, pgx.RowToStructByPos[Outcome])
 		return err

@@ -117,6 +117,29 @@ func TestAreaFromAProjectedGeoJSONFileToGeoJSON(t *testing.T) {
 		s.solve("-k1", "--area", path, "--format=geojson").Succeeds())
 }
 
+func TestABoxMayBeginWithAMinusSign(t *testing.T) {
+	s := newShell(t)
+	s.solve("-k=1", "--area", "-1,-2,1,2").Succeeds()
+	s.Expect("1|BOX(-1 -2,1 2)", `SELECT k, Box2D(area) FROM olq.queries`)
+}
+
+func TestSitesAndAdviceAreInTheUsersOwnTerms(t *testing.T) {
+	s := newShell(t)
+	s.Exec(`SELECT olq.import_sites('street', $$SELECT 'B-2' AS id, 'Old yard' AS name, 30 AS edge_id, 0 AS fraction$$)`)
+	run := s.solve("-k1", "--site-set=default", "--outliers=1")
+	_, table, _ := strings.Cut(run.Succeeds(), "\n\n")
+	expectLines(t, table, "rank site name lon lat edge fraction clients worst cost", "1 B-2 Old yard 0.030000 0.000000 30 0.0000 59 2900 m")
+	if !strings.Contains(run.Stderr(), "--outliers 1") {
+		t.Errorf("the warning does not name the flag: %s", run.Stderr())
+	}
+}
+
+func TestPurgeRefusesAMisspeltNetwork(t *testing.T) {
+	s := newShell(t)
+	testdaemon.Olqd(t, s.URL, "purge", "--older-than=0", "--network=streat").Fails(`no network "streat"`)
+	expectLines(t, testdaemon.Olqd(t, s.URL, "purge", "--older-than=0", "--network=street").Succeeds(), "Queries deleted: 0")
+}
+
 func TestSolveExplainsFailures(t *testing.T) {
 	s := newShell(t)
 	s.solve().Fails("needs k")
@@ -125,7 +148,10 @@ func TestSolveExplainsFailures(t *testing.T) {
 	s.solve("-k3..1").Fails("backwards")
 	s.solve("-k0..5000").Fails("limit of 1000")
 	s.solve("-k2.5").Fails("such as 3")
-	s.solve("-k1", "--area=missing.geojson").Fails("--area", "missing.geojson")
+	s.solve("-k1", "--area=missing.geojson").Fails("--area", "missing.geojson", "no such file")
+	s.solve("-k1", "--area=solve_test.go").Fails("holds neither WKT nor GeoJSON")
+	s.solve("-k1", "--area", "--format=json").Fails("--area", "needs a value")
+	s.solve("-k", "-1").Fails("such as 3")
 	s.solve("-k1", "--area=1,1,0,0").Fails("in that order")
 	s.Expect("0", `SELECT count(*) FROM olq.queries`)
 

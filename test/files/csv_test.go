@@ -114,3 +114,14 @@ func TestEveryCommandHasAnExample(t *testing.T) {
 		layertest.Mentions(t, s.olqd(append(strings.Fields(command), "--help")...), "Example", "  olqd "+command+" ")
 	}
 }
+
+func TestPointsForAMisspeltNetworkAreNoted(t *testing.T) {
+	t.Parallel()
+	s := newSession(t, testdb.New(t))
+	homes := s.file("homes.csv", "lon,lat\n0,0\n")
+	s.olqd("import", "roads", s.file("streets.csv", streets), "--network", "city")
+	layertest.Mentions(t, s.olqd("import", "clients", homes, "--network", "City"), `"City" has no roads yet`, `include "city"`)
+	if output := s.olqd("import", "clients", homes, "--network", "city"); strings.Contains(output, "no roads") {
+		t.Errorf("a network with roads is said to have none:\n%s", output)
+	}
+}
