@@ -102,6 +102,18 @@ BEGIN
     END IF;
 END $$;
 
+-- The daemon checks again, since the roads may change before the query runs.
+CREATE OR REPLACE FUNCTION olq._check_symmetric_costs(network_name text, algorithm text) RETURNS void
+LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp SET jit = off AS $$
+BEGIN
+    PERFORM olq._refuse_query(
+        format('The algorithm %L needs every road to cost the same both ways, and edge %s does not: use ''exact''.', algorithm, min(id)),
+        'The algorithms ''approx'' and ''greedy'' take one-way roads too, but prove no optimum.')
+    FROM olq.edges
+    WHERE network = network_name AND cost <> reverse_cost AND greatest(cost, reverse_cost) >= 0
+    HAVING count(*) > 0;
+END $$;
+
 CREATE OR REPLACE FUNCTION olq._check_query_set(network_name text, layer_name text, wanted text) RETURNS void
 LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 BEGIN

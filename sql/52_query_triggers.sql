@@ -32,6 +32,7 @@ BEGIN
     PERFORM olq._check_query_set(q.network, 'clients', q.client_set);
     PERFORM olq._check_query_set(q.network, 'servers', q.server_set) WHERE q.server_set <> 'default';
     PERFORM olq._check_query_set(q.network, 'sites', q.site_set) WHERE q.site_set IS NOT NULL;
+    PERFORM olq._check_symmetric_costs(q.network, q.algorithm) WHERE q.algorithm IN ('quick_minmax', 'basic_minmax');
     IF NEW.area IS NOT NULL THEN
         q.area := olq._query_area(NEW.area);
     END IF;

@@ -118,3 +118,13 @@ func TestOnlyTheLabelCanChangeAndFinalIsFinal(t *testing.T) {
 	s.Refused(notFound, "no query 99", `SELECT olq.cancel(99)`)
 	s.Expect("mine|cancelled|t", `SELECT label, status, finished_at >= submitted_at FROM olq.queries`)
 }
+
+func TestThePapersExactAlgorithmsRefuseOneWayRoadsAtInsert(t *testing.T) {
+	s := withStreet(t)
+	s.Exec(`INSERT INTO olq.edges (network, id, source, target, cost, reverse_cost) VALUES ('street', 901, 1, 2, -1, -2)`)
+	s.Submit("'street', 1, algorithm => 'quick_minmax'")
+	s.Exec(`UPDATE olq.edges SET cost = 5 WHERE id = 901`)
+	s.Submit("'street', 1, algorithm => 'greedy'")
+	s.Refused("22023", "edge 901", "SELECT olq.submit('street', 1, algorithm => 'quick_minmax')")
+	s.Refused("22023", "edge 901", "SELECT olq.submit('street', 1, algorithm => 'basic_minmax')")
+}
