@@ -57,6 +57,8 @@ BEGIN
             'speed_kmh is not a finite number above 0 in %s',
             'Correct it; nullif(speed_kmh, 0) gives such roads the default speed.');
         PERFORM olq._warn_of_rows('speed_kmh IS NULL', 'no speed_kmh in %s, taken as ' || network.default_speed_kmh || ' km/h');
+    ELSE
+        PERFORM olq._warn_of_rows('speed_kmh IS NOT NULL', 'speed_kmh in %s was not used, since the network''s costs are not times');
     END IF;
     UPDATE pg_temp._olq_rows
     SET cost = ST_Length(geom::geography) * rate

@@ -50,6 +50,9 @@ func (o outcome) warnOfInputs(w *warnings) {
 	}
 	if len(o.clients.used) == 0 {
 		w.add("Set %q has no client with a weight above 0%s, so there is nobody to serve.", o.query.ClientSet, inArea)
+		if o.query.Area != nil {
+			w.add("If the area should hold clients, check its CRS, and that its longitude comes before its latitude.")
+		}
 		return
 	}
 	if len(o.servers.rows) == 0 && len(o.about.OtherServerSets) > 0 {
@@ -110,14 +113,16 @@ func (o outcome) warnOfSnapping(w *warnings) {
 
 func (o outcome) warnOfLeftOut(w *warnings) {
 	why := "no existing server and no allowed location is joined to them by road"
+	cure := "If the roads should meet, see olq.health, and import them with tolerance_m or node_crossings"
 	switch {
+	case o.buildsNothing() && len(o.servers.rows) == 0:
+		why, cure = "there are no servers yet, and k = 0 builds none", "Import the existing servers, or raise k"
 	case o.buildsNothing():
 		why = "no existing server is joined to them by road"
 	case o.query.Objective == "cover":
 		why = "no server, old or new, is joined to them by road, and no allowed location is near enough, so the target is not met"
 	}
-	w.about(o.clients, o.clients.rowsOf(o.result.Unreachable), "Left out %s as unreachable: %s. "+
-		"See olq.query_points. If the roads should meet, see olq.health, and import them with tolerance_m or node_crossings.", why)
+	w.about(o.clients, o.clients.rowsOf(o.result.Unreachable), "Left out %s as unreachable: %s. See olq.query_points. %s.", why, cure)
 	w.about(o.clients, o.clients.rowsOf(o.result.Outliers), "Left out %s under outliers => %d. See olq.query_points.", o.query.Outliers)
 	if target := coverTarget(o.query); target != nil {
 		w.about(o.clients, o.clients.rowsOf(o.result.BeyondTarget), "The target is not met: %s could not be brought within %s. "+

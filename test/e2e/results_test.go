@@ -102,7 +102,7 @@ func TestAQueryWithNothingToDoSaysWhy(t *testing.T) {
 	p.exec("UPDATE olq.edges SET eligible = false")
 	p.mentions(p.ask("town", "k => 1").Warnings, "no eligible road")
 	p.exec("UPDATE olq.servers SET set_name = 'fire'")
-	p.mentions(p.ask("town", "k => 0").Warnings, `"fire"`, "server_set")
+	p.mentions(p.ask("town", "k => 0").Warnings, `"fire"`, "server_set", "no servers yet")
 	p.exec("UPDATE olq.clients SET weight = 0")
 	p.mentions(p.ask("town", "k => 1").Warnings, "nobody to serve")
 }

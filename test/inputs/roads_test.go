@@ -71,6 +71,11 @@ func TestRoadCosts(t *testing.T) {
 		s.refuses(importing("roads", "SELECT 1 AS id"+road, "cost_unit => 'euro'"), "euro", "Give it a cost")
 		s.refuses(importing("roads", "SELECT 1 AS id"+road, "tolerance_m => -1"), "tolerance_m")
 	})
+	db.run("a speed that the unit has no use for is named", func(s session) {
+		s.do(importing("roads", lines("1000 0, 1500 0")))
+		s.do(importing("roads", "SELECT 41 AS id, 36 AS speed_kmh"+road, "append => true"))
+		s.said("speed_kmh", "id 41", "not used")
+	})
 	db.run("appending keeps the unit", func(s session) {
 		s.do(importing("roads", "SELECT 36 AS speed_kmh"+road))
 		s.do(importing("roads", lines("1000 0, 1500 0"), "append => true"))
