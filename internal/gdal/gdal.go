@@ -33,7 +33,9 @@ func Read(ctx context.Context, path string, options Options) (*layer.Layer, erro
 		return nil, err
 	}
 	if strings.EqualFold(filepath.Ext(path), ".zip") {
-		path = "/vsizip/" + path
+		if path, err = insideArchive(path, options.Layer); err != nil {
+			return nil, err
+		}
 	}
 	file, err := describe(ctx, path)
 	if err != nil {

@@ -45,7 +45,7 @@ func run(ctx context.Context, notes layer.Notes, program string, args ...string)
 		return nil, fmt.Errorf("GDAL cannot read it: %s; %s", failure, cureFor(failure))
 	case err != nil && program == "ogrinfo":
 		return nil, errors.New("GDAL does not know this format; the file may be cut short or damaged, " +
-			"have the wrong extension, or be text that is not UTF-8")
+			"be compressed, have the wrong extension, or be text that is not UTF-8")
 	case err != nil:
 		return nil, fmt.Errorf("%s failed: %w", program, err)
 	}

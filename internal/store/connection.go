@@ -30,9 +30,16 @@ var errBadConnectionString = errors.New("the connection settings cannot be read:
 // host or database, and be named in an error.
 var strayAt = regexp.MustCompile(`^postgres(ql)?://([^/@]*@[^/?]*@|[^/]*:[^/]*/[^?]*@)`)
 
+// pgx reads a URL of another scheme, such as jdbc:postgresql://, as key=value settings. It would take
+// all before the first "=" for a setting's name, and send that, password included, to the default server.
+var (
+	anyURL      = regexp.MustCompile(`^[^=]*://`)
+	postgresURL = regexp.MustCompile(`^postgres(ql)?://`)
+)
+
 func parseConnection(url string) (*pgxpool.Config, error) {
 	config, err := pgxpool.ParseConfig(url)
-	if err != nil || strayAt.MatchString(url) {
+	if err != nil || strayAt.MatchString(url) || anyURL.MatchString(url) && !postgresURL.MatchString(url) {
 		return nil, errBadConnectionString
 	}
 	config.MaxConns = maxConnections
