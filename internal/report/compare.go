@@ -42,6 +42,7 @@ func compare(queries []*store.ReportQuery, words vocabulary) *comparison {
 	for i, q := range queries {
 		at := slices.IndexFunc(curves, func(c curve) bool { return c.name == names[i] })
 		switch {
+		case q.Served == 0: // it has no cost to plot
 		case costMeasure(q) != costMeasure(last):
 			c.Note = "The chart leaves out the queries whose costs are in another unit than the last one's."
 		case at < 0:
@@ -130,8 +131,11 @@ func comparisonTable(queries []*store.ReportQuery, names []string, words vocabul
 		if !q.Optimal {
 			proof.Value += ": " + proof.Detail
 		}
-		t.Rows = append(t.Rows, []string{fmt.Sprint(q.ID), q.Label, names[i], k, fmt.Sprint(len(q.Locations)), goal,
-			m.text(q.CostBefore), m.text(q.CostAfter), gained, proof.Value})
+		outcome := []string{goal, m.text(q.CostBefore), m.text(q.CostAfter), gained, proof.Value}
+		if q.Served == 0 {
+			outcome = []string{"", "", "nobody is served", "", ""}
+		}
+		t.Rows = append(t.Rows, append([]string{fmt.Sprint(q.ID), q.Label, names[i], k, fmt.Sprint(len(q.Locations))}, outcome...))
 		if m.weighted {
 			t.Note = "Costs without a unit are weight × distance."
 		}

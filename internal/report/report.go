@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"context"
 	"embed"
+	"errors"
 	"fmt"
 	"html/template"
 	"slices"
@@ -51,17 +52,20 @@ type answer struct {
 }
 
 // Render returns the page for some queries. The last of them is shown in full.
-func Render(ctx context.Context, st *store.Store, ids []int64, options Options) ([]byte, error) {
+func Render(ctx context.Context, st *store.Store, wanted []Wanted, options Options) ([]byte, error) {
 	var p *page
-	err := st.ReadReport(ctx, func(reader *store.ReportReader) (err error) {
-		queries := make([]*store.ReportQuery, len(ids))
-		for i, id := range ids {
-			if queries[i], err = reader.Query(ctx, id); err != nil {
-				return err
-			}
+	err := st.ReadReport(ctx, func(reader *store.ReportReader) error {
+		queries, leftOut, err := readQueries(ctx, reader, wanted)
+		if err != nil {
+			return err
 		}
-		p, err = compose(ctx, reader, queries, options)
-		return err
+		if p, err = compose(ctx, reader, queries, options); err != nil {
+			return err
+		}
+		for _, reason := range leftOut {
+			p.Warnings = append(p.Warnings, "Left out of this page: "+reason.Error())
+		}
+		return nil
 	})
 	if err != nil {
 		return nil, err
@@ -73,6 +77,24 @@ func Render(ctx context.Context, st *store.Store, ids []int64, options Options) 
 	var html bytes.Buffer
 	err = layout.ExecuteTemplate(&html, "page.html", p)
 	return html.Bytes(), err
+}
+
+// readQueries passes over the queries of a range that have no answer, as long as one has.
+func readQueries(ctx context.Context, reader *store.ReportReader, wanted []Wanted) (queries []*store.ReportQuery, leftOut []error, err error) {
+	for _, w := range wanted {
+		switch q, err := reader.Query(ctx, w.ID); {
+		case err == nil:
+			queries = append(queries, q)
+		case w.InRange && errors.As(err, new(*store.NoAnswerError)):
+			leftOut = append(leftOut, err)
+		default:
+			return nil, nil, err
+		}
+	}
+	if len(queries) == 0 {
+		return nil, nil, leftOut[0]
+	}
+	return queries, leftOut, nil
 }
 
 func compose(ctx context.Context, reader *store.ReportReader, queries []*store.ReportQuery, options Options) (*page, error) {
@@ -120,8 +142,14 @@ func readAnswer(ctx context.Context, reader *store.ReportReader, q *store.Report
 	return a, err
 }
 
+// Wanted is a query to report on.
+type Wanted struct {
+	ID      int64
+	InRange bool
+}
+
 // ParseIDs reads ids and ranges such as 4..9, in order and without repeats.
-func ParseIDs(arguments []string) (ids []int64, err error) {
+func ParseIDs(arguments []string) (ids []Wanted, err error) {
 	for _, argument := range arguments {
 		from, to, isRange := strings.Cut(argument, "..")
 		if !isRange {
@@ -133,7 +161,7 @@ func ParseIDs(arguments []string) (ids []int64, err error) {
 			return nil, fmt.Errorf("%q is neither a query's id nor a rising range such as 4..9", argument)
 		}
 		for step := range last - first + 1 {
-			ids = append(slices.DeleteFunc(ids, func(id int64) bool { return id == first+step }), first+step)
+			ids = append(slices.DeleteFunc(ids, func(w Wanted) bool { return w.ID == first+step }), Wanted{first + step, isRange})
 			if len(ids) > MaxQueries {
 				return nil, fmt.Errorf("a report compares at most %d queries", MaxQueries)
 			}

@@ -38,10 +38,20 @@ func target(q *store.ReportQuery) (value float64, m measure, exists bool) {
 }
 
 func headline(a *answer, words vocabulary) string {
-	if left := a.clientsMarked("outlier"); left > 0 {
-		return result(a.ReportQuery, words) + ", leaving out " + outliers.count(left)
+	if a.Served == 0 {
+		return fmt.Sprintf("No %s is served, so there is nothing to measure", words.Client.One)
 	}
-	return result(a.ReportQuery, words)
+	var leftOut []string
+	if n := a.clientsMarked("outlier"); n > 0 {
+		leftOut = append(leftOut, outliers.count(n))
+	}
+	if n := a.clientsMarked("too_far") + a.clientsMarked("unreachable"); n > 0 {
+		leftOut = append(leftOut, words.Client.count(n)+" out of reach")
+	}
+	if len(leftOut) == 0 {
+		return result(a.ReportQuery, words)
+	}
+	return result(a.ReportQuery, words) + ", leaving out " + strings.Join(leftOut, " and ")
 }
 
 func result(q *store.ReportQuery, words vocabulary) string {
@@ -72,6 +82,9 @@ func targetText(value float64, m measure) string {
 }
 
 func figures(a *answer, words vocabulary) []figure {
+	if a.Served == 0 {
+		return nil
+	}
 	m := costMeasure(a.ReportQuery)
 	var scope []string
 	if m.weighted {

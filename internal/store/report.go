@@ -37,6 +37,7 @@ type ReportQuery struct {
 	Weighted, Optimal, TargetMet           bool
 	CostBefore, CostAfter, LowerBound      float64
 	NewServersLowerBound                   int
+	Served                                 int // clients that count towards the costs
 	Warnings                               []string
 	FinishedAt                             time.Time
 	Locations                              []ReportLocation
@@ -54,7 +55,26 @@ type ReportLocation struct {
 // lonLat selects the coordinates of geom, which are those of geo.Nowhere where it is NULL.
 const lonLat = `coalesce(ST_X(geom), 'NaN'), coalesce(ST_Y(geom), 'NaN')`
 
-// Query reads a query with its locations, or says why it has no answer.
+// NoAnswerError is a query that does not exist or is not done. Status is empty for the former.
+type NoAnswerError struct {
+	ID              int64
+	Status, Failure string
+}
+
+func (e *NoAnswerError) Error() string {
+	switch e.Status {
+	case "":
+		return fmt.Sprintf("there is no query %d: olq.queries lists them, and olqd solve asks one", e.ID)
+	case "failed":
+		return fmt.Sprintf("query %d has no answer, because it failed: %q", e.ID, e.Failure)
+	case "cancelled":
+		return fmt.Sprintf("query %d has no answer, because it was cancelled", e.ID)
+	default:
+		return fmt.Sprintf("query %d is still %s: SELECT olq.wait(%[1]d) returns when it is done", e.ID, e.Status)
+	}
+}
+
+// Query reads a query with its locations, or returns a *NoAnswerError.
 func (r *ReportReader) Query(ctx context.Context, id int64) (*ReportQuery, error) {
 	if err := r.checkDone(ctx, id); err != nil {
 		return nil, err
@@ -65,13 +85,15 @@ func (r *ReportReader) Query(ctx context.Context, id int64) (*ReportQuery, error
 			site_set, outliers, max_snap_m, fragment_share, keep_assignments, coalesce(left(label, 500), ''),
 			coalesce(encode(sha256(ST_AsEWKB(area)), 'hex'), ''), coalesce(left(n.attribution, 2000), ''), q.cost_unit,
 			coalesce(stats -> 'weighted' = 'true', false), optimal, coalesce(target_met, false),
-			cost_before, cost_after, coalesce(lower_bound, 0), coalesce(new_servers_lower_bound, 0), warnings, finished_at
+			cost_before, cost_after, coalesce(lower_bound, 0), coalesce(new_servers_lower_bound, 0), warnings, finished_at,
+			(stats ->> 'clients')::bigint - (SELECT count(*) FROM olq.query_points p
+				WHERE query_id = q.id AND kind = 'client' AND p.status IN ('unreachable', 'outlier'))
 		FROM olq.queries q LEFT JOIN olq.networks n ON n.name = q.network WHERE id = $1`, id,
 	).Scan(&q.Network, &q.K, &q.Objective, &q.MaxDistance, &q.MaxCost, &q.Algorithm, &q.Direction, &q.ClientSet, &q.ServerSet,
 		&q.SiteSet, &q.Outliers, &q.MaxSnapM, &q.FragmentShare, &q.KeepAssignments, &q.Label,
 		&q.AreaHash, &q.Attribution, &q.CostUnit,
 		&q.Weighted, &q.Optimal, &q.TargetMet,
-		&q.CostBefore, &q.CostAfter, &q.LowerBound, &q.NewServersLowerBound, &q.Warnings, &q.FinishedAt)
+		&q.CostBefore, &q.CostAfter, &q.LowerBound, &q.NewServersLowerBound, &q.Warnings, &q.FinishedAt, &q.Served)
 	if err != nil {
 		return nil, fmt.Errorf("reading query %d: %w", id, err)
 	}
@@ -87,18 +109,10 @@ func (r *ReportReader) Query(ctx context.Context, id int64) (*ReportQuery, error
 func (r *ReportReader) checkDone(ctx context.Context, id int64) error {
 	var status, failure string
 	err := r.tx.QueryRow(ctx, `SELECT status, coalesce(error, '') FROM olq.queries WHERE id = $1`, id).Scan(&status, &failure)
-	switch {
-	case errors.Is(err, pgx.ErrNoRows):
-		return fmt.Errorf("there is no query %d: olq.queries lists them, and olqd solve asks one", id)
-	case err != nil, status == "done":
+	if status == "done" || err != nil && !errors.Is(err, pgx.ErrNoRows) {
 		return err
-	case status == "failed":
-		return fmt.Errorf("query %d has no answer, because it failed: %q", id, failure)
-	case status == "cancelled":
-		return fmt.Errorf("query %d has no answer, because it was cancelled", id)
-	default:
-		return fmt.Errorf("query %d is still %s: SELECT olq.wait(%[1]d) returns when it is done", id, status)
 	}
+	return &NoAnswerError{id, status, failure}
 }
 
 // collectInto scans each row into fields, which point into row, and keeps a copy of it.

@@ -62,7 +62,10 @@ func TestEachKindOfQueryIsExplained(t *testing.T) {
 		`'line', 1, keep_assignments => 'changed'`:                 {"Only the clients whose server changed"},
 		`'line', 1, area => ST_MakeEnvelope(0.04, -1, 1, 1, 4326)`: {"area asked about", "to 2,500 m"},
 		`'line', NULL, objective => 'cover', max_distance => 2000`: {"With 2 new servers, every client is within 2,000 m", "Target of 2,000 m Met"},
-		`'line', NULL, objective => 'cover', max_distance => 2500, site_set => 'plots'`: {"stay beyond 2,500 m", "Not met 3 clients beyond it", "beyond the target"},
+		`'line', NULL, objective => 'cover', max_distance => 2500, site_set => 'plots'`:   {"stay beyond 2,500 m", "Not met 3 clients beyond it", "beyond the target"},
+		`'line', 0, server_set => 'none', keep_assignments => 'none'`:                     {"No client is served"},
+		`'line', 1, area => ST_MakeEnvelope(0.001, -1, 0.002, 1, 4326)`:                   {"No client is served"},
+		`'line', NULL, objective => 'cover', max_distance => 2100, client_set => 'stray'`: {"within 2,100 m, leaving out 1 client out of reach"},
 		`'bare', 1`: {"falls from 8 hops to 2 hops", "There is no map", "1 1 75.0% 2 2 hops"},
 	} {
 		t.Run(arguments, func(t *testing.T) { wantText(t, read(t, db.report(t, db.ask(t, arguments))), phrases...) })
@@ -75,6 +78,8 @@ func TestSeveralQueriesAreCompared(t *testing.T) {
 	db.ask(t, `'line', 2`)
 	db.ask(t, `'line', 1, algorithm => 'approx'`)
 	last := db.ask(t, `'line', 3, label => 'Generous'`)
+	db.exec(t, `SELECT olq.cancel(olq.submit('line', 4))`)
+	wantText(t, read(t, db.report(t, last+"..6")), "With 3 new servers", "Left out of this page: query 5 has no answer", "there is no query 6")
 	page := read(t, db.report(t, first+".."+last, "--server", "pharmacy/pharmacies"))
 	wantText(t, page, "How many new pharmacies are needed?", "1 exact 1 10,000 m 3,000 m 70% Proven", "2 exact 2 10,000 m 2,000 m 80% Proven",
 		"3 approx 1 10,000 m 5,000 m 50% Not proven", "A hollow dot", "Query 1: 1 new pharmacy", "With 3 new pharmacies", "Generous")
