@@ -100,9 +100,11 @@ func (r *ReportReader) Query(ctx context.Context, id int64) (*ReportQuery, error
 	var l ReportLocation
 	q.Locations, err = collectInto(ctx, r.tx, &l,
 		[]any{&l.Rank, &l.Clients, &l.EdgeID, &l.Site, &l.Fraction, &l.Weight, &l.MaxCost, &l.Lon, &l.Lat}, `
-		SELECT rank, clients, edge_id, coalesce(left(site_name, 200) || ' (' || site_id || ')', site_id::text, ''),
+		SELECT rank, clients, edge_id, coalesce(left(site_name, 200) || ' (' || site || ')', site, ''),
 			fraction, weight, max_cost, `+lonLat+`
-		FROM olq.map_locations WHERE query_id = $1 ORDER BY rank`, id)
+		FROM (SELECT l.*, s.name AS site_name, coalesce(left(s.origin_id, 200), l.site_id::text) AS site
+			FROM olq.queries q JOIN olq.locations l ON l.query_id = q.id `+joinChosenSite+` WHERE q.id = $1) located
+		ORDER BY rank`, id)
 	return q, err
 }
 

@@ -49,6 +49,11 @@ type NewServer struct {
 	SiteName     *string `json:"site_name,omitempty"`
 }
 
+// joinChosenSite gives the site s of query q's location l. The set may have been replaced since, so
+// the site must still be in the same place.
+const joinChosenSite = `LEFT JOIN olq.sites s ON (s.network, s.set_name, s.id) = (q.network, q.site_set, l.site_id)
+	AND ST_DWithin(s.geom, l.geom, 1e-9) IS NOT FALSE`
+
 // Outcomes returns those of the queries that still exist, in the order of their ids.
 func (s *Store) Outcomes(ctx context.Context, ids []int64) ([]Outcome, error) {
 	var outcomes []Outcome
@@ -62,10 +67,7 @@ func (s *Store) Outcomes(ctx context.Context, ids []int64) ([]Outcome, error) {
 			       new_servers_lower_bound, target_met, coalesce(warnings, '{}'), stats,
 			       ARRAY(SELECT (rank, l.edge_id, l.fraction, site_id, ST_X(l.geom), ST_Y(l.geom), clients, l.weight, l.max_cost,
 			                     s.origin_id, s.name)
-			             FROM olq.locations l
-			             LEFT JOIN olq.sites s ON (s.network, s.set_name, s.id) = (q.network, q.site_set, l.site_id)
-			                 AND ST_DWithin(s.geom, l.geom, 1e-9) IS NOT FALSE -- the set may have been replaced since
-			             WHERE query_id = q.id ORDER BY rank)
+			             FROM olq.locations l `+joinChosenSite+` WHERE query_id = q.id ORDER BY rank)
 			FROM olq.queries q WHERE id = ANY ($1) ORDER BY id`, ids)
 		outcomes, err = pgx.CollectRows(rows, pgx.RowToStructByPos[Outcome])
 		return err

@@ -44,6 +44,7 @@ func TestEachKindOfQueryIsExplained(t *testing.T) {
 		SELECT olq.import_servers('line', 'SELECT 1 AS edge_id, 0 AS fraction WHERE false', set_name => 'none');
 		SELECT olq.import_clients('line', 'SELECT id, geom FROM olq.clients WHERE set_name = ''default''
 			UNION ALL SELECT 99, ST_Point(40, 40, 4326)', set_name => 'stray');
+		SELECT olq.import_sites('line', 'SELECT ''B-2'' AS id, 1 AS edge_id, 0.6 AS fraction', set_name => 'lettered');
 		SELECT olq.import_roads('bare', 'SELECT 1 AS id, 1 AS source, 2 AS target, 8 AS cost', cost_unit => 'hops');
 		SELECT olq.import_clients('bare', 'SELECT 1 AS edge_id, 0.5 AS fraction UNION SELECT 1, 1');
 		SELECT olq.import_servers('bare', 'SELECT 1 AS edge_id, 0 AS fraction')`)
@@ -66,7 +67,8 @@ func TestEachKindOfQueryIsExplained(t *testing.T) {
 		`'line', 0, server_set => 'none', keep_assignments => 'none'`:                     {"No client is served"},
 		`'line', 1, area => ST_MakeEnvelope(0.001, -1, 0.002, 1, 4326)`:                   {"No client is served"},
 		`'line', NULL, objective => 'cover', max_distance => 2100, client_set => 'stray'`: {"within 2,100 m, leaving out 1 client out of reach"},
-		`'bare', 1`: {"falls from 8 hops to 2 hops", "There is no map", "1 1 75.0% 2 2 hops"},
+		`'line', 1, site_set => 'lettered'`:                                               {"1 B-2 0.00000"},
+		`'bare', 1`:                                                                       {"falls from 8 hops to 2 hops", "There is no map", "1 1 75.0% 2 2 hops"},
 	} {
 		t.Run(arguments, func(t *testing.T) { wantText(t, read(t, db.report(t, db.ask(t, arguments))), phrases...) })
 	}
