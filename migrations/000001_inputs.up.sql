@@ -50,7 +50,7 @@ CREATE INDEX edges_drawn_target ON olq.edges (target) WHERE target > 10000000000
 COMMENT ON TABLE olq.edges IS 'Roads, one row from junction to junction. A row with a geometry alone joins its network.';
 COMMENT ON COLUMN olq.edges.fid IS 'Surrogate key, for GIS tools.';
 COMMENT ON COLUMN olq.edges.network IS 'The name of the network.';
-COMMENT ON COLUMN olq.edges.id IS 'Unique in the network: your own id if that is a unique integer and the row was not split.';
+COMMENT ON COLUMN olq.edges.id IS 'Unique in the network: your own id, unless the road was split or your ids are not distinct integers.';
 COMMENT ON COLUMN olq.edges.origin_id IS 'The id of the row of yours that this edge came from.';
 COMMENT ON COLUMN olq.edges.source IS 'The vertex at the start. Leave it empty to have it found from the geometry.';
 COMMENT ON COLUMN olq.edges.target IS 'The vertex at the end. Leave it empty to have it found from the geometry.';

@@ -61,7 +61,7 @@ func (l *load) areaScene(ctx context.Context) (*scene, error) {
 	return s, err
 }
 
-// widen loads ever more road round the area, until no path that matters can leave it.
+// widen loads ever more road round the area, until the rest could not change the answer.
 func (a *areaLoad) widen(ctx context.Context) (*scene, placer, error) {
 	facts, current, err := a.snapshot.RoadFacts(ctx)
 	if err != nil {

@@ -8,7 +8,7 @@ import (
 	"olq/internal/engine/instance"
 )
 
-// Greedy is the paper's baseline: the exact answer for one server, K times over. Once ctx has ended,
+// Greedy places K servers in turn, each at the best single point given those before. Once ctx has ended,
 // each remaining server goes as near as it can to the worst client.
 func Greedy(ctx context.Context, in *instance.Instance, o Options) instance.Outcome {
 	r := &run{clock: clock{ctx, o.Grace}}

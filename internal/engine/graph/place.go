@@ -7,7 +7,7 @@ type Edge struct {
 	Cost, ReverseCost float64
 }
 
-// Point is a place on an edge. Fractions 0 and 1 are the vertices themselves, with all their exits.
+// Point is a place on an edge. At either end it is the junction, and may leave by any edge there.
 type Point struct {
 	Edge     int32
 	Fraction float64

@@ -117,11 +117,6 @@ func (b *Baseline) worstToday(block int32, ignored uint32) standing {
 	return worst
 }
 
-// ClientsOn gives the range of Clients that stand on an edge, in order of fraction.
-func (b *Baseline) ClientsOn(edge int32) (first, end int32) {
-	return b.firstFrom(graph.Point{Edge: edge}), b.firstFrom(graph.Point{Edge: edge, Fraction: math.Inf(1)})
-}
-
 // firstFrom is where a client at p would go in Clients.
 func (b *Baseline) firstFrom(p graph.Point) int32 {
 	v := b.Graph.Road(p.Edge).Source

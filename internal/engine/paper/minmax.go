@@ -66,7 +66,7 @@ func solveMinMax(ctx context.Context, in *instance.Instance, start instance.Outc
 	defer s.nlc.Release()
 	in.OnBounds(s.lower, s.upper)
 
-	// The paper starts at c_{k+1}, as if k servers brought k clients to zero. With E⁰ they may not.
+	// The paper skips the first k clients, which is safe only where a server may stand on each.
 	for more := true; more && s.upper > 0 && !s.halted(); {
 		more = s.iterate()
 	}
