@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 	"time"
+
+	"github.com/jackc/pgx/v5"
 )
 
 type answer struct {
@@ -108,19 +110,31 @@ func median(run func() (answer, error)) (answer, error) {
 	return answers[1], nil
 }
 
-// measureP times one whole-graph search by pgRouting on the network's own edges.
+// measureP times one whole-graph search by pgRouting on the network's own edges. The first search
+// of a new session, whose memory is all fresh, is shown but is not P.
 func (b *bench) measureP(ctx context.Context, name string) (float64, error) {
-	search, err := median(func() (a answer, err error) {
+	session, err := pgx.Connect(ctx, b.url)
+	if err != nil {
+		return 0, err
+	}
+	defer func() { _ = session.Close(ctx) }()
+	search := func() (a answer, err error) {
 		a.seconds, err = timed(func() error {
-			return b.exec(ctx, `
+			_, err := session.Exec(ctx, `
 				SELECT count(*) FROM pgr_drivingDistance(
 					format('SELECT id, source, target, cost, reverse_cost FROM olq.edges WHERE network = %L', $1::text),
 					(SELECT source FROM olq.edges WHERE network = $1 AND id = 1), 1e18)`, name)
+			return err
 		})
 		return a, err
-	})
-	if err == nil {
-		note(fmt.Sprintf("P on `%s`", name), fmt.Sprintf("%.3g s", search.seconds))
 	}
-	return search.seconds, err
+	first, err := search()
+	if err != nil {
+		return 0, err
+	}
+	later, err := median(search)
+	if err == nil {
+		note(fmt.Sprintf("P on `%s`", name), fmt.Sprintf("%.3g s (a session's first search: %.3g s)", later.seconds, first.seconds))
+	}
+	return later.seconds, err
 }

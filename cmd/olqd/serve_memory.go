@@ -28,6 +28,7 @@ type memoryFlags struct {
 
 func (f memoryFlags) solver(ctx context.Context, st *store.Store) worker.Solver {
 	if os.Getenv("GOMEMLIMIT") == "" {
+		preferHugePages()
 		go keepHeapTight(ctx)
 	}
 	return pipeline.New(st, pipeline.Options{

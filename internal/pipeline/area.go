@@ -43,7 +43,7 @@ func (l *load) areaScene(ctx context.Context) (*scene, error) {
 		if layer == store.Servers {
 			box = nil
 		}
-		if a.rows[layer], err = l.readPoints(ctx, layer, box); err != nil {
+		if a.rows[layer], err = l.readPoints(ctx, l.snapshot, layer, box); err != nil {
 			return nil, err
 		}
 	}

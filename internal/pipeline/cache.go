@@ -115,6 +115,12 @@ func (c *cache) put(e *entry) {
 	}
 }
 
+func (c *cache) has(k key) bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.holds(k)
+}
+
 func (c *cache) holds(k key) bool {
 	e := c.entries[k.slot]
 	return e != nil && e.version == k.version

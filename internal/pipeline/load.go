@@ -108,11 +108,16 @@ func (l *load) wholeRoads(ctx context.Context) (*roads, error) {
 	})
 }
 
-func (l *load) readPoints(ctx context.Context, layer store.Layer, box *geo.Box) (pointRows, error) {
+func (l *load) readPoints(ctx context.Context, from *store.Snapshot, layer store.Layer, box *geo.Box) (pointRows, error) {
 	name, _ := l.set(layer)
-	rows, err := l.snapshot.Points(ctx, layer, name, box, l.budget)
+	rows, err := from.Points(ctx, layer, name, box, l.budget)
 	l.pointsRead += len(rows)
 	return rows, err
+}
+
+func (l *load) wholeSet(ctx context.Context, from *store.Snapshot, layer store.Layer) (pointRows, error) {
+	_, setKey := l.set(layer)
+	return cached(ctx, l.cache, setKey, nil, func() (pointRows, error) { return l.readPoints(ctx, from, layer, nil) })
 }
 
 func (l *load) newPlacer(r *roads, area *geo.Area) placer {
@@ -129,7 +134,7 @@ func (l *load) place(ctx context.Context, pl placer, layer store.Layer, rows poi
 
 // wholeScene caches each piece by itself, so that an edit rebuilds only what depends on it.
 func (l *load) wholeScene(ctx context.Context) (*scene, error) {
-	r, err := l.wholeRoads(ctx)
+	r, clientRows, err := l.roadsAndClients(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -137,7 +142,7 @@ func (l *load) wholeScene(ctx context.Context) (*scene, error) {
 	pl := sync.OnceValue(func() placer { return l.newPlacer(r, nil) })
 
 	var clientsKey, serversKey key
-	if s.clients, clientsKey, err = l.wholePoints(ctx, pl, store.Clients); err != nil {
+	if s.clients, clientsKey, err = l.placeWhole(ctx, pl, store.Clients, clientRows); err != nil {
 		return nil, err
 	}
 	if s.servers, serversKey, err = l.wholePoints(ctx, pl, store.Servers); err != nil {
@@ -160,11 +165,15 @@ func (l *load) wholeScene(ctx context.Context) (*scene, error) {
 }
 
 func (l *load) wholePoints(ctx context.Context, pl func() placer, layer store.Layer) (*points, key, error) {
-	_, setKey := l.set(layer)
-	rows, err := cached(ctx, l.cache, setKey, nil, func() (pointRows, error) { return l.readPoints(ctx, layer, nil) })
+	rows, err := l.wholeSet(ctx, l.snapshot, layer)
 	if err != nil {
 		return nil, key{}, err
 	}
+	return l.placeWhole(ctx, pl, layer, rows)
+}
+
+func (l *load) placeWhole(ctx context.Context, pl func() placer, layer store.Layer, rows pointRows) (*points, key, error) {
+	_, setKey := l.set(layer)
 	parents := []key{l.roadsKey(), setKey}
 	placedKey := derivedKey(l.snapRules(), parents...)
 	placed, err := cached(ctx, l.cache, placedKey, parents, func() (*points, error) { return l.place(ctx, pl(), layer, rows) })

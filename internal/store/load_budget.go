@@ -1,6 +1,9 @@
 package store
 
-import "fmt"
+import (
+	"fmt"
+	"sync"
+)
 
 // MaxRows is the most edges in a network, and the most points in a set.
 const MaxRows = 20_000_000
@@ -20,6 +23,7 @@ type Budget struct {
 	// OnGrowth hears the total at every growthStep, so never of a small load. Its error ends the load.
 	OnGrowth func(spent int64) error
 
+	mu    sync.Mutex
 	spent int64
 }
 
@@ -40,14 +44,29 @@ func (e *TooLargeError) Error() string {
 		e.LimitBytes>>20, e.Rows, e.Table)
 }
 
-func (b *Budget) spend(table string, rows int, bytes int) error {
+// meter charges one table's rows to a budget in batches, so that two readers seldom meet at its lock.
+type meter struct {
+	budget *Budget
+	table  string
+	unpaid int64
+}
+
+func (m *meter) spend(rows int, bytes int) error {
+	const batchBytes = 64 << 10
+	if rows > MaxRows {
+		return &TooLargeError{Table: m.table, Rows: rows}
+	}
+	if m.unpaid += int64(bytes); m.unpaid < batchBytes {
+		return nil
+	}
+	b := m.budget
+	b.mu.Lock()
+	defer b.mu.Unlock()
 	before := b.spent
-	b.spent += int64(bytes)
+	b.spent, m.unpaid = b.spent+m.unpaid, 0
 	switch {
-	case rows > MaxRows:
-		return &TooLargeError{Table: table, Rows: rows}
 	case b.spent > b.LimitBytes:
-		return &TooLargeError{Table: table, Rows: rows, LimitBytes: b.LimitBytes}
+		return &TooLargeError{Table: m.table, Rows: rows, LimitBytes: b.LimitBytes}
 	case b.spent/growthStep > before/growthStep:
 		return b.OnGrowth(b.spent)
 	}
@@ -56,5 +75,7 @@ func (b *Budget) spend(table string, rows int, bytes int) error {
 
 // Reset forgets what was spent, once what was loaded has been let go.
 func (b *Budget) Reset() {
+	b.mu.Lock()
+	defer b.mu.Unlock()
 	b.spent = 0
 }

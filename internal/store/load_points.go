@@ -47,6 +47,7 @@ func (s *Snapshot) Points(ctx context.Context, layer Layer, set string, box *geo
 		sql += ` AND (geom && $3::geometry OR geom IS NULL)`
 		params = append(params, diagonal(*box))
 	}
+	cost := meter{budget: budget, table: string(layer)}
 	var list rowList[PointRow]
 	err := s.stream(ctx, sql, params, func(values [][]byte) error {
 		row, err := decodePoint(values)
@@ -54,7 +55,7 @@ func (s *Snapshot) Points(ctx context.Context, layer Layer, set string, box *geo
 			return &BadRowError{Table: string(layer), ID: row.ID, Cause: err}
 		}
 		list.add(row)
-		return budget.spend(string(layer), list.count, bytesPerPoint+len(row.Name))
+		return cost.spend(list.count, bytesPerPoint+len(row.Name))
 	})
 	if err != nil {
 		return nil, fmt.Errorf("reading the %s: %w", layer, err)

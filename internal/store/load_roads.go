@@ -54,6 +54,7 @@ func diagonal(box geo.Box) string {
 }
 
 func (s *Snapshot) addEdges(ctx context.Context, edges *Edges, budget *Budget, sql string, params ...string) error {
+	cost := meter{budget: budget, table: "edges"}
 	var rows rowList[EdgeRow]
 	var line []geo.Point
 	err := s.stream(ctx, sql, params, func(values [][]byte) (err error) {
@@ -67,7 +68,7 @@ func (s *Snapshot) addEdges(ctx context.Context, edges *Edges, budget *Budget, s
 		}
 		rows.add(row)
 		edges.Lines.Add(line)
-		return budget.spend("edges", len(edges.Rows)+rows.count, bytesPerEdge+bytesPerCorner*len(line))
+		return cost.spend(len(edges.Rows)+rows.count, bytesPerEdge+bytesPerCorner*len(line))
 	})
 	if err != nil {
 		return fmt.Errorf("reading the roads: %w", err)

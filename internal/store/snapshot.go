@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgxpool"
 )
 
 // TRUNCATE ignores snapshots, so the inputs are locked against it before the snapshot is taken.
@@ -23,6 +24,7 @@ type Snapshot struct {
 	About
 	Versions Versions
 
+	pool    *pgxpool.Pool
 	tx      pgx.Tx
 	network string
 }
@@ -48,7 +50,7 @@ func (s *Store) Snapshot(ctx context.Context, q Query) (*Snapshot, error) {
 	if err != nil {
 		return nil, fmt.Errorf("taking a snapshot: %w", err)
 	}
-	snapshot := &Snapshot{tx: tx, network: q.Network}
+	snapshot := &Snapshot{pool: s.pool, tx: tx, network: q.Network}
 	versions := &snapshot.Versions
 	err = tx.QueryRow(ctx, `
 		SELECT cost_unit, olq._version(name, 'edges'), olq._version(name, 'clients', $2),
@@ -77,6 +79,23 @@ func (s *Store) Snapshot(ctx context.Context, q Query) (*Snapshot, error) {
 		return nil, fmt.Errorf("reading the inputs' versions: %w", err)
 	}
 	return snapshot, nil
+}
+
+// Export returns a function that opens the same snapshot on another connection. That function may
+// be called while s is busy, until s is closed.
+func (s *Snapshot) Export(ctx context.Context) (func(context.Context) (*Snapshot, error), error) {
+	var name string
+	err := s.tx.QueryRow(ctx, `SELECT pg_catalog.quote_literal(pg_catalog.pg_export_snapshot())`).Scan(&name)
+	if err != nil {
+		return nil, fmt.Errorf("sharing the snapshot: %w", err)
+	}
+	return func(ctx context.Context) (*Snapshot, error) {
+		tx, err := s.pool.BeginTx(ctx, pgx.TxOptions{BeginQuery: beginSnapshot + "; SET TRANSACTION SNAPSHOT " + name})
+		if err != nil {
+			return nil, fmt.Errorf("sharing the snapshot: %w", err)
+		}
+		return &Snapshot{About: s.About, Versions: s.Versions, pool: s.pool, tx: tx, network: s.network}, nil
+	}, nil
 }
 
 // Close gives the connection back.
