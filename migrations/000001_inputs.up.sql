@@ -16,7 +16,7 @@ CREATE TABLE olq.networks (
 );
 COMMENT ON TABLE olq.networks IS 'Road networks. Deleting or renaming one takes its roads and points along.';
 COMMENT ON COLUMN olq.networks.name IS 'The name that inputs and queries refer to.';
-COMMENT ON COLUMN olq.networks.cost_unit IS 'The unit of edge costs: m, s, or what import_roads was told.';
+COMMENT ON COLUMN olq.networks.cost_unit IS 'What this network''s costs and distances are measured in, such as m for metres or s for seconds.';
 COMMENT ON COLUMN olq.networks.attribution IS 'The credit that maps of this network carry.';
 COMMENT ON COLUMN olq.networks.default_speed_kmh IS 'The speed of a road that has no cost or speed, where costs are times.';
 COMMENT ON COLUMN olq.networks.tolerance_m IS 'The end of a drawn road joins a road that is at most this many metres away.';

@@ -96,8 +96,9 @@ $$;
 
 -- Where segments cross, once for each of the two. A position is a vertex's number plus the way to
 -- the next. One of the two lines must be among the first `loose`.
-CREATE OR REPLACE FUNCTION olq._crossings(lines geometry[], loose integer)
-RETURNS TABLE (line integer, at double precision, x double precision, y double precision)
+CREATE OR REPLACE FUNCTION olq._segment_crossings(lines geometry[], loose integer)
+RETURNS TABLE (line integer, seq integer, other_line integer, other_seq integer,
+               at double precision, x double precision, y double precision)
 LANGUAGE sql IMMUTABLE SET search_path FROM CURRENT AS $$
     WITH grid AS MATERIALIZED (
         SELECT * FROM olq._segment_grid(lines, 0.001)
@@ -112,7 +113,8 @@ LANGUAGE sql IMMUTABLE SET search_path FROM CURRENT AS $$
     ), solved AS (
         SELECT *, (to_x * b_dy - to_y * b_dx) / turn AS a_along, (to_x * dy - to_y * dx) / turn AS b_along FROM pair
     )
-    SELECT DISTINCT unnest(ARRAY[a_line, b_line]),
+    SELECT DISTINCT unnest(ARRAY[a_line, b_line]), unnest(ARRAY[a_seq, b_seq]),
+           unnest(ARRAY[b_line, a_line]), unnest(ARRAY[b_seq, a_seq]),
            unnest(ARRAY[a_seq + least(greatest(a_along, 0), 1), b_seq + least(greatest(b_along, 0), 1)]),
            x + a_along * dx - 360 * round((x + a_along * dx) / 360), y + a_along * dy
     FROM solved

@@ -1,6 +1,49 @@
 -- Building edges from lines. In each array of lines the first `loose` are being joined; the rest
 -- are settled roads, which join loose lines but never each other.
 
+-- The bends within reach_m of a segment of another line, and where on that line they meet it.
+CREATE OR REPLACE FUNCTION olq._touching_bends(lines geometry[], loose integer, reach_m double precision)
+RETURNS TABLE (line integer, seq integer, x double precision, y double precision, other_line integer, other_seq integer,
+               other_at double precision, other_x double precision, other_y double precision, gap_m double precision)
+LANGUAGE sql IMMUTABLE ROWS 1000 SET search_path FROM CURRENT AS $$
+    WITH vertex AS MATERIALIZED (
+        SELECT * FROM olq._line_vertices(lines)
+    ), bend AS MATERIALIZED (
+        SELECT row_number() OVER (ORDER BY line, seq)::integer AS probe, * FROM vertex WHERE NOT is_end
+    )
+    -- A vertex of the other line that is within reach takes the junction, unless it is an end, which joins anyway.
+    SELECT b.line, b.seq, b.x, b.y, n.line AS other_line, n.seq AS other_seq, coalesce(v.seq, n.seq + n.along) AS other_at,
+           coalesce(v.x, n.x) AS other_x, coalesce(v.y, n.y) AS other_y, n.gap_m
+    FROM olq._segments_near(lines, ARRAY(SELECT x FROM bend ORDER BY probe), ARRAY(SELECT y FROM bend ORDER BY probe), reach_m) n
+    JOIN bend b USING (probe)
+    LEFT JOIN vertex v
+        ON v.line = n.line AND v.seq = CASE WHEN least(start_m, end_m) <= reach_m THEN n.seq + (end_m < start_m)::integer END
+    WHERE n.line <> b.line AND least(n.line, b.line) <= loose AND v.is_end IS NOT TRUE
+$$;
+
+-- The cuts that node_crossings adds, in the form of _find_cuts. A bend that touches another line
+-- falls short of it or crosses it twice, as rounding has it; within reach_m either is one junction.
+CREATE OR REPLACE FUNCTION olq._crossing_cuts(lines geometry[], loose integer, reach_m double precision)
+RETURNS TABLE (line integer, at double precision, x double precision, y double precision, place bigint,
+               end_place bigint, gap_m double precision)
+LANGUAGE sql IMMUTABLE SET search_path FROM CURRENT AS $$
+    WITH touch AS MATERIALIZED (
+        SELECT * FROM olq._touching_bends(lines, loose, reach_m)
+    ), touching AS (
+        SELECT unnest(ARRAY[line, line, other_line, other_line]) AS line, unnest(ARRAY[seq - 1, seq, other_seq, other_seq]) AS seq,
+               unnest(ARRAY[other_line, other_line, line, line]) AS other_line,
+               unnest(ARRAY[other_seq, other_seq, seq - 1, seq]) AS other_seq
+        FROM touch
+    )
+    SELECT line, seq, x, y, olq._place(x, y), NULL::bigint, NULL::float8 FROM touch
+    UNION ALL
+    SELECT other_line, other_at, other_x, other_y, olq._place(other_x, other_y), olq._place(x, y), gap_m FROM touch
+    UNION ALL
+    SELECT line, at, x, y, olq._place(x, y), NULL, NULL
+    FROM olq._segment_crossings(lines, loose) c
+    WHERE NOT EXISTS (SELECT FROM touching t WHERE (t.line, t.seq, t.other_line, t.other_seq) = (c.line, c.seq, c.other_line, c.other_seq))
+$$;
+
 -- Where to cut each line: at its ends, at shared vertices, beside ends that are within the
 -- tolerance, and at crossings if asked. The third kind names the place of that end, and the gap.
 CREATE OR REPLACE FUNCTION olq._find_cuts(lines geometry[], loose integer, tolerance_m double precision, node_crossings boolean)
@@ -44,7 +87,8 @@ LANGUAGE sql IMMUTABLE ROWS 100000 SET search_path FROM CURRENT AS $$
     UNION ALL
     SELECT line, at, x, y, olq._place(x, y), end_place, gap_m FROM link
     UNION ALL
-    SELECT line, at, x, y, olq._place(x, y), NULL, NULL FROM olq._crossings(lines, loose) WHERE node_crossings
+    -- Reprojection moves the middle of a long segment by some centimetres.
+    SELECT * FROM olq._crossing_cuts(lines, loose, least(tolerance_m, 0.1)) WHERE node_crossings
 $$;
 
 -- Decides which places become one vertex. The pairs come in order of preference. A pair with no gap

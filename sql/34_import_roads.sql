@@ -74,6 +74,56 @@ BEGIN
 END
 $$;
 
+-- Tells of staged rows that name a stored vertex away from their line, or with no line to check it by:
+-- the stored number may be one that olq made up, and mean another junction to the user.
+CREATE OR REPLACE FUNCTION olq._review_claimed_vertices(network olq.networks)
+RETURNS void LANGUAGE plpgsql
+SET search_path FROM CURRENT SET enable_nestloop = off SET jit = off SET work_mem = '64MB' AS $$
+DECLARE
+    misplaced text[];
+    unchecked text[];
+BEGIN
+    WITH claim AS MATERIALIZED (
+        SELECT number, origin_id, unnest(ARRAY[source, target]) AS vertex, unnest(ARRAY[target, source]) AS neighbour,
+               unnest(ARRAY[head, tail]) AS spot, unnest(ARRAY[tail, head]) AS far_spot
+        FROM (SELECT *, ST_StartPoint(ST_GeometryN(geom, 1)) AS head, ST_EndPoint(ST_GeometryN(geom, ST_NumGeometries(geom))) AS tail
+              FROM pg_temp._olq_rows WHERE num_nulls(source, target) < 2) staged
+    ), stored AS MATERIALIZED (
+        SELECT vertex, spot, min(neighbour) AS first_neighbour, max(neighbour) AS last_neighbour
+        FROM (SELECT unnest(ARRAY[source, target]) AS vertex, unnest(ARRAY[target, source]) AS neighbour,
+                     unnest(ARRAY[ST_StartPoint(geom), ST_EndPoint(geom)]) AS spot
+              FROM olq.edges e
+              WHERE e.network = ($1).name) ends
+        WHERE vertex IN (SELECT vertex FROM claim)
+        GROUP BY vertex, spot
+    ), checked AS (
+        -- A line that merely runs backward from the vertex is reversed later, with its own warning.
+        SELECT number, origin_id,
+               bool_or(ST_DWithin(c.spot::geography, s.spot::geography, ($1).tolerance_m + 0.02, false)
+                       OR olq._place(ST_X(far_spot), ST_Y(far_spot)) = olq._place(ST_X(s.spot), ST_Y(s.spot))
+                          AND (neighbour <> vertex AND (neighbour <> first_neighbour OR neighbour <> last_neighbour)) IS TRUE
+               ) FILTER (WHERE c.spot IS NOT NULL AND s.spot IS NOT NULL) AS is_there
+        FROM claim c JOIN stored s USING (vertex)
+        GROUP BY number, origin_id, vertex, c.spot
+    )
+    SELECT array_agg(origin_id ORDER BY number) FILTER (WHERE is_misplaced),
+           array_agg(origin_id ORDER BY number) FILTER (WHERE is_unchecked)
+    INTO misplaced, unchecked
+    FROM (SELECT number, origin_id, bool_or(NOT is_there) AS is_misplaced, bool_or(is_there IS NULL) AS is_unchecked
+          FROM checked GROUP BY number, origin_id) by_row;
+
+    IF misplaced IS NOT NULL THEN
+        RAISE WARNING 'the source or target of % is a vertex that network % already has elsewhere, so roads that do not meet '
+                      'are now connected. Unless you meant that, delete those edges and append them without source and target, '
+                      'or with numbers that olq.edges does not use', olq._name_some(misplaced, 'row'), quote_literal(network.name);
+    END IF;
+    IF unchecked IS NOT NULL THEN
+        RAISE NOTICE 'joined % to existing vertices by number alone, with no geometry to check them by; '
+                     'a new junction needs a number that olq.edges does not use', olq._name_some(unchecked, 'row');
+    END IF;
+END
+$$;
+
 -- Stores the staged rows, and returns the number of edges that they make.
 CREATE OR REPLACE FUNCTION olq._store_roads(network olq.networks, taken bigint[], has_own_ids boolean)
 RETURNS bigint LANGUAGE plpgsql SET search_path FROM CURRENT SET jit = off AS $$
@@ -229,6 +279,9 @@ BEGIN
     UPDATE olq.networks n SET cost_unit = settings.cost_unit WHERE n.name = network;
     IF columns ? 'oneway' THEN
         PERFORM olq._close_one_ways(network);
+    END IF;
+    IF cardinality(taken) > 0 AND columns ? 'source' THEN
+        PERFORM olq._review_claimed_vertices(settings);
     END IF;
     PERFORM olq._number_rows(taken, columns ? 'id');
     stored := olq._store_roads(settings, taken, columns ? 'id');

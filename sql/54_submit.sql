@@ -61,6 +61,13 @@ BEGIN
             MESSAGE = 'older_than must be an age, not NULL or negative.',
             HINT = 'Try olq.purge(''30 days''), or ''0'' for every finished query.';
     END IF;
+    -- Queries outlive their network, and can still be purged by its name.
+    IF network IS NOT NULL AND NOT EXISTS (SELECT FROM olq.networks n WHERE n.name = purge.network)
+        AND NOT EXISTS (SELECT FROM olq.queries q WHERE q.network = purge.network) THEN
+        RAISE invalid_parameter_value USING
+            MESSAGE = format('There is no network %s, and no query names it.', to_json(left(network, 100))),
+            HINT = 'Check the spelling against olq.networks and olq.queries.';
+    END IF;
     DELETE FROM olq.queries q
     WHERE q.finished_at <= clock_timestamp() - older_than
       AND q.network = coalesce(purge.network, q.network)

@@ -14,7 +14,7 @@ COMMENT ON COLUMN olq.queries.area IS 'Count only clients inside this polygon, a
 COMMENT ON COLUMN olq.queries.outliers IS 'How many clients the solver may choose to leave out.';
 COMMENT ON COLUMN olq.queries.max_snap_m IS 'A point more than this many metres from a road is left out, with a warning.';
 COMMENT ON COLUMN olq.queries.fragment_share IS 'A connected part with less than this share of the road length is a fragment, and is not built on.';
-COMMENT ON COLUMN olq.queries.time_limit_s IS 'Seconds of solving after which the best answer so far is stored.';
+COMMENT ON COLUMN olq.queries.time_limit_s IS 'How many seconds the solver may search. A query that runs out of them still ends as done; optimal says whether it was proven.';
 COMMENT ON COLUMN olq.queries.keep_assignments IS 'Which clients get a row in olq.assignments: all, changed or none.';
 COMMENT ON COLUMN olq.queries.label IS 'Your own note. It can be edited later.';
 COMMENT ON COLUMN olq.queries.status IS 'queued, running, then one of done, failed and cancelled. Set it to cancelled to stop the query.';

@@ -94,6 +94,72 @@ func TestTopologyDetails(t *testing.T) {
 	})
 }
 
+func TestBendThatTouchesALine(t *testing.T) {
+	db := newDatabase(t)
+	const road, joined = "0 0, 1000 0", "50 50 300 700 on 5 vertices in 1 pieces"
+	for _, c := range []struct{ name, road, bent, want string }{
+		{"from the north", road, "270 40, 300 0, 330 40", joined},
+		{"from the south", road, "270 -40, 300 0, 330 -40", joined},
+		{"just short", road, "270 40, 300 0.05, 330 40", joined},
+		{"just over", road, "270 40, 300 -0.05, 330 40", joined},
+		{"beside a bend", "0 0, 300.04 0, 1000 0", "270 40, 300 0, 330 40", joined},
+		{"passing through", road, "270 40, 300 0, 330 -40", joined},
+		{"clear of it", road, "270 40.3, 300 0.3, 330 40.3", "100 1000 on 4 vertices in 2 pieces"},
+	} {
+		db.run(c.name, func(s session) {
+			s.do(importing("roads", lines(c.road, c.bent), "node_crossings => true"))
+			s.wantLayout(c.want)
+			for _, order := range [][2]string{{c.road, c.bent}, {c.bent, c.road}} {
+				s.do(importing("roads", lines(order[0]), "node_crossings => true"))
+				s.do(drawing(order[1]))
+				s.wantLayout(c.want)
+			}
+		})
+	}
+	db.run("without node_crossings", func(s session) {
+		s.do(importing("roads", lines(road, "270 40, 300 0, 330 40")))
+		s.wantLayout("100 1000 on 4 vertices in 2 pieces")
+	})
+}
+
+func TestAppendedRowsThatNameStoredVertices(t *testing.T) {
+	db := newDatabase(t)
+	const elsewhere, unchecked = "already has elsewhere", "to existing vertices"
+	for _, c := range []struct{ name, source, target, geom, want string }{
+		{"on purpose", "2", "3", line("100 0, 100 50"), ""},
+		{"within the tolerance", "2", "3", line("100.3 0, 100 50"), ""},
+		{"drawn backward", "2", "3", line("100 50, 100 0"), ""},
+		{"new numbers", "8", "9", line("0 30, 100 30"), ""},
+		{"source elsewhere", "2", "3", line("100 5, 100 50"), elsewhere},
+		{"target elsewhere", "2", "1", line("100 0, 0 30"), elsewhere},
+		{"both elsewhere", "1", "2", line("5000 0, 5100 0"), elsewhere},
+		{"a loop that is none", "2", "2", line("100 0, 100 50"), elsewhere},
+		{"one vertex given", "2", "NULL", line("100 50, 100 0"), elsewhere},
+		{"no geometry", "2", "3", "NULL::geometry", unchecked},
+		{"no geometry and new numbers", "8", "9", "NULL::geometry", ""},
+	} {
+		db.run(c.name, func(s session) {
+			s.do(importing("roads", lines("0 0, 100 0")))
+			s.want("SELECT source, target FROM olq.edges", "1 2")
+			row := fmt.Sprintf("SELECT 7 AS id, %s AS source, %s::int AS target, 50 AS cost, %s AS geom", c.source, c.target, c.geom)
+			s.do(importing("roads", row, "append => true"))
+			for _, phrase := range []string{elsewhere, unchecked} {
+				if phrase == c.want {
+					s.said(phrase, "1 row (id 7)", "olq.edges does not use")
+				} else if strings.Contains(s.notices.String(), phrase) {
+					s.t.Errorf("%q is uncalled for in:\n%s", phrase, s.notices)
+				}
+			}
+			s.want("SELECT source FROM olq.edges WHERE id = 7", c.source)
+		})
+	}
+	db.run("no stored geometry", func(s session) {
+		s.do(importing("roads", oneEdge))
+		s.do(importing("roads", "SELECT 7 AS id, 2 AS source, 3 AS target, "+line("0 0, 50 0")+", 50 AS cost", "append => true"))
+		s.said(unchecked, "id 7")
+	})
+}
+
 // joinedPairs lists the pairs of lines that the stored network connects.
 const joinedPairs = `
 	WITH part AS (SELECT DISTINCT origin_id::int AS id, piece FROM olq.edges JOIN olq._road_parts('n') USING (id))
