@@ -25,8 +25,11 @@ type entry struct {
 
 // column is a span that some active client sees.
 type column struct {
-	span    int32
-	entries []entry // by ascending row
+	span, edge int32
+	// farSource and farTarget are the longest trips from the span to each end of its edge. With them,
+	// a sweep need not look up most spans and roads, at two cache misses each.
+	farSource, farTarget float64
+	entries              []entry // by ascending row
 }
 
 // activeSet holds the few clients that the search knows of, and their NLCs: for each allowed span,
@@ -135,7 +138,7 @@ func (a *activeSet) admit(ctx context.Context, in *instance.Instance, clients []
 		})
 		for i, client := range next {
 			if ctx.Err() == nil && !a.full() {
-				a.add(row{Point: in.Clients[client].Point, reach: reach(client), key: scramble(uint64(client)), client: client}, found[i])
+				a.add(in, row{Point: in.Clients[client].Point, reach: reach(client), key: scramble(uint64(client)), client: client}, found[i])
 				work += int64(visited[i])
 			}
 		}
@@ -143,8 +146,8 @@ func (a *activeSet) admit(ctx context.Context, in *instance.Instance, clients []
 	return work
 }
 
-func (a *activeSet) add(r row, found []sighting) {
-	index := int32(len(a.rows))
+func (a *activeSet) add(in *instance.Instance, r row, found []sighting) {
+	index, known := int32(len(a.rows)), len(a.columns)
 	seenBy := make([]int32, len(found))
 	for i, s := range found {
 		if a.columnOf[s.span] == 0 {
@@ -157,6 +160,12 @@ func (a *activeSet) add(r row, found []sighting) {
 			c.entries = append(make([]entry, 0, n+n/3+4), c.entries...)
 		}
 		c.entries = append(c.entries, entry{s.bySource, s.byTarget, index})
+	}
+	for i := known; i < len(a.columns); i++ { // in a loop of their own, the misses overlap
+		c := &a.columns[i]
+		span := &in.Allowed.Spans[c.span]
+		road := in.Graph.Road(span.Edge)
+		c.edge, c.farSource, c.farTarget = span.Edge, road.Along(span.To, 0), road.Along(span.From, 1)
 	}
 	a.rowOf[r.client] = index
 	a.rows, a.seenBy, a.prices = append(a.rows, r), append(a.seenBy, seenBy), append(a.prices, 0)

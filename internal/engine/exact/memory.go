@@ -17,12 +17,12 @@ const maxEvictions = 200
 func (a *activeSet) full() bool { return a.entries > maxEntries }
 
 // trim forgets the spans that are beyond their row's reach.
-func (a *activeSet) trim(allowed *instance.Allowed) {
+func (a *activeSet) trim() {
 	same := make([]int32, len(a.rows))
 	for row := range same {
 		same[row] = int32(row)
 	}
-	a.rewrite(allowed, same)
+	a.rewrite(same)
 }
 
 // evict frees a quarter of the budget. Any subset of the clients gives valid bounds, so it drops
@@ -51,7 +51,7 @@ func (a *activeSet) evict(in *instance.Instance, places []instance.Place) {
 		renumbered[order[0]], left = -1, left-len(a.seenBy[order[0]])
 	}
 	a.dropRows(renumbered)
-	a.rewrite(in.Allowed, renumbered)
+	a.rewrite(renumbered)
 }
 
 // dropRows removes the rows marked -1, and gives the others their new numbers.
@@ -71,16 +71,16 @@ func (a *activeSet) dropRows(renumbered []int32) {
 }
 
 // rewrite renumbers the entries' rows, and keeps those of surviving rows that are within reach.
-func (a *activeSet) rewrite(allowed *instance.Allowed, renumbered []int32) {
+func (a *activeSet) rewrite(renumbered []int32) {
 	for i := range a.seenBy {
 		a.seenBy[i] = a.seenBy[i][:0]
 	}
 	a.entries = 0
 	for i := range a.columns {
 		c := &a.columns[i]
-		kept, edge := c.entries[:0], allowed.Spans[c.span].Edge
+		kept := c.entries[:0]
 		for _, e := range c.entries {
-			if e.row = renumbered[e.row]; e.row >= 0 && a.sight(e, edge).least() <= a.rows[e.row].reach {
+			if e.row = renumbered[e.row]; e.row >= 0 && a.sight(e, c.edge).least() <= a.rows[e.row].reach {
 				kept = append(kept, e)
 				a.seenBy[e.row] = append(a.seenBy[e.row], int32(i))
 			}

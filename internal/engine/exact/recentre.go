@@ -70,13 +70,15 @@ func (s *solver) bestPlace(c *centrer, g *grouping, owner int32, place instance.
 	group := make([]demand, 0, len(members))
 	gather := func(col *column, best float64) bool {
 		group = group[:0]
-		edge := s.in.Allowed.Spans[col.span].Edge
+		if len(col.entries) < len(members) {
+			return false
+		}
 		for _, e := range col.entries {
 			if g.owner[e.row] != owner {
 				continue
 			}
 			d := g.demands[e.row]
-			if d.sight = a.sight(e, edge); d.weight*d.least() >= best {
+			if d.sight = a.sight(e, col.edge); d.weight*d.least() >= best {
 				return false
 			}
 			group = append(group, d)

@@ -188,7 +188,7 @@ func (s *solver) trim() {
 	for i := range s.active.rows {
 		s.active.rows[i].reach = s.reach(s.active.rows[i].client)
 	}
-	s.active.trim(s.in.Allowed)
+	s.active.trim()
 	s.trimmed = s.upper
 }
 

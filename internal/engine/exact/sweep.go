@@ -97,11 +97,11 @@ func (a *activeSet) cut(shares int) []int {
 }
 
 func (s *sweeper) sweepColumn(in *instance.Instance, a *activeSet, c *column) {
-	span := in.Allowed.Spans[c.span].Span
 	key := s.classify(in, a, c)
 	if len(s.events) == 0 {
-		if len(s.whole) > 0 {
+		if len(s.whole) > 0 && !s.has(key) {
 			s.open = s.open[:0]
+			span := in.Allowed.Spans[c.span]
 			s.emit(in.Allowed.At(c.span, (span.From+span.To)/2), key)
 		}
 		return
@@ -116,7 +116,7 @@ func (s *sweeper) sweepColumn(in *instance.Instance, a *activeSet, c *column) {
 		}
 		key += a.rows[e.client].key
 		s.open = append(s.open, e.client)
-		if next := s.events[i+1]; next.closes {
+		if next := s.events[i+1]; next.closes && !s.has(key) {
 			s.emit(in.Allowed.At(c.span, (e.at+next.at)/2), key)
 		}
 	}
@@ -125,18 +125,16 @@ func (s *sweeper) sweepColumn(in *instance.Instance, a *activeSet, c *column) {
 // classify sorts a column's rows into those that the whole span covers, whose key it returns, and
 // those that only parts of it do.
 func (s *sweeper) classify(in *instance.Instance, a *activeSet, c *column) (key uint64) {
-	span := in.Allowed.Spans[c.span].Span
-	road := in.Graph.Road(span.Edge)
-	farSource, farTarget := road.Along(span.To, 0), road.Along(span.From, 1)
 	whole, events := s.whole[:0], s.events[:0]
 	var buffer [3]interval
 	for _, e := range c.entries {
 		r := &a.rows[e.row]
 		switch {
-		case e.bySource+farSource <= r.radius || e.byTarget+farTarget <= r.radius:
+		case e.bySource+c.farSource <= r.radius || e.byTarget+c.farTarget <= r.radius:
 			whole, key = append(whole, e.row), key+r.key
-		case e.bySource <= r.radius || e.byTarget <= r.radius || r.Edge == span.Edge:
-			for _, part := range a.sight(e, span.Edge).covered(road, span, r.radius, &buffer) {
+		case e.bySource <= r.radius || e.byTarget <= r.radius || r.Edge == c.edge:
+			span, road := in.Allowed.Spans[c.span].Span, in.Graph.Road(c.edge)
+			for _, part := range a.sight(e, c.edge).covered(road, span, r.radius, &buffer) {
 				events = append(events, event{part.from, e.row, false}, event{part.to, e.row, true})
 			}
 		}
@@ -156,9 +154,6 @@ func (s *sweeper) close(row int32) {
 }
 
 func (s *sweeper) emit(place instance.Place, key uint64) {
-	if s.has(key) {
-		return
-	}
 	rows := append(append(s.room(len(s.whole)+len(s.open)), s.whole...), s.open...)
 	s.keep(rows)
 	s.add(psp{place, key, rows})

@@ -1,9 +1,6 @@
 package graph
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 // NoLabel marks a vertex that no seed has reached.
 const NoLabel = -1
@@ -11,10 +8,7 @@ const NoLabel = -1
 // SearchBytesPerVertex is the memory that a Search needs.
 const SearchBytesPerVertex = 24
 
-const (
-	ringSize  = 256
-	warmBatch = 64
-)
+const ringSize = 256
 
 type node struct {
 	distance float64
@@ -34,8 +28,9 @@ type Search struct {
 	nodes   []node
 	ceiling []float64
 	run     uint32
-	reached []int32 // lowered by this run
-	touched []int32 // lowered by any run
+	reached []int32       // lowered by this run
+	touched vertexSet     // lowered by any run
+	freed   []vertexRange // scratch for Retract
 
 	limit     float64
 	base      float64 // where the current bucket starts
@@ -44,13 +39,14 @@ type Search struct {
 	ring      [ringSize][]queued
 	spare     [][]queued // emptied buckets, still in cache
 	inRing    int
-	warmed    uint32  // keeps the compiler from dropping warm's loads
 	near, far minHeap // in the current bucket; beyond the ring
+	batch     batch
 }
 
 // NewSearch returns a search whose distances start at ceiling, or at +Inf if that is nil.
 func NewSearch(g *Graph, ceiling []float64) *Search {
 	s := &Search{g: g, nodes: make([]node, g.VertexCount()), ceiling: ceiling, perBucket: 1 / g.bucketWidth}
+	s.touched.bits = make([]uint64, len(s.nodes)/wordSize+1)
 	for v := range s.nodes {
 		s.restore(int32(v))
 	}
@@ -79,10 +75,13 @@ func (s *Search) restore(v int32) {
 
 // Clear forgets all runs, in time proportional to what they visited.
 func (s *Search) Clear() {
-	for _, v := range s.touched {
-		s.restore(v)
+	for _, word := range s.touched.words {
+		for rest := s.touched.bits[word]; rest != 0; rest &= rest - 1 {
+			s.restore(lowest(word, rest))
+		}
+		s.touched.bits[word] = 0
 	}
-	s.touched, s.reached, s.run = s.touched[:0], s.reached[:0], 0
+	s.touched.words, s.reached, s.run = s.touched.words[:0], s.reached[:0], 0
 }
 
 // Begin starts a run that goes no farther than limit.
@@ -106,22 +105,34 @@ func (s *Search) recycle(slot uint8) {
 // Retract undoes the seeds whose label is marked as gone, and seeds the run with the rim of what
 // they leave. The caller must Seed again all those that stay. Call it first in a run.
 func (s *Search) Retract(gone []bool) {
-	kept := 0
-	for i, v := range s.touched {
-		if gone[s.nodes[v].label] {
-			s.restore(v)
-		} else {
-			s.touched[i], s.touched[kept] = s.touched[kept], v
-			kept++
-		}
-	}
-	freed := slices.Clone(s.touched[kept:])
-	s.touched = s.touched[:kept]
-	for _, v := range freed {
-		for _, arc := range s.g.opposite.Arcs(v) {
-			if from := s.nodes[arc.Head]; from.run != 0 && from.run != s.run {
-				s.SeedVertex(v, from.distance+arc.Cost, from.label)
+	freed := s.freed[:0]
+	for _, word := range s.touched.words {
+		var mask uint64
+		for rest := s.touched.bits[word]; rest != 0; rest &= rest - 1 {
+			if v := lowest(word, rest); gone[s.nodes[v].label] {
+				s.restore(v)
+				mask |= rest & -rest
 			}
+		}
+		s.touched.bits[word] &^= mask
+		freed = appendRanges(freed, word, mask)
+	}
+	s.touched.dropEmptyWords()
+	for _, r := range freed {
+		s.seedRim(r)
+	}
+	s.freed = freed
+}
+
+// seedRim offers some vertices the distances that earlier runs left at their neighbours.
+func (s *Search) seedRim(r vertexRange) {
+	first, arcs, v := s.g.firstArc, s.g.opposite.arcs, r.first
+	for i, end := first[r.first], first[r.end]; i < end; i++ {
+		if from := &s.nodes[arcs[i].Head]; from.run != 0 && from.run != s.run {
+			for first[v+1] <= i {
+				v++
+			}
+			s.SeedVertex(v, from.distance+arcs[i].Cost, from.label)
 		}
 	}
 }
@@ -145,7 +156,7 @@ func (s *Search) lower(v int32, distance float64, label int32) {
 	if n.run != s.run {
 		s.reached = append(s.reached, v)
 		if n.run == 0 {
-			s.touched = append(s.touched, v)
+			s.touched.add(v)
 		}
 	}
 	*n = node{distance, label, s.run}
@@ -177,31 +188,12 @@ func (s *Search) scan(item queued) {
 	}
 }
 
-// warm loads what scan will need. These loads do not wait for each other, so their cache misses overlap.
-func (s *Search) warm(batch []queued) {
-	first, arcs, sum := s.g.firstArc, s.g.arcs, s.warmed
-	for _, item := range batch {
-		sum += uint32(first[item.vertex]) + s.nodes[item.vertex].run
-	}
-	for _, item := range batch {
-		for _, arc := range arcs[first[item.vertex]:first[item.vertex+1]] {
-			sum += s.nodes[arc.Head].run
-		}
-	}
-	s.warmed = sum
-}
-
 // Step empties one bucket, and tells whether the run has more to do.
 func (s *Search) Step() bool {
 	for len(s.far) > 0 && (s.far[0].distance-s.base)*s.perBucket < 1 {
 		s.near.push(s.far.pop())
 	}
-	for batch := range slices.Chunk(s.ring[s.current], warmBatch) {
-		s.warm(batch)
-		for _, item := range batch {
-			s.scan(item)
-		}
-	}
+	s.scanAll(s.ring[s.current])
 	s.recycle(s.current)
 	for len(s.near) > 0 {
 		s.scan(s.near.pop())

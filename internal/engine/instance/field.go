@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"olq/internal/engine/graph"
+	"olq/internal/engine/parallel"
 )
 
 // Field tracks every client's distance as new servers are added to the existing ones. Its work is
@@ -23,7 +24,8 @@ type Field struct {
 	dirty     blockSet // changed since Reset
 	stale     blockSet // to be measured again
 	dismissed blockSet
-	patches   blockSet // the patches of vertices that one run has lowered
+	patches   blockSet   // the patches of vertices that one run has lowered
+	measured  []standing // the worst of each stale block
 	work      int64
 }
 
@@ -65,9 +67,20 @@ func (f *Field) Release() {
 
 // Reset removes the new servers, and ranks dismissed clients again.
 func (f *Field) Reset() {
-	f.search.Clear()
 	f.points, f.labels, f.whole, f.index = f.points[:0], f.labels[:0], f.whole[:0], f.index[:0]
 	f.dismissed.clear()
+	f.together(f.search.Clear, f.restoreClients)
+}
+
+// worthSharing blocks take long enough to pay for a second goroutine.
+const worthSharing = 128
+
+// together runs one job on the vertices and one on the clients.
+func (f *Field) together(jobs ...func()) {
+	parallel.EachIf(len(f.dirty.list) >= worthSharing, len(jobs), func(_, i int) { jobs[i]() })
+}
+
+func (f *Field) restoreClients() {
 	for _, block := range f.dirty.list {
 		for c, end := f.in.blockRange(block); c < end; c++ {
 			f.distance[c], f.label[c] = f.in.Clients[c].Before, -1
@@ -125,7 +138,10 @@ func (f *Field) Set(points []graph.Point) {
 }
 
 func (f *Field) retract(gone []bool) {
-	f.search.Retract(gone)
+	f.together(func() { f.search.Retract(gone) }, func() { f.retractClients(gone) })
+}
+
+func (f *Field) retractClients(gone []bool) {
 	for _, block := range f.dirty.list {
 		for c, end := f.in.blockRange(block); c < end; c++ {
 			if label := f.label[c]; label >= 0 && gone[label] {
@@ -166,9 +182,7 @@ func (f *Field) finish() {
 			f.stale.add(block)
 		}
 	}
-	for _, block := range f.stale.list {
-		f.measure(block)
-	}
+	f.measureStale()
 	f.work += int64(len(f.search.Reached()) + len(f.stale.list))
 	f.stale.clear()
 	f.patches.clear()
@@ -196,20 +210,42 @@ func (f *Field) serveOwnEdge(p graph.Point, label int32) {
 	}
 }
 
-func (f *Field) measure(block int32) {
+func (f *Field) measureStale() {
+	const batch = worthSharing / 4
+	blocks := f.stale.list
+	f.measured = slices.Grow(f.measured[:0], len(blocks))[:len(blocks)]
+	parallel.EachIf(len(blocks) >= worthSharing, (len(blocks)+batch-1)/batch, func(_, job int) {
+		for i := job * batch; i < min((job+1)*batch, len(blocks)); i++ {
+			f.measured[i] = f.measure(blocks[i])
+		}
+	})
+	for i, block := range blocks {
+		f.rank(block, f.measured[i])
+	}
+}
+
+// measure brings a block's clients up to date, and returns the worst of them.
+func (f *Field) measure(block int32) standing {
 	worst, ignored := nobody, f.ignored[block]
 	for i, end := f.in.blockRange(block); i < end; i++ {
 		c := &f.in.Clients[i]
-		if d := f.search.Distance(c.source) + c.bySource; d < f.distance[i] {
-			f.distance[i], f.label[i] = d, f.search.Label(c.source)
+		ends := [2]int32{c.source, c.target}
+		by := [2]float64{f.search.Distance(c.source) + c.bySource, f.search.Distance(c.target) + c.byTarget}
+		nearer := 0 // an index, since a branch here would be mispredicted half the time
+		if by[1] < by[0] {
+			nearer = 1
 		}
-		if d := f.search.Distance(c.target) + c.byTarget; d < f.distance[i] {
-			f.distance[i], f.label[i] = d, f.search.Label(c.target)
+		if by[nearer] < f.distance[i] {
+			f.distance[i], f.label[i] = by[nearer], f.search.Label(ends[nearer])
 		}
 		if c.Weight*f.distance[i] >= worst.cost && ignored&bit(i) == 0 {
 			worst.raise(i, c, f.distance[i])
 		}
 	}
+	return worst
+}
+
+func (f *Field) rank(block int32, worst standing) {
 	f.dirty.add(block)
 	f.ranking.update(block, worst)
 }
@@ -218,7 +254,7 @@ func (f *Field) measure(block int32) {
 func (f *Field) Dismiss(client int32) {
 	f.ignored[client/blockSize] |= bit(client)
 	f.dismissed.add(client / blockSize)
-	f.measure(client / blockSize)
+	f.rank(client/blockSize, f.measure(client/blockSize))
 }
 
 // Worst returns the client of largest cost, or -1 and 0 if none is ranked. Ties go to the heaviest,

@@ -12,6 +12,17 @@ import (
 // Workers is the most goroutines that Each uses. Each needs a search of its own, as large as the graph.
 const Workers = 2
 
+// EachIf is Each if the jobs are worth waking another goroutine for, and otherwise a plain loop.
+func EachIf(worthwhile bool, jobs int, do func(worker, job int)) {
+	if worthwhile {
+		Each(jobs, do)
+		return
+	}
+	for job := range jobs {
+		do(0, job)
+	}
+}
+
 // Each calls do once for every job in [0, jobs), naming the worker, below Workers, that runs it.
 // A panic in any job is raised again in the caller's goroutine.
 func Each(jobs int, do func(worker, job int)) {
