@@ -103,8 +103,13 @@ func (s *rankedSet) add(i int32) { s.words[i/64] |= 1 << (i % 64) }
 // seal prepares rank, and lists the members.
 func (s *rankedSet) seal() (members []int32) {
 	s.before = make([]int32, len(s.words))
+	count := 0
 	for w, word := range s.words {
-		s.before[w] = int32(len(members))
+		s.before[w] = int32(count)
+		count += bits.OnesCount64(word)
+	}
+	members = slices.Grow(members, count)
+	for w, word := range s.words {
 		for ; word != 0; word &= word - 1 {
 			members = append(members, int32(w*64+bits.TrailingZeros64(word)))
 		}

@@ -42,6 +42,7 @@ type activeSet struct {
 	rowOf    map[int32]int32
 	columnOf []int32 // by span, plus 1
 	entries  int
+	found    [admitBatch][]sighting // scratch for admit
 }
 
 func newActiveSet(allowed *instance.Allowed) *activeSet {
@@ -120,16 +121,18 @@ func (s *searches) release() {
 	}
 }
 
+// admitBatch clients are searched side by side, and then added in order.
+const admitBatch = 16
+
 // admit makes clients active, each out to its reach, until ctx ends or the memory budget is spent.
 // It returns the number of vertices searched.
 func (a *activeSet) admit(ctx context.Context, in *instance.Instance, clients []int32, reach func(client int32) float64) (work int64) {
-	const batch = 16
 	backward := searches{g: in.Graph.Reverse()}
 	defer backward.release()
-	var found [batch][]sighting
-	var visited [batch]int
-	for ; len(clients) > 0 && ctx.Err() == nil && !a.full(); clients = clients[min(batch, len(clients)):] {
-		next := clients[:min(batch, len(clients))]
+	found := &a.found
+	var visited [admitBatch]int
+	for ; len(clients) > 0 && ctx.Err() == nil && !a.full(); clients = clients[min(admitBatch, len(clients)):] {
+		next := clients[:min(admitBatch, len(clients))]
 		parallel.Each(len(next), func(worker, i int) {
 			if ctx.Err() == nil {
 				found[i] = spansNear(in, backward.of(worker), next[i], reach(next[i]), found[i][:0])

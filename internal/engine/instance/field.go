@@ -213,6 +213,7 @@ func (f *Field) serveOwnEdge(p graph.Point, label int32) {
 func (f *Field) measureStale() {
 	const batch = worthSharing / 4
 	blocks := f.stale.list
+	slices.Sort(blocks) // memory is quicker read in order
 	f.measured = slices.Grow(f.measured[:0], len(blocks))[:len(blocks)]
 	parallel.EachIf(len(blocks) >= worthSharing, (len(blocks)+batch-1)/batch, func(_, job int) {
 		for i := job * batch; i < min((job+1)*batch, len(blocks)); i++ {
