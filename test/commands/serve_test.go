@@ -89,6 +89,7 @@ func TestPurge(t *testing.T) {
 		return testdaemon.Olqd(t, s.URL, append([]string{"purge"}, flags...)...)
 	}
 	purge("--older-than=soon").Fails("such as 30d")
+	s.Exec(`INSERT INTO olq.networks (name) VALUES ('other')`)
 	expectLines(t, purge("--older-than=0", "--network=other").Succeeds(), "Queries deleted: 0")
 	expectLines(t, purge("--older-than=30d").Succeeds(), "Queries deleted: 2")
 	s.Expect("3", `SELECT query_id FROM olq.locations UNION SELECT query_id FROM olq.assignments UNION SELECT query_id FROM olq.routes`)
