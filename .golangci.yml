@@ -19,7 +19,7 @@ linters:
             - { pkg: olq/internal/store, desc: the engine knows no SQL }
             - { pkg: github.com/twpayne/go-geom, desc: the engine knows no geometry }
             - { pkg: github.com/paulmach, desc: the engine knows no geometry }
-            - { pkg: olq/internal/snap, desc: the engine knows no geometry }
+            - { pkg: olq/internal/network/snap, desc: the engine knows no geometry }
 
 formatters:
   enable: [gofmt]

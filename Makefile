@@ -10,7 +10,7 @@ export GOFLAGS := $(shell go env GOFLAGS) -trimpath
 export OSM
 
 BUILD = go build -ldflags '-s -w -X main.version=$(VERSION)'
-WITH_DB = go run ./internal/testdb/withdb
+WITH_DB = go run ./internal/testkit/testdb/withdb
 SHA256SUM = $(shell command -v sha256sum || echo shasum -a 256)
 SOURCES = git ls-files --cached --others --exclude-standard
 
@@ -39,7 +39,7 @@ test-long: ## run the exhaustive tests too
 	$(MAKE) test TEST_FLAGS='-tags long -timeout 3h $(TEST_FLAGS)'
 
 bench: build ## measure against pgRouting; BENCH_FLAGS=--help lists the options
-	$(WITH_DB) go run ./cmd/olq-bench $(BENCH_FLAGS)
+	$(WITH_DB) go run ./tools/bench $(BENCH_FLAGS)
 
 lint: ## check Go, Python and shell
 	go vet -tags long ./...

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"olq/internal/layer"
+	"olq/internal/ingest/layer"
 	"olq/internal/store"
 )
 

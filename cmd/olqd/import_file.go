@@ -11,9 +11,9 @@ import (
 	"strconv"
 	"strings"
 
-	"olq/internal/csvfile"
-	"olq/internal/gdal"
-	"olq/internal/layer"
+	"olq/internal/ingest/csv"
+	"olq/internal/ingest/gdal"
+	"olq/internal/ingest/layer"
 	"olq/internal/store"
 )
 
@@ -35,10 +35,10 @@ type fileFlags struct {
 }
 
 // run imports the file, with table and target holding the flags of one command.
-func (f *fileFlags) run(ctx context.Context, g *globals, table csvfile.Options, target store.ImportLayer) error {
-	table.Columns[csvfile.ID], table.Columns[csvfile.Geometry] = f.ID, f.Geometry
+func (f *fileFlags) run(ctx context.Context, g *globals, table csv.Options, target store.ImportLayer) error {
+	table.Columns[csv.ID], table.Columns[csv.Geometry] = f.ID, f.Geometry
 	table.Ignore, table.Encoding, table.SRID = f.Ignore, f.Encoding, sridOf(f.CRS)
-	table.Decimal = map[string]csvfile.DecimalMark{"point": csvfile.Point, "comma": csvfile.Comma}[f.Decimal]
+	table.Decimal = map[string]csv.DecimalMark{"point": csv.Point, "comma": csv.Comma}[f.Decimal]
 	target.Append = f.Append
 	return runImport(ctx, g, f.File, func(display *importDisplay) (job store.Import, err error) {
 		table.Notes = display.note
@@ -52,7 +52,7 @@ func (f *fileFlags) run(ctx context.Context, g *globals, table csvfile.Options, 
 
 var textExtensions = []string{"", ".csv", ".tsv", ".tab", ".txt", ".psv"}
 
-func (f *fileFlags) read(ctx context.Context, table csvfile.Options) (*layer.Layer, error) {
+func (f *fileFlags) read(ctx context.Context, table csv.Options) (*layer.Layer, error) {
 	if f.File == "-" {
 		return f.readText(os.Stdin, table)
 	}
@@ -69,20 +69,20 @@ func (f *fileFlags) read(ctx context.Context, table csvfile.Options) (*layer.Lay
 		return nil, errors.New(`this is OpenStreetMap data; load it with "olqd import osm"`)
 	case info.IsDir() || !slices.Contains(textExtensions, extension):
 		return gdal.Read(ctx, f.File, gdal.Options{Table: table, Layer: f.Layer, CRS: f.crsForGDAL()})
-	case info.Size() > csvfile.MaxBytes:
-		return nil, csvfile.ErrTooLarge
+	case info.Size() > csv.MaxBytes:
+		return nil, csv.ErrTooLarge
 	}
 	return f.readText(file, table)
 }
 
-func (f *fileFlags) readText(file *os.File, table csvfile.Options) (*layer.Layer, error) {
+func (f *fileFlags) readText(file *os.File, table csv.Options) (*layer.Layer, error) {
 	if f.CRS != "" && table.SRID == 0 {
 		return nil, fmt.Errorf("for CSV, --crs must be a code such as EPSG:2249, not %q", f.CRS)
 	}
 	if f.Layer != "" {
 		return nil, errors.New("a CSV file has no layers; leave out --layer")
 	}
-	return csvfile.Read(file, table)
+	return csv.Read(file, table)
 }
 
 // crsForGDAL adds the authority that GDAL needs before a bare code.

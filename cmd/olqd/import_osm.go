@@ -4,8 +4,8 @@ import (
 	"context"
 	"errors"
 
-	"olq/internal/layer"
-	"olq/internal/osm"
+	"olq/internal/ingest/layer"
+	"olq/internal/ingest/osm"
 	"olq/internal/store"
 )
 

@@ -5,8 +5,8 @@ import (
 	"errors"
 	"math"
 
-	"olq/internal/csvfile"
-	"olq/internal/layer"
+	"olq/internal/ingest/csv"
+	"olq/internal/ingest/layer"
 	"olq/internal/store"
 )
 
@@ -24,9 +24,9 @@ type pointFlags struct {
 const pointColumnsHelp = `Columns called id and name are found by name, and so is the position: lon and lat, x and y,
 WKT, or edge_id and fraction. A polygon stands at one point inside it.`
 
-func (p *pointFlags) table(kind layer.Kind) csvfile.Options {
-	return csvfile.Options{Kind: kind, Columns: map[csvfile.Field]string{
-		csvfile.X: p.X, csvfile.Y: p.Y, csvfile.EdgeID: p.EdgeID, csvfile.Fraction: p.Fraction, csvfile.Name: p.Name,
+func (p *pointFlags) table(kind layer.Kind) csv.Options {
+	return csv.Options{Kind: kind, Columns: map[csv.Field]string{
+		csv.X: p.X, csv.Y: p.Y, csv.EdgeID: p.EdgeID, csv.Fraction: p.Fraction, csv.Name: p.Name,
 	}}
 }
 
@@ -51,7 +51,7 @@ func (c *importClientsCommand) Run(ctx context.Context, g *globals) error {
 		return errors.New("--missing-weight must be 0 or a positive number")
 	}
 	table := c.table(layer.Clients)
-	table.Columns[csvfile.Weight], table.MissingWeight = c.Weight, c.MissingWeight
+	table.Columns[csv.Weight], table.MissingWeight = c.Weight, c.MissingWeight
 	return c.run(ctx, g, table, store.ImportLayer{SetName: c.Set})
 }
 

@@ -3,8 +3,8 @@ package main
 import (
 	"context"
 
-	"olq/internal/csvfile"
-	"olq/internal/layer"
+	"olq/internal/ingest/csv"
+	"olq/internal/ingest/layer"
 	"olq/internal/store"
 )
 
@@ -40,9 +40,9 @@ Examples:
 }
 
 func (c *importRoadsCommand) Run(ctx context.Context, g *globals) error {
-	table := csvfile.Options{Kind: layer.Roads, SpeedInMph: c.Mph, Columns: map[csvfile.Field]string{
-		csvfile.Source: c.Source, csvfile.Target: c.Target, csvfile.Cost: c.Cost, csvfile.ReverseCost: c.ReverseCost,
-		csvfile.OneWay: c.OneWay, csvfile.Speed: c.Speed, csvfile.Eligible: c.Eligible, csvfile.Snappable: c.Snappable,
+	table := csv.Options{Kind: layer.Roads, SpeedInMph: c.Mph, Columns: map[csv.Field]string{
+		csv.Source: c.Source, csv.Target: c.Target, csv.Cost: c.Cost, csv.ReverseCost: c.ReverseCost,
+		csv.OneWay: c.OneWay, csv.Speed: c.Speed, csv.Eligible: c.Eligible, csv.Snappable: c.Snappable,
 	}}
 	return c.run(ctx, g, table, store.ImportLayer{
 		CostUnit: c.CostUnit, ToleranceM: c.Tolerance, NodeCrossings: c.NodeCrossings, DefaultSpeedKmh: c.DefaultSpeed,

@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"olq/internal/qgis"
+	"olq/internal/present/qgis"
 	"olq/internal/store"
 )
 

@@ -6,7 +6,7 @@ import (
 	"io"
 	"os"
 
-	"olq/internal/report"
+	"olq/internal/present/report"
 )
 
 type reportCommand struct {

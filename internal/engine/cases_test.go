@@ -4,8 +4,8 @@ import (
 	"testing"
 
 	"olq/internal/engine"
-	"olq/internal/engine/oracle"
-	"olq/internal/testshared"
+	"olq/internal/testkit/oracle"
+	"olq/internal/testkit/testshared"
 )
 
 func TestExactGivesTheKnownOptima(t *testing.T) {

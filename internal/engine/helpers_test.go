@@ -9,7 +9,7 @@ import (
 
 	"olq/internal/engine"
 	"olq/internal/engine/graph"
-	"olq/internal/engine/oracle"
+	"olq/internal/testkit/oracle"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }

@@ -10,7 +10,7 @@ import (
 
 	"olq/internal/engine"
 	"olq/internal/engine/graph"
-	"olq/internal/workload"
+	"olq/internal/testkit/workload"
 )
 
 func TestEveryWorkload(t *testing.T) { checkOptima(t, knownOptima(t, workload.Optima), time.Minute) }

@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"olq/internal/engine"
-	"olq/internal/engine/oracle"
-	"olq/internal/workload"
+	"olq/internal/testkit/oracle"
+	"olq/internal/testkit/workload"
 )
 
 func TestMinMaxWastesNoServerAndRefusesOneWayRoads(t *testing.T) {

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"olq/internal/engine"
-	"olq/internal/engine/oracle"
+	"olq/internal/testkit/oracle"
 )
 
 var seeds = flag.Uint64("seeds", 1500, "how many random cases each property test tries")

@@ -13,7 +13,7 @@ import (
 
 	"olq/internal/engine"
 	"olq/internal/engine/graph"
-	"olq/internal/engine/oracle"
+	"olq/internal/testkit/oracle"
 )
 
 // star has an existing server at its hub, and a spoke of each length. All but the first are eligible.

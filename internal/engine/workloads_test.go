@@ -12,8 +12,8 @@ import (
 
 	"olq/internal/engine"
 	"olq/internal/engine/graph"
-	"olq/internal/testshared"
-	"olq/internal/workload"
+	"olq/internal/testkit/testshared"
+	"olq/internal/testkit/workload"
 )
 
 func loadWorkload(t testing.TB, arguments string) *workload.Workload {

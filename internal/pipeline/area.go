@@ -11,7 +11,7 @@ import (
 
 	"olq/internal/engine"
 	"olq/internal/geo"
-	"olq/internal/snap"
+	"olq/internal/network/snap"
 	"olq/internal/store"
 )
 

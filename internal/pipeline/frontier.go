@@ -6,7 +6,7 @@ import (
 
 	"olq/internal/engine/graph"
 	"olq/internal/geo"
-	"olq/internal/snap"
+	"olq/internal/network/snap"
 )
 
 // frontier decides whether the loaded part of a network is enough for an area's query.

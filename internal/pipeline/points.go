@@ -7,7 +7,7 @@ import (
 
 	"olq/internal/engine/graph"
 	"olq/internal/geo"
-	"olq/internal/snap"
+	"olq/internal/network/snap"
 	"olq/internal/store"
 )
 

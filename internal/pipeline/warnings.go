@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"olq/internal/engine"
-	"olq/internal/snap"
+	"olq/internal/network/snap"
 )
 
 const (

@@ -8,7 +8,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 
-	"olq/internal/layer"
+	"olq/internal/ingest/layer"
 )
 
 // Import is a change to one network, made whole or not at all.

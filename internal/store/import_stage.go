@@ -13,7 +13,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 
-	"olq/internal/layer"
+	"olq/internal/ingest/layer"
 )
 
 // stage copies a layer into a temporary table, and returns the SELECT that reads it.

@@ -130,7 +130,7 @@ func applyMigrations(ctx context.Context, tx pgx.Tx, steps fs.FS) error {
 }
 
 func applyDefinitions(ctx context.Context, tx pgx.Tx, definitions fs.FS) error {
-	names, err := fs.Glob(definitions, "*.sql")
+	names, err := sql.Scripts(definitions)
 	if err != nil {
 		return err
 	}

@@ -13,8 +13,8 @@ import (
 
 	"olq/internal/pipeline"
 	"olq/internal/store"
-	"olq/internal/testdaemon"
-	"olq/internal/testdb"
+	"olq/internal/testkit/testdaemon"
+	"olq/internal/testkit/testdb"
 	"olq/internal/worker"
 )
 

@@ -6,8 +6,8 @@ import (
 	"flag"
 	"testing"
 
-	"olq/internal/testdaemon"
-	"olq/internal/testdb"
+	"olq/internal/testkit/testdaemon"
+	"olq/internal/testkit/testdb"
 )
 
 func TestMain(m *testing.M) {

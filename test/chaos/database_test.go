@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"olq/internal/testdaemon"
+	"olq/internal/testkit/testdaemon"
 )
 
 const listeners = `FROM pg_stat_activity WHERE datname = current_database() AND query LIKE 'LISTEN%'`

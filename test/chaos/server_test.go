@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"olq/internal/testdaemon"
-	"olq/internal/testshared"
+	"olq/internal/testkit/testdaemon"
+	"olq/internal/testkit/testshared"
 )
 
 func postgisScript(t *testing.T, arguments ...string) string {

@@ -7,7 +7,7 @@ import (
 	"syscall"
 	"testing"
 
-	"olq/internal/testdaemon"
+	"olq/internal/testkit/testdaemon"
 )
 
 func TestKillInMidSolveIsTakenOverWithin15Seconds(t *testing.T) {

@@ -10,7 +10,7 @@ import (
 	"syscall"
 	"testing"
 
-	"olq/internal/testdaemon"
+	"olq/internal/testkit/testdaemon"
 )
 
 func TestServeLogsJSONAndAnswersItsProbe(t *testing.T) {

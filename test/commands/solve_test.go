@@ -15,8 +15,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"olq/internal/store"
-	"olq/internal/testdaemon"
-	"olq/internal/testdb"
+	"olq/internal/testkit/testdaemon"
+	"olq/internal/testkit/testdb"
 )
 
 func TestMain(m *testing.M) { testdb.Main(m) }

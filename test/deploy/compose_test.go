@@ -14,7 +14,7 @@ import (
 
 	"github.com/jackc/pgx/v5/pgconn"
 
-	"olq/internal/testdb"
+	"olq/internal/testkit/testdb"
 )
 
 // Passwords that a URL, a shell or SQL would trip on.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"olq/internal/testdb"
+	"olq/internal/testkit/testdb"
 )
 
 func newDemo(t *testing.T, env ...string) (demo shell, dir string) {

@@ -10,8 +10,8 @@ import (
 	"testing"
 	"time"
 
-	"olq/internal/testdb"
-	"olq/internal/testshared"
+	"olq/internal/testkit/testdb"
+	"olq/internal/testkit/testshared"
 )
 
 func TestMain(m *testing.M) { testdb.Main(m) }

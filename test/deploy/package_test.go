@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"olq/internal/testdb"
+	"olq/internal/testkit/testdb"
 )
 
 func wantWorkingBinary(t *testing.T, olqd, version string) {

@@ -7,9 +7,9 @@ import (
 	"os"
 	"testing"
 
-	"olq/internal/testdb"
-	"olq/internal/workload"
-	"olq/internal/workloaddb"
+	"olq/internal/testkit/testdb"
+	"olq/internal/testkit/workload"
+	"olq/internal/testkit/workloaddb"
 )
 
 func TestSmallCases(t *testing.T) {

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"olq/internal/testdb"
+	"olq/internal/testkit/testdb"
 )
 
 // street makes the network "town": one road 100 long, with a server at one end and a client at 40.

@@ -10,8 +10,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/jackc/pgx/v5"
 
-	"olq/internal/testdaemon"
-	"olq/internal/testdb"
+	"olq/internal/testkit/testdaemon"
+	"olq/internal/testkit/testdb"
 )
 
 func TestMain(m *testing.M) { testdb.Main(m) }

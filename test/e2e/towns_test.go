@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"olq/internal/testdb"
+	"olq/internal/testkit/testdb"
 )
 
 // ogr2ogr loads a file of the shared data into a table of the same name, once.

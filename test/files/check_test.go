@@ -9,8 +9,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 
-	"olq/internal/layer/layertest"
-	"olq/internal/testdb"
+	"olq/internal/testkit/layertest"
+	"olq/internal/testkit/testdb"
 )
 
 func TestCheckCountsAndMapsWhatIsWrong(t *testing.T) {

@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
-	"olq/internal/layer/layertest"
-	"olq/internal/testdb"
+	"olq/internal/testkit/layertest"
+	"olq/internal/testkit/testdb"
 )
 
 // Two streets by the equator that cross with no shared vertex, and a lane that stops 2.2 m short.

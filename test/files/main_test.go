@@ -11,7 +11,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"olq/internal/testdb"
+	"olq/internal/testkit/testdb"
 )
 
 func TestMain(m *testing.M) { testdb.Main(m) }

@@ -5,8 +5,8 @@ import (
 	"strconv"
 	"testing"
 
-	"olq/internal/layer/layertest"
-	"olq/internal/testdb"
+	"olq/internal/testkit/layertest"
+	"olq/internal/testkit/testdb"
 )
 
 func extract(t *testing.T, name string) string {

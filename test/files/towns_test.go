@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"testing"
 
-	"olq/internal/testdb"
+	"olq/internal/testkit/testdb"
 )
 
 type townCase struct {

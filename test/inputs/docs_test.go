@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"olq/internal/testdaemon"
+	"olq/internal/testkit/testdaemon"
 )
 
 var (

@@ -7,7 +7,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	"olq/internal/testdaemon"
+	"olq/internal/testkit/testdaemon"
 )
 
 // Three roads east along the 60th parallel, 558 m each: two-way, one-way, and one-way against its nodes.

@@ -10,7 +10,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 
-	"olq/internal/testdb"
+	"olq/internal/testkit/testdb"
 )
 
 func TestMain(m *testing.M) { testdb.Main(m) }

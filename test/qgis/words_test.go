@@ -3,7 +3,7 @@ package qgis_test
 import (
 	"testing"
 
-	"olq/internal/testdb"
+	"olq/internal/testkit/testdb"
 )
 
 func TestCostText(t *testing.T) {

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"olq/internal/store"
-	"olq/internal/testdaemon"
-	"olq/internal/testdb"
+	"olq/internal/testkit/testdaemon"
+	"olq/internal/testkit/testdb"
 )
 
 func TestOwnerWhoIsNoSuperuserMigratesTwiceAtOnce(t *testing.T) {

@@ -3,7 +3,7 @@ package queue
 import (
 	"testing"
 
-	"olq/internal/testdaemon"
+	"olq/internal/testkit/testdaemon"
 )
 
 var resultTables = []string{"olq.locations", "olq.assignments", "olq.routes", "olq.query_points"}

@@ -3,7 +3,7 @@ package queue
 import (
 	"testing"
 
-	"olq/internal/testdaemon"
+	"olq/internal/testkit/testdaemon"
 )
 
 // announce makes it look as if a daemon were alive, though nothing works the queue.

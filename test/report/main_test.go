@@ -10,9 +10,9 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"olq/internal/testdaemon"
-	"olq/internal/testdb"
-	"olq/internal/town"
+	"olq/internal/testkit/testdaemon"
+	"olq/internal/testkit/testdb"
+	"olq/tools/town/town"
 )
 
 func TestMain(m *testing.M) { testdb.Main(m) }

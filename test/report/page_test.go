@@ -11,9 +11,9 @@ import (
 	"strings"
 	"testing"
 
-	"olq/internal/testdb"
-	"olq/internal/workload"
-	"olq/internal/workloaddb"
+	"olq/internal/testkit/testdb"
+	"olq/internal/testkit/workload"
+	"olq/internal/testkit/workloaddb"
 )
 
 var markup = regexp.MustCompile(`(?s)<style>.*?</style>|<[^>]*>`)

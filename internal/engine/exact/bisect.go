@@ -3,7 +3,7 @@ package exact
 import (
 	"math"
 
-	"olq/internal/engine/cover"
+	"olq/internal/engine/setcover"
 )
 
 const (
@@ -33,7 +33,7 @@ func (s *solver) bisect(enough float64) {
 	for effort := int64(firstEffort); going(); effort = min(effort*effortGrowth, math.MaxInt64/(2*effortGrowth)) {
 		undecided := s.descend(effort, going)
 		for going() && !s.narrow(s.lower, min(undecided, s.upper)) {
-			if level := s.between(s.lower, min(undecided, s.upper), 0.5); s.test(level, effort) == cover.Unknown {
+			if level := s.between(s.lower, min(undecided, s.upper), 0.5); s.test(level, effort) == setcover.Unknown {
 				undecided = level
 			}
 		}
@@ -55,7 +55,7 @@ func (s *solver) descend(effort int64, going func() bool) (undecided float64) {
 		if closing {
 			level = s.between(floor, s.upper, 0)
 		}
-		if s.test(level, effort) == cover.Unknown {
+		if s.test(level, effort) == setcover.Unknown {
 			floor, undecided = level, min(undecided, level)
 			if closing || s.counting && level+1 >= s.upper {
 				break
@@ -74,7 +74,7 @@ func (s *solver) probeBelow(level float64) {
 	}
 	for i := 0; i < probes && !s.narrow(s.lower, level); i++ {
 		middle := s.between(s.lower, level, 0.5)
-		if c, _ := s.relax(middle, s.k, firstEffort); c.verdict == cover.No && s.ctx.Err() == nil {
+		if c, _ := s.relax(middle, s.k, firstEffort); c.verdict == setcover.No && s.ctx.Err() == nil {
 			s.raise(middle)
 		} else {
 			level = middle

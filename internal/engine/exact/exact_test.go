@@ -7,7 +7,7 @@ import (
 
 	"olq/internal/engine/graph"
 	"olq/internal/engine/instance"
-	"olq/internal/engine/oracle"
+	"olq/internal/testkit/oracle"
 )
 
 func grid(t *testing.T, servers, k int) *instance.Instance {

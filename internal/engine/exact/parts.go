@@ -5,8 +5,8 @@ import (
 	"context"
 	"slices"
 
-	"olq/internal/engine/cover"
 	"olq/internal/engine/parallel"
+	"olq/internal/engine/setcover"
 )
 
 // maxMatrixBits bounds the bitsets of one set cover problem: 128 MiB.
@@ -51,7 +51,7 @@ type relaxation struct {
 
 // choice is the answer to a relaxation.
 type choice struct {
-	verdict cover.Verdict
+	verdict setcover.Verdict
 	chosen  []int32
 	needs   int
 	work    int64
@@ -124,9 +124,9 @@ func (r *relaxation) decide(k, skip int, start []int32) choice {
 	parts, bare := r.split(start, skip > 0)
 	switch {
 	case bare > skip:
-		return choice{verdict: cover.No, needs: k + 1}
+		return choice{verdict: setcover.No, needs: k + 1}
 	case len(parts) == 0:
-		return choice{verdict: cover.Yes}
+		return choice{verdict: setcover.Yes}
 	}
 	small, largest := parts[:len(parts)-1], parts[len(parts)-1]
 	r.minimize(small)
@@ -145,9 +145,9 @@ func (r *relaxation) decide(k, skip int, start []int32) choice {
 	}
 	c.chosen, c.needs, c.work = append(c.chosen, largest.chosen...), c.needs+largest.needs, c.work+largest.work
 	if largest.solved {
-		c.verdict = cover.Yes
+		c.verdict = setcover.Yes
 	} else if c.needs > k {
-		c.verdict = cover.No
+		c.verdict = setcover.No
 	}
 	return c
 }
@@ -171,7 +171,7 @@ func (r *relaxation) minimize(parts []*part) {
 	slices.Reverse(open) // the largest first, so that both workers end together
 	parallel.Each(len(open), func(_, i int) {
 		if problem, ok := r.problem(open[i]); ok {
-			out := cover.Minimize(r.ctx, problem)
+			out := setcover.Minimize(r.ctx, problem)
 			r.record(open[i], out, len(out.Chosen) > 0 && r.ctx.Err() == nil)
 		}
 	})
@@ -200,9 +200,9 @@ func (r *relaxation) fit(p *part, k, skip int) {
 	}
 	if problem, ok := r.problem(p); ok {
 		problem.K, problem.Skip = k, skip
-		out := cover.Solve(r.ctx, problem)
-		r.record(p, out, out.Verdict == cover.Yes)
-		if out.Verdict == cover.No {
+		out := setcover.Solve(r.ctx, problem)
+		r.record(p, out, out.Verdict == setcover.Yes)
+		if out.Verdict == setcover.No {
 			p.needs = max(p.needs, k+1)
 		}
 		if !p.solved {
@@ -211,12 +211,12 @@ func (r *relaxation) fit(p *part, k, skip int) {
 	}
 }
 
-func (r *relaxation) problem(p *part) (cover.Problem, bool) {
+func (r *relaxation) problem(p *part) (setcover.Problem, bool) {
 	words := (len(p.rows) + 63) / 64
 	if 64*words*len(p.psps) > maxMatrixBits || r.ctx.Err() != nil {
-		return cover.Problem{}, false
+		return setcover.Problem{}, false
 	}
-	problem := cover.Problem{Rows: len(p.rows), Sets: make([][]uint64, len(p.psps)), Effort: r.effort}
+	problem := setcover.Problem{Rows: len(p.rows), Sets: make([][]uint64, len(p.psps)), Effort: r.effort}
 	matrix := make([]uint64, words*len(p.psps))
 	for i, set := range p.psps {
 		bits := matrix[i*words : (i+1)*words : (i+1)*words]
@@ -235,7 +235,7 @@ func (r *relaxation) problem(p *part) (cover.Problem, bool) {
 	return problem, true
 }
 
-func (r *relaxation) record(p *part, out cover.Outcome, solved bool) {
+func (r *relaxation) record(p *part, out setcover.Outcome, solved bool) {
 	p.solved, p.needs, p.work = solved, max(p.needs, out.LowerBound), p.work+out.Work
 	for _, i := range out.Chosen {
 		p.chosen = append(p.chosen, p.psps[i])

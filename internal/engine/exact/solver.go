@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"olq/internal/engine/cover"
 	"olq/internal/engine/graph"
 	"olq/internal/engine/instance"
+	"olq/internal/engine/setcover"
 )
 
 // Work is counted in about nanoseconds, like cover's, so that budgets do not depend on the machine.
@@ -104,7 +104,7 @@ func (s *solver) proven() bool {
 // test decides whether a level can be met. It solves the problem for the active clients alone: "no"
 // then holds for all, and "yes" is checked against the rest, who supply the next active clients.
 // Far from the optimum, it also says "yes" once the level is nearly met.
-func (s *solver) test(level float64, effort int64) cover.Verdict {
+func (s *solver) test(level float64, effort int64) setcover.Verdict {
 	s.counters.tests++
 	threshold, k := level, s.k
 	if s.counting {
@@ -116,34 +116,34 @@ func (s *solver) test(level float64, effort int64) cover.Verdict {
 		s.probeBelow(level)
 		c, places := s.relax(threshold, k, effort)
 		switch {
-		case s.ctx.Err() != nil || c.verdict == cover.Unknown:
+		case s.ctx.Err() != nil || c.verdict == setcover.Unknown:
 			s.counters.undecided++
-			return cover.Unknown
-		case c.verdict == cover.No && s.counting:
+			return setcover.Unknown
+		case c.verdict == setcover.No && s.counting:
 			s.raise(float64(c.needs))
-			return cover.No
-		case c.verdict == cover.No:
+			return setcover.No
+		case c.verdict == setcover.No:
 			s.raise(level)
-			return cover.No
+			return setcover.No
 		}
 		s.recentre(places, threshold)
 		newcomers := s.check(places, threshold, k)
 		if !exceeds(s.upper, level) {
-			return cover.Yes
+			return setcover.Yes
 		}
 		if len(newcomers) == 0 {
 			// Only a fraction's last digit keeps an active client out: no nearer point can be written down.
 			s.raise(math.Nextafter(level, math.Inf(1)))
-			return cover.No
+			return setcover.No
 		}
 		if s.admit(newcomers); s.lower > level {
-			return cover.No
+			return setcover.No
 		}
 		if s.upper <= enough {
-			return cover.Yes
+			return setcover.Yes
 		}
 	}
-	return cover.Unknown
+	return setcover.Unknown
 }
 
 // relax asks whether k servers bring the active clients within the threshold.

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"olq/internal/engine/graph"
-	"olq/internal/engine/oracle"
+	"olq/internal/testkit/oracle"
 )
 
 func near(a, b float64) bool { return a == b || math.Abs(a-b) <= 1e-12*min(a, b) }

@@ -7,7 +7,7 @@ import (
 
 	"olq/internal/engine/graph"
 	"olq/internal/engine/instance"
-	"olq/internal/engine/oracle"
+	"olq/internal/testkit/oracle"
 )
 
 // However a field came by its servers, it must agree with one search from all of them.

@@ -22,6 +22,7 @@ type Instance struct {
 	K       int
 	// OnBounds, never nil, hears of progress. Call it from one goroutine at a time.
 	OnBounds func(lower, upper float64)
+	Memory   *Memory
 
 	nearest *nearestSpans
 	leftOut []uint32 // a mask for each block
@@ -33,8 +34,18 @@ type Outcome struct {
 	Points     []graph.Point // each in an allowed span
 	LowerBound float64
 	Optimal    bool
+	StoppedBy  Limit
 	Stats      map[string]any
 }
+
+// Limit names what cut a search short. It is empty if nothing did.
+type Limit string
+
+// The limits of a solve.
+const (
+	TimeLimit   Limit = "time"
+	MemoryLimit Limit = "memory"
+)
 
 // New returns an instance that leaves nobody out.
 func New(b *Baseline, allowed *Allowed, k int) *Instance {

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"olq/internal/engine/graph"
-	"olq/internal/engine/oracle"
+	"olq/internal/testkit/oracle"
 )
 
 func TestApproxStaysWithinTheFactorThatApplies(t *testing.T) {

@@ -7,8 +7,8 @@ import (
 
 	"olq/internal/engine/graph"
 	"olq/internal/engine/instance"
-	"olq/internal/engine/oracle"
-	"olq/internal/testshared"
+	"olq/internal/testkit/oracle"
+	"olq/internal/testkit/testshared"
 )
 
 // prepare poses a case as the engine does, without the clients that nothing can reach.

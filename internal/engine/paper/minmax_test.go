@@ -8,7 +8,7 @@ import (
 
 	"olq/internal/engine/graph"
 	"olq/internal/engine/instance"
-	"olq/internal/engine/oracle"
+	"olq/internal/testkit/oracle"
 )
 
 func basic(t *testing.T, in *instance.Instance) instance.Outcome {

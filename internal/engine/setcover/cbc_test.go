@@ -1,0 +1,110 @@
+package setcover
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+// discProblem covers random points of the unit square by discs, as a road network would.
+func discProblem(seed uint64, rows, sets int, radius float64) Problem {
+	rng := rand.New(rand.NewPCG(seed, 2))
+	points := make([][2]float64, max(rows, sets))
+	for i := range points {
+		points[i] = [2]float64{rng.Float64(), rng.Float64()}
+	}
+	p := Problem{Rows: rows}
+	for _, centre := range points[:sets] {
+		set := make(bitset, wordsFor(rows))
+		for r, point := range points[:rows] {
+			if math.Hypot(point[0]-centre[0], point[1]-centre[1]) <= radius {
+				set.add(int32(r))
+			}
+		}
+		p.Sets = append(p.Sets, set)
+	}
+	return p
+}
+
+// scatteredProblem gives each row to a few sets at random, which leaves the relaxation weak.
+func scatteredProblem(seed uint64, rows, sets, setsPerRow int) Problem {
+	rng := rand.New(rand.NewPCG(seed, 3))
+	p := Problem{Rows: rows}
+	for range sets {
+		p.Sets = append(p.Sets, make(bitset, wordsFor(rows)))
+	}
+	for r := range int32(rows) {
+		for range setsPerRow {
+			bitset(p.Sets[rng.IntN(sets)]).add(r)
+		}
+	}
+	return p
+}
+
+func midSizedProblem(seed uint64) Problem {
+	p := scatteredProblem(seed, 70, 45, 4)
+	switch seed % 3 {
+	case 1:
+		p = discProblem(seed, 130, 300, 0.15)
+	case 2:
+		p = discProblem(seed, 200, 400, 0.06)
+	}
+	p.Skip = []int{0, 0, 1, 4, 20}[seed%5]
+	return p
+}
+
+func lpFile(p Problem) string {
+	var objective, rows, budget, names strings.Builder
+	for j := range p.Sets {
+		fmt.Fprintf(&objective, " + x%d\n", j)
+		fmt.Fprintf(&names, " x%d\n", j)
+	}
+	for r := range p.Rows {
+		for j, set := range p.Sets {
+			if set[r/64]>>(r%64)&1 == 1 {
+				fmt.Fprintf(&rows, " + x%d\n", j)
+			}
+		}
+		fmt.Fprintf(&rows, " + z%d >= 1\n", r)
+		fmt.Fprintf(&budget, " + z%d\n", r)
+	}
+	return fmt.Sprintf("Minimize\n%sSubject To\n%s%s <= %d\nBinary\n%sEnd\n", &objective, &rows, &budget, p.Skip, &names)
+}
+
+func fewestByCBC(t *testing.T, p Problem) int {
+	t.Helper()
+	model, solution := filepath.Join(t.TempDir(), "cover.lp"), filepath.Join(t.TempDir(), "cover.txt")
+	if err := os.WriteFile(model, []byte(lpFile(p)), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if log, err := exec.CommandContext(t.Context(), "cbc", model, "cuts", "off", "solve", "solution", solution).CombinedOutput(); err != nil {
+		t.Fatalf("cbc: %v\n%s", err, log)
+	}
+	text, err := os.ReadFile(solution)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var fewest float64
+	if _, err := fmt.Sscanf(string(text), "Optimal - objective value %f", &fewest); err != nil {
+		t.Fatalf("cbc found no optimum: %.80s", text)
+	}
+	return int(math.Round(fewest))
+}
+
+func TestAgreesWithCBC(t *testing.T) {
+	if _, err := exec.LookPath("cbc"); err != nil {
+		t.Skip("cbc is not installed")
+	}
+	for seed := range uint64(30) {
+		p := midSizedProblem(seed)
+		fewest := fewestByCBC(t, p)
+		checkOptimum(t, seed, p, fewest)
+		checkProofAlone(t, seed, p, fewest, largestKernel)
+		checkSharingAlone(t, seed, p, fewest)
+	}
+}

@@ -1,0 +1,134 @@
+package setcover
+
+import "slices"
+
+// quickCover completes the hint greedily, on the caller's own bitsets, which
+// settles most easy problems before anything is built.
+func quickCover(p Problem, work *meter) (cover []int, feasible bool) {
+	open, left := fullBitset(p.Rows), p.Rows
+	take := func(j int) {
+		if gain := open.overlap(p.Sets[j]); gain > 0 && left > p.Skip {
+			open.subtract(p.Sets[j])
+			cover, left = append(cover, j), left-gain
+		}
+	}
+	for _, j := range p.Start {
+		if j >= 0 && j < len(p.Sets) {
+			take(j)
+		}
+	}
+	if left > p.Skip {
+		queue := newGainQueue(len(p.Sets), left)
+		gain := func(j int32) int {
+			work.add(5 + len(open))
+			return open.overlap(p.Sets[j])
+		}
+		for j := len(p.Sets) - 1; j >= 0; j-- {
+			queue.push(int32(j), gain(int32(j)))
+		}
+		for left > p.Skip {
+			j := queue.popBest(gain)
+			if j < 0 {
+				return nil, false
+			}
+			take(int(j))
+		}
+	}
+	return withoutSpareSets(p, cover), true
+}
+
+// gainQueue is a bucket queue of sets whose gains only fall, and are refreshed lazily.
+type gainQueue struct {
+	head []int32 // per gain: a set plus one, or 0
+	next []int32
+	top  int
+}
+
+func newGainQueue(sets, maxGain int) *gainQueue {
+	return &gainQueue{head: make([]int32, maxGain+1), next: make([]int32, sets), top: maxGain}
+}
+
+func (q *gainQueue) push(j int32, gain int) { q.next[j], q.head[gain] = q.head[gain], j+1 }
+
+// popBest returns the set of the highest gain, or -1 if none gains anything.
+func (q *gainQueue) popBest(gain func(int32) int) int32 {
+	for q.top > 0 {
+		j := q.head[q.top] - 1
+		if j < 0 {
+			q.top--
+			continue
+		}
+		q.head[q.top] = q.next[j]
+		now := gain(j)
+		if now == q.top {
+			return j
+		}
+		q.push(j, now)
+	}
+	return -1
+}
+
+// tally counts how often some sets cover each row.
+type tally struct {
+	rowsOf    [][]int32
+	times     []int32
+	uncovered int
+}
+
+func newTally(p Problem, sets []int) *tally {
+	t := &tally{rowsOf: make([][]int32, len(sets)), times: make([]int32, p.Rows), uncovered: p.Rows}
+	all := fullBitset(p.Rows)
+	for i, j := range sets {
+		t.rowsOf[i] = all.appendCommon(make([]int32, 0, all.overlap(p.Sets[j])), p.Sets[j])
+		for _, r := range t.rowsOf[i] {
+			if t.times[r]++; t.times[r] == 1 {
+				t.uncovered--
+			}
+		}
+	}
+	return t
+}
+
+// loss counts the rows that only the i-th set covers.
+func (t *tally) loss(i int) (loss int) {
+	for _, r := range t.rowsOf[i] {
+		if t.times[r] == 1 {
+			loss++
+		}
+	}
+	return loss
+}
+
+func (t *tally) drop(i int) {
+	t.uncovered += t.loss(i)
+	for _, r := range t.rowsOf[i] {
+		t.times[r]--
+	}
+}
+
+func withoutSpareSets(p Problem, cover []int) []int {
+	t, kept := newTally(p, cover), cover[:0]
+	for i, j := range cover {
+		if t.uncovered+t.loss(i) <= p.Skip {
+			t.drop(i)
+		} else {
+			kept = append(kept, j)
+		}
+	}
+	return kept
+}
+
+// trim cuts a cover down to K sets, dropping those that are missed least.
+func trim(p Problem, cover []int) []int {
+	t, queue := newTally(p, cover), newGainQueue(len(cover), p.Rows+1)
+	gain := func(i int32) int { return p.Rows + 1 - t.loss(int(i)) }
+	for i := range int32(len(cover)) {
+		queue.push(i, gain(i))
+	}
+	for range len(cover) - p.K {
+		i := queue.popBest(gain)
+		t.drop(int(i))
+		cover[i] = -1
+	}
+	return slices.DeleteFunc(cover, func(j int) bool { return j < 0 })
+}

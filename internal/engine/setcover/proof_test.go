@@ -1,0 +1,57 @@
+package setcover
+
+import "testing"
+
+// checkProofAlone runs branch and bound without the swap search, which would
+// find most covers first and so hide a false refutation.
+func checkProofAlone(t *testing.T, name any, p Problem, fewest, kernel int) {
+	t.Helper()
+	for size := max(1, fewest-1); size <= fewest; size++ {
+		work := &meter{ctx: t.Context()}
+		m := load(p, nil, work)
+		proof := newProof(m, make([]float64, p.Rows), work)
+		proof.size, proof.space.room = size, kernel
+		proof.run()
+		right := proof.cover == nil && proof.lower == fewest
+		if size == fewest {
+			right = len(proof.cover) == size && proof.lower <= fewest && uncoveredBy(p, m.ids(proof.cover)) <= p.Skip
+		}
+		if !right {
+			t.Fatalf("%v: for %d sets the proof has cover %v and bound %d; the optimum is %d", name, size, proof.cover, proof.lower, fewest)
+		}
+	}
+}
+
+// checkSharingAlone shares out the skips at once, where Solve would first try the whole.
+func checkSharingAlone(t *testing.T, name any, p Problem, fewest int) {
+	t.Helper()
+	for _, g := range []goal{{0, len(p.Sets)}, {fewest, fewest}, {fewest - 1, fewest - 1}} {
+		work := &meter{ctx: t.Context()}
+		first, _ := quickCover(p, work)
+		m, forced := reduce(load(p, first, work), work)
+		if m.skip == 0 {
+			return
+		}
+		cover, lower := share(m.split(work), g, make([]float64, p.Rows), work)
+		if len(forced) > 0 || uncoveredBy(p, cover) > p.Skip || lower > fewest || !g.reached(lower, len(cover)) {
+			t.Fatalf("%v: for %+v sharing gives %v and bound %d; the optimum is %d", name, g, cover, lower, fewest)
+		}
+	}
+}
+
+func TestProofAgreesWithExhaustiveSearch(t *testing.T) {
+	for seed := range uint64(2000) {
+		p := tinyProblem(seed)
+		if seed%2 == 0 {
+			p = scatteredProblem(seed, 20+int(seed%45), 13, 2+int(seed%3))
+			p.Skip = int(seed % 7 / 2)
+		}
+		if fewest := fewestByExhaustion(p); fewest > 0 {
+			checkProofAlone(t, seed, p, fewest, largestKernel)
+			if seed < 24 { // as if too large for the simplex method
+				checkProofAlone(t, seed, p, fewest, int(seed%5))
+			}
+			checkSharingAlone(t, seed, p, fewest)
+		}
+	}
+}

@@ -1,0 +1,217 @@
+package setcover
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+)
+
+// swapSearch looks for a cover of a fixed size. Each step takes an uncovered
+// row, makes the best swap that covers it, and makes the rows that stay
+// uncovered heavier, which drives the search out of local optima.
+type swapSearch struct {
+	*matrix
+	work       *meter
+	random     *rand.Rand
+	candidates [][]int32 // per row: the sets worth trying
+	chosen     []int32   // per slot
+	loss       []int64   // per slot: the weight of the rows that only it covers
+	regained   []int64   // per slot, scratch
+	touched    []int32   // scratch
+	moved      []int64   // per set: the step at which it last came or went
+	rows       []swapRow
+	uncovered  []int32
+	step       int64
+}
+
+type swapRow struct {
+	weight int64
+	times  int32 // how many chosen sets cover it
+	slots  int32 // the XOR of their slots, which names the only one
+	place  int32 // in uncovered
+}
+
+// newSwapSearch starts from the hinted sets, which cover the matrix.
+func newSwapSearch(m *matrix, work *meter) *swapSearch {
+	s := &swapSearch{
+		matrix: m, work: work, candidates: m.setsOf, step: 10,
+		random: rand.New(rand.NewPCG(uint64(m.entries), 1)), //nolint:gosec // repeatable on purpose
+		moved:  make([]int64, len(m.rowsOf)), rows: make([]swapRow, len(m.setsOf)),
+	}
+	for r := range s.rows {
+		s.rows[r] = swapRow{weight: s.baseWeight(), place: int32(r)}
+		s.uncovered = append(s.uncovered, int32(r))
+	}
+	for j, hinted := range m.hinted {
+		if hinted {
+			s.chosen, s.loss, s.regained = append(s.chosen, 0), append(s.loss, 0), append(s.regained, 0)
+			s.put(int32(len(s.chosen)-1), int32(j))
+		}
+	}
+	return s
+}
+
+// baseWeight is higher where rows may be skipped, since it is then their number that counts.
+func (s *swapSearch) baseWeight() int64 { return 1 + int64(min(s.skip, 20)) }
+
+func (s *swapSearch) covers() bool { return len(s.uncovered) <= s.skip }
+
+func (s *swapSearch) put(slot, set int32) {
+	s.chosen[slot], s.moved[set] = set, s.step
+	for _, r := range s.rowsOf[set] {
+		row := &s.rows[r]
+		switch row.times {
+		case 0:
+			last := s.uncovered[len(s.uncovered)-1]
+			s.uncovered[row.place], s.rows[last].place = last, row.place
+			s.uncovered = s.uncovered[:len(s.uncovered)-1]
+			s.loss[slot] += row.weight
+		case 1:
+			s.loss[row.slots] -= row.weight
+		}
+		row.times++
+		row.slots ^= slot
+	}
+}
+
+func (s *swapSearch) vacate(slot int32) {
+	set := s.chosen[slot]
+	s.moved[set], s.loss[slot] = s.step, 0
+	for _, r := range s.rowsOf[set] {
+		row := &s.rows[r]
+		row.times--
+		row.slots ^= slot
+		switch row.times {
+		case 0:
+			row.place, s.uncovered = int32(len(s.uncovered)), append(s.uncovered, r)
+		case 1:
+			s.loss[row.slots] += row.weight
+		}
+	}
+}
+
+// shrink drops the sets that are missed least, until size remain.
+func (s *swapSearch) shrink(size int) {
+	for last := int32(len(s.chosen) - 1); int(last) >= size; last-- {
+		slot, set := int32(slices.Index(s.loss, slices.Min(s.loss))), s.chosen[last]
+		s.vacate(last)
+		if slot != last {
+			s.vacate(slot)
+			s.put(slot, set)
+		}
+		s.chosen, s.loss = s.chosen[:last], s.loss[:last]
+		s.work.add(100 + len(s.loss))
+	}
+}
+
+// find searches for a cover of size sets, at least one, until the work runs out.
+func (s *swapSearch) find(size int) (cover []int32) {
+	s.shrink(size)
+	for !s.covers() {
+		if s.work.exhausted() {
+			return nil
+		}
+		s.step++
+		row := s.uncovered[s.random.IntN(len(s.uncovered))]
+		if slot, set := s.bestSwap(row); set >= 0 {
+			s.vacate(slot)
+			s.put(slot, set)
+			s.work.add(8 * len(s.rowsOf[set]))
+		}
+		s.reweigh()
+	}
+	return slices.Clone(s.chosen)
+}
+
+func (s *swapSearch) reweigh() {
+	for _, r := range s.uncovered {
+		s.rows[r].weight++
+	}
+	s.work.add(100 + len(s.uncovered))
+	if s.skip == 0 || s.step%forgetEvery != 0 {
+		return
+	}
+	// Rows that are best skipped would otherwise grow heavy enough to be covered at any price.
+	clear(s.loss)
+	for r := range s.rows {
+		row := &s.rows[r]
+		if row.weight = s.baseWeight() + (row.weight-s.baseWeight())/4; row.times == 1 {
+			s.loss[row.slots] += row.weight
+		}
+	}
+	s.work.add(3 * len(s.rows))
+}
+
+const forgetEvery = 32
+
+// bestSwap returns the swap that covers a row and leaves the least weight
+// uncovered. Sets that have just moved stay put; ties go to the longest unmoved.
+func (s *swapSearch) bestSwap(row int32) (slot, set int32) {
+	recent := s.step - 1 - int64(s.random.IntN(2))
+	cheapest := s.cheapestSlot(recent)
+	best, set := int64(math.MinInt64), int32(-1)
+	for _, j := range s.candidates[row] {
+		if s.moved[j] >= recent {
+			continue
+		}
+		gain, out := s.tryAdding(j, cheapest, recent)
+		if gain > best || gain == best && s.moved[j] < s.moved[set] {
+			best, slot, set = gain, out, j
+		}
+	}
+	return slot, set
+}
+
+func (s *swapSearch) cheapestSlot(recent int64) int32 {
+	cheapest, least, oldest := s.random.IntN(len(s.chosen)), int64(math.MaxInt64), int64(0)
+	for slot, loss := range s.loss {
+		if loss > least {
+			continue
+		}
+		if moved := s.moved[s.chosen[slot]]; moved < recent && (loss < least || moved < oldest) {
+			cheapest, least, oldest = slot, loss, moved
+		}
+	}
+	s.work.add(len(s.loss))
+	return int32(cheapest)
+}
+
+// tryAdding returns the best slot to give to a set, and the weight gained by that.
+func (s *swapSearch) tryAdding(set, cheapest int32, recent int64) (gain int64, slot int32) {
+	rows, regained, touched := s.rows, s.regained, s.touched[:0]
+	for _, r := range s.rowsOf[set] {
+		switch row := &rows[r]; row.times {
+		case 0:
+			gain += row.weight
+		case 1:
+			if regained[row.slots] == 0 {
+				touched = append(touched, row.slots)
+			}
+			regained[row.slots] += row.weight
+		}
+	}
+	slot, least := cheapest, s.loss[cheapest]-regained[cheapest]
+	for _, t := range touched {
+		if loss := s.loss[t] - regained[t]; loss < least && s.moved[s.chosen[t]] < recent {
+			slot, least = t, loss
+		}
+		regained[t] = 0
+	}
+	s.touched = touched
+	s.work.add(15 + 2*len(s.rowsOf[set]))
+	return gain - least, slot
+}
+
+// restrict tries only the given sets from now on; nil stands for all.
+func (s *swapSearch) restrict(sets []int32) {
+	s.candidates = s.setsOf
+	if sets != nil {
+		rowsOf := make([][]int32, len(s.rowsOf))
+		for _, j := range sets {
+			rowsOf[j] = s.rowsOf[j]
+		}
+		var entries int
+		s.candidates, entries = transpose(rowsOf, len(s.setsOf))
+		s.work.add(3 * entries)
+	}
+}
