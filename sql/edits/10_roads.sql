@@ -61,12 +61,12 @@ BEGIN
     parts := ARRAY(
         SELECT ROW(road.fid, road.network, CASE path[1] WHEN 1 THEN road.id ELSE olq._next_id('edges', road.network) END,
                    road.origin_id, NULL, NULL, olq._scale_cost(road.cost, share), olq._scale_cost(road.reverse_cost, share),
-                   road.eligible, road.snappable, geom)::olq.edges
+                   road.eligible, road.snappable, geom, road.name, road.ferry)::olq.edges
         FROM ST_Dump(road.geom),
              coalesce(olq._metres(geom) / nullif(length_m, 0), 1.0 / ST_NumGeometries(road.geom)) AS share
         ORDER BY path);
-    INSERT INTO olq.edges (network, id, origin_id, cost, reverse_cost, eligible, snappable, geom)
-    SELECT network, id, origin_id, cost, reverse_cost, eligible, snappable, geom FROM unnest(parts[2:]);
+    INSERT INTO olq.edges (network, id, origin_id, cost, reverse_cost, eligible, snappable, geom, name, ferry)
+    SELECT network, id, origin_id, cost, reverse_cost, eligible, snappable, geom, name, ferry FROM unnest(parts[2:]);
     PERFORM olq._set_bulk(was_bulk);
     RETURN parts[1];
 END
@@ -82,6 +82,7 @@ BEGIN
     road.reverse_cost := coalesce(road.reverse_cost, road.cost);
     road.eligible := coalesce(road.eligible, true);
     road.snappable := coalesce(road.snappable, true);
+    road.ferry := coalesce(road.ferry, false);
     IF ST_NumGeometries(road.geom) > 1 THEN
         RETURN olq._store_other_parts(road);
     END IF;

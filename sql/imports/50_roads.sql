@@ -62,7 +62,7 @@ BEGIN
                    CASE WHEN coalesce((part).path[1], 1) = parts THEN target END,
                    CASE WHEN cost < 0 THEN cost ELSE cost * share END,
                    CASE WHEN reverse_cost < 0 THEN reverse_cost ELSE reverse_cost * share END,
-                   coalesce(eligible, true), coalesce(snappable, true), (part).geom)::olq.edges
+                   coalesce(eligible, true), coalesce(snappable, true), (part).geom, NULL, false)::olq.edges
         FROM (
             SELECT *, CASE WHEN length_m > 0 THEN olq._metres((part).geom) / length_m ELSE 1.0 / parts END AS share
             FROM (SELECT number, id, origin_id, source, target, cost, coalesce(reverse_cost, cost) AS reverse_cost,

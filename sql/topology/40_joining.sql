@@ -53,11 +53,11 @@ SET search_path FROM CURRENT SET enable_nestloop = off SET jit = off SET work_me
     WITH road AS MATERIALIZED (
         SELECT * FROM unnest(loose || settled) WITH ORDINALITY
     ), changed AS (
-        SELECT p.*, r.fid, r.id, r.origin_id, r.cost, r.reverse_cost, r.eligible, r.snappable,
+        SELECT p.*, r.fid, r.id, r.origin_id, r.cost, r.reverse_cost, r.eligible, r.snappable, r.name, r.ferry,
                p.pieces = 1 AND r.id IS NOT NULL AS keeps_id
         FROM olq._node_lines(ARRAY(SELECT ST_RemoveRepeatedPoints(geom) FROM road), ARRAY(SELECT source FROM road),
                              ARRAY(SELECT target FROM road), cardinality(loose), network, from_one) p
-        JOIN (SELECT ordinality, fid, id, origin_id, cost, reverse_cost, eligible, snappable FROM road) r ON r.ordinality = p.line
+        JOIN (SELECT ordinality, fid, id, origin_id, cost, reverse_cost, eligible, snappable, name, ferry FROM road) r ON r.ordinality = p.line
         WHERE p.line <= (SELECT cardinality(loose)) OR p.pieces > 1
     ), numbered AS (
         SELECT *, count(*) FILTER (WHERE NOT keeps_id) OVER (ORDER BY line, piece) AS number FROM changed
@@ -71,7 +71,7 @@ SET search_path FROM CURRENT SET enable_nestloop = off SET jit = off SET work_me
                 origin_id, source, target,
                 CASE pieces WHEN 1 THEN cost ELSE olq._scale_cost(cost, to_share - from_share) END,
                 CASE pieces WHEN 1 THEN reverse_cost ELSE olq._scale_cost(reverse_cost, to_share - from_share) END,
-                eligible, snappable, geom)::olq.edges,
+                eligible, snappable, geom, name, ferry)::olq.edges,
             CASE WHEN fid IS NOT NULL AND pieces > 1 THEN id END, from_share, to_share, source_gap_m, target_gap_m)::olq._piece
         FROM numbered)
 $$;
@@ -124,8 +124,8 @@ BEGIN
     FROM (SELECT (edge).* FROM unnest(pieces)) p
     WHERE e.fid = ANY (stored) AND e.fid = p.fid;
 
-    INSERT INTO olq.edges (network, id, origin_id, source, target, cost, reverse_cost, eligible, snappable, geom)
-    SELECT p.network, id, origin_id, source, target, cost, reverse_cost, eligible, snappable, geom
+    INSERT INTO olq.edges (network, id, origin_id, source, target, cost, reverse_cost, eligible, snappable, geom, name, ferry)
+    SELECT p.network, id, origin_id, source, target, cost, reverse_cost, eligible, snappable, geom, name, ferry
     FROM (SELECT (edge).* FROM unnest(pieces)) p WHERE fid IS NULL;
 
     INSERT INTO olq.repairs (network, layer, kind, origin_id, gap_m, geom)

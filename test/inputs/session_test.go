@@ -25,11 +25,11 @@ const helpers = `
 	RETURN round((ST_X(ST_Transform(geom, 32631)) - 500000) / 0.9996)::int || ' '
 	    || round((ST_Y(ST_Transform(geom, 32631)) - 5000000) / 0.9996)::int;
 
-	CREATE FUNCTION layout(name text) RETURNS text LANGUAGE sql AS $$
+	CREATE FUNCTION layout(net text) RETURNS text LANGUAGE sql AS $$
 		SELECT format('%s on %s vertices in %s pieces', string_agg(round(cost)::text, ' ' ORDER BY round(cost)),
-			(SELECT count(DISTINCT v) FROM olq.edges, unnest(ARRAY[source, target]) v WHERE network = name),
-			(SELECT count(DISTINCT piece) FROM olq._road_parts(name)))
-		FROM olq.edges WHERE network = name $$`
+			(SELECT count(DISTINCT v) FROM olq.edges, unnest(ARRAY[source, target]) v WHERE network = net),
+			(SELECT count(DISTINCT piece) FROM olq._road_parts(net)))
+		FROM olq.edges WHERE network = net $$`
 
 // session is a connection that remembers the notices of its last statement.
 type session struct {
