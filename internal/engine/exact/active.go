@@ -103,7 +103,11 @@ func spansNear(in *instance.Instance, s *graph.Search, client int32, radius floa
 // searches are backward searches, one for each worker, borrowed when first needed.
 type searches struct {
 	g    *graph.Graph
-	held [parallel.Workers]*graph.Search
+	held []*graph.Search
+}
+
+func newSearches(g *graph.Graph) *searches {
+	return &searches{g, make([]*graph.Search, parallel.Workers)}
 }
 
 func (s *searches) of(worker int) *graph.Search {
@@ -127,7 +131,7 @@ const admitBatch = 16
 // admit makes clients active, each out to its reach, until ctx ends or the memory budget is spent.
 // It returns the number of vertices searched.
 func (a *activeSet) admit(ctx context.Context, in *instance.Instance, clients []int32, reach func(client int32) float64) (work int64) {
-	backward := searches{g: in.Graph.Reverse()}
+	backward := newSearches(in.Graph.Reverse())
 	defer backward.release()
 	found := &a.found
 	var visited [admitBatch]int

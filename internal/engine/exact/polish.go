@@ -44,7 +44,7 @@ func groups(in *instance.Instance, f *instance.Field) [][]int32 {
 func (p *polisher) pass(places []instance.Place) (moved bool) {
 	members := groups(p.in, p.field)
 	keys, work := make([]uint64, len(places)), make([]int64, len(places))
-	shared := searches{g: p.in.Graph}
+	shared := newSearches(p.in.Graph)
 	defer shared.release()
 	parallel.Each(len(places), func(worker, i int) {
 		for _, c := range members[i] {

@@ -19,7 +19,7 @@ type grouping struct {
 // makes it likelier to serve the other clients too.
 func (s *solver) recentre(places []instance.Place, threshold float64) {
 	g := s.group(places, threshold)
-	var scratch [parallel.Workers]centrer
+	scratch := make([]centrer, parallel.Workers)
 	parallel.Each(len(places), func(worker, i int) {
 		if len(g.members[i]) > 0 && s.ctx.Err() == nil {
 			places[i] = s.bestPlace(&scratch[worker], g, int32(i), places[i])

@@ -58,7 +58,7 @@ type sweeper struct {
 }
 
 // sweepers split the columns in the same way on any number of cores.
-type sweepers [parallel.Workers]sweeper
+type sweepers [2]sweeper
 
 // sweep lists the PSPs for the rows' present radii. The list is valid until the next sweep.
 func (s *sweepers) sweep(ctx context.Context, in *instance.Instance, a *activeSet) *family {

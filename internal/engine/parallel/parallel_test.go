@@ -2,9 +2,9 @@ package parallel_test
 
 import (
 	"fmt"
-	"runtime"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"olq/internal/engine/parallel"
@@ -19,7 +19,7 @@ func TestEveryJobRunsOnce(t *testing.T) {
 }
 
 func TestAHelpersPanicReachesTheCaller(t *testing.T) {
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2))
+	defer parallel.Pretend(2)()
 	defer func() {
 		if cause := fmt.Sprint(recover()); !strings.HasPrefix(cause, "broken") {
 			t.Errorf("recovered %q", cause)
@@ -33,4 +33,21 @@ func TestAHelpersPanicReachesTheCaller(t *testing.T) {
 		}
 		<-helping
 	})
+}
+
+// Each job waits for all the others, so this ends only if every core has a worker.
+func TestWorkersFollowTheCores(t *testing.T) {
+	const cores = 8
+	defer parallel.Pretend(cores)()
+	var started sync.WaitGroup
+	started.Add(cores)
+	jobsOf := make([]int, parallel.Workers)
+	parallel.Each(cores, func(worker, _ int) {
+		jobsOf[worker]++
+		started.Done()
+		started.Wait()
+	})
+	if slices.Min(jobsOf) != 1 {
+		t.Errorf("the workers ran %v jobs", jobsOf)
+	}
 }
