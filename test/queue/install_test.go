@@ -13,7 +13,7 @@ import (
 func TestOwnerWhoIsNoSuperuserMigratesTwiceAtOnce(t *testing.T) {
 	t.Parallel()
 	admin := testdaemon.Connect(t, testdb.Empty(t))
-	owner, url := newUser(t, admin, "")
+	owner, url := admin.NewUser("")
 	database := admin.Text(`SELECT current_database()`)
 	admin.Exec(`ALTER DATABASE ` + database + ` OWNER TO ` + owner)
 	testdaemon.Olqd(t, url, "migrate").Fails(`superuser run "CREATE EXTENSION postgis"`)

@@ -10,7 +10,7 @@ var resultTables = []string{"olq.locations", "olq.assignments", "olq.routes", "o
 
 func TestEachRoleCanDoItsJobAndNoMore(t *testing.T) {
 	admin := withStreet(t)
-	reader, analyst, daemon := logIn(t, admin, "olq_reader"), logIn(t, admin, "olq_analyst"), logIn(t, admin, "olq_worker")
+	reader, analyst, daemon := admin.LogIn("olq_reader"), admin.LogIn("olq_analyst"), admin.LogIn("olq_worker")
 	testdaemon.Start(t, daemon.URL)
 
 	analyst.ImportStreet()
@@ -35,7 +35,7 @@ func TestEachRoleCanDoItsJobAndNoMore(t *testing.T) {
 			outsider.Refused(forbidden, "permission denied", statement)
 		}
 	}
-	stranger := logIn(t, admin, "pg_monitor")
+	stranger := admin.LogIn("pg_monitor")
 	stranger.Refused(forbidden, "schema olq", `SELECT * FROM olq.queries`)
 
 	analyst.Exec(`UPDATE olq.networks SET name = 'avenue' WHERE name = 'street'; DELETE FROM olq.networks`)
@@ -47,7 +47,7 @@ func TestEachRoleCanDoItsJobAndNoMore(t *testing.T) {
 
 func TestAnalystCannotForgeResultsOrTouchAnothersQueries(t *testing.T) {
 	admin := withStreet(t)
-	ann, bob := logIn(t, admin, "olq_analyst"), logIn(t, admin, "olq_analyst")
+	ann, bob := admin.LogIn("olq_analyst"), admin.LogIn("olq_analyst")
 	anns, bobs := ann.Submit("'street', 1"), bob.Submit("'street', 2")
 
 	for _, statement := range []string{
@@ -98,7 +98,7 @@ func TestNoFunctionFollowsTheCallersSearchPath(t *testing.T) {
 
 func TestCommandsNameTheRoleThatIsMissing(t *testing.T) {
 	admin := withStreet(t)
-	reader, analyst := logIn(t, admin, "olq_reader"), logIn(t, admin, "olq_analyst")
+	reader, analyst := admin.LogIn("olq_reader"), admin.LogIn("olq_analyst")
 	testdaemon.Olqd(t, reader.URL, "solve", "--network=street", "-k1").Fails("olq_analyst")
 	testdaemon.Olqd(t, analyst.URL, "serve").Fails("olq_worker")
 	testdaemon.Olqd(t, analyst.URL, "solve", "--network=street", "-k1").Fails("no daemon is running", "olq_worker")

@@ -48,6 +48,12 @@ func (s *Session) Exec(sql string, args ...any) {
 // Text returns a query's rows as psql -At would print them, but on one line: "1|a 2|b".
 func (s *Session) Text(sql string, args ...any) string {
 	s.t.Helper()
+	return strings.Join(s.Lines(sql, args...), " ")
+}
+
+// Lines returns a query's rows as psql -At would print them.
+func (s *Session) Lines(sql string, args ...any) []string {
+	s.t.Helper()
 	ctx, cancel := context.WithTimeout(context.Background(), patience)
 	defer cancel()
 	rows, _ := s.Conn.Query(ctx, sql, append([]any{pgx.QueryExecModeSimpleProtocol}, args...)...)
@@ -61,7 +67,7 @@ func (s *Session) Text(sql string, args ...any) string {
 	if err != nil {
 		s.t.Fatalf("%s: %v", sql, err)
 	}
-	return strings.Join(lines, " ")
+	return lines
 }
 
 // Expect checks a query's Text.

@@ -1,0 +1,5 @@
+//go:build long
+
+package release
+
+func init() { qgisChecks = []string{"project_checks", "plugin_checks"} }
