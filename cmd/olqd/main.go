@@ -75,7 +75,7 @@ func run(arguments []string) error {
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second signal ends the program at once
 
-	var line commandLine
+	line := commandLine{Solve: solveCommand{Plugins: inputFlags()}}
 	parser := kong.Must(&line,
 		kong.Name("olqd"),
 		kong.Description(description),

@@ -7,28 +7,18 @@ import (
 	"os"
 	"strings"
 
+	"github.com/alecthomas/kong"
+
+	"olq/internal/present/words"
+	"olq/internal/query"
 	"olq/internal/store"
 )
 
 type solveCommand struct {
-	Network     string   `required:"" placeholder:"NAME" help:"The network to solve on."`
-	K           kRange   `short:"k" placeholder:"K" help:"The most new servers: 3, a range 1..10, or a list 1,2,5..8. 0 assesses the existing ones."`
-	Objective   string   `placeholder:"minmax" help:"minmax, or cover for the fewest servers that meet a target. A target implies cover."`
-	MaxDistance *float64 `placeholder:"N" help:"The target of cover, in the network's unit."`
-	MaxCost     *float64 `placeholder:"N" help:"The target of cover, as weight times distance."`
-	Algorithm   string   `placeholder:"exact" help:"exact, quick_minmax, basic_minmax, approx or greedy."`
-	Direction   string   `placeholder:"to_clients" help:"to_clients if servers travel, from_clients if clients do."`
-	ClientSet   string   `placeholder:"default" help:"The set of clients to serve."`
-	ServerSet   string   `placeholder:"default" help:"The set of servers that already exists."`
-	SiteSet     string   `placeholder:"NAME" help:"Build only at this set of candidate sites."`
-	Area        areaText `placeholder:"AREA" help:"Count and build only inside a polygon: WKT, GeoJSON, a file of either, or west,south,east,north."`
-	Outliers    *int     `placeholder:"0" help:"How many clients the solver may leave out."`
-
-	MaxSnapM        *float64 `name:"max-snap-m" aliases:"max-snap" placeholder:"5000" help:"Leave out points farther than this many metres from a road."`
-	FragmentShare   *float64 `placeholder:"0.01" help:"Build on no connected part with less than this share of the road length."`
-	TimeLimitS      *float64 `name:"time-limit-s" aliases:"time-limit" placeholder:"60" help:"Seconds of solving after which the best answer so far is taken."`
-	KeepAssignments string   `placeholder:"all" help:"Which clients to store in olq.assignments: all, changed or none."`
-	Label           string   `placeholder:"TEXT" help:"A note of your own on the query."`
+	Network      string   `required:"" placeholder:"NAME" help:"The network to solve on."`
+	K            kRange   `short:"k" placeholder:"K" help:"The most new servers: 3, a range 1..10, or a list 1,2,5..8. 0 assesses the existing ones."`
+	Area         areaText `placeholder:"AREA" help:"Count and build only inside a polygon: WKT, GeoJSON, a file of either, or west,south,east,north."`
+	kong.Plugins          // the other inputs, from inputFlags
 
 	Format string `enum:"table,json,geojson" default:"table" help:"table, json or geojson."`
 	memoryFlags
@@ -66,7 +56,7 @@ func (c *solveCommand) Run(ctx context.Context, g *globals) error {
 	if err := c.await(ctx, st, ids); err != nil {
 		return err
 	}
-	outcomes, err := st.Outcomes(ctx, ids)
+	outcomes, err := st.Stored(ctx, ids)
 	if err != nil {
 		return err
 	}
@@ -80,29 +70,25 @@ func (c *solveCommand) Run(ctx context.Context, g *globals) error {
 	return failures(outcomes)
 }
 
-func (c *solveCommand) request() (store.Request, error) {
+func (c *solveCommand) request() (query.Request, error) {
 	area, err := readArea(string(c.Area))
 	if err != nil {
-		return store.Request{}, fmt.Errorf("--area: %w", err)
+		return query.Request{}, fmt.Errorf("--area: %w", err)
 	}
-	request := store.Request{
-		Network: c.Network, Ks: c.K.values, Objective: c.Objective, MaxDistance: c.MaxDistance, MaxCost: c.MaxCost,
-		Algorithm: c.Algorithm, Direction: c.Direction, ClientSet: c.ClientSet, ServerSet: c.ServerSet,
-		SiteSet: c.SiteSet, Area: area, Outliers: c.Outliers, MaxSnapM: c.MaxSnapM, FragmentShare: c.FragmentShare,
-		TimeLimitS: c.TimeLimitS, KeepAssignments: c.KeepAssignments, Label: c.Label,
+	values := givenInputs(c.Plugins)
+	values["network"] = c.Network
+	if values["objective"] == nil && (values["max_distance"] != nil || values["max_cost"] != nil) {
+		values["objective"] = "cover"
 	}
-	if c.Objective == "" && (c.MaxDistance != nil || c.MaxCost != nil) {
-		request.Objective = "cover"
-	}
-	return request, nil
+	return query.Request{Ks: c.K.values, Values: values, Area: area}, nil
 }
 
 // failures has a line for each query that was not answered.
-func failures(outcomes []store.Outcome) error {
+func failures(outcomes []query.Stored) error {
 	var lines []string
 	for _, o := range outcomes {
 		if o.Error != nil {
-			lines = append(lines, fmt.Sprintf("%s failed: %s", queryName(o.ID, o.K), inTermsOfFlags.Replace(*o.Error)))
+			lines = append(lines, fmt.Sprintf("%s failed: %s", queryName(o.ID, o.K), words.CommandLine.Error(&o)))
 		} else if o.Status != "done" {
 			lines = append(lines, fmt.Sprintf("%s was %s", queryName(o.ID, o.K), o.Status))
 		}

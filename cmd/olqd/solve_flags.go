@@ -14,7 +14,7 @@ import (
 
 	"github.com/alecthomas/kong"
 
-	"olq/internal/store"
+	"olq/internal/query"
 )
 
 const (
@@ -85,29 +85,29 @@ var fileExtension = regexp.MustCompile(`^\.[A-Za-z]+$`)
 var wellKnownGeometry = regexp.MustCompile(`(?i)^((SRID=\d+;\s*)?[a-z ]+(\(|EMPTY$)|0[01][0-9a-f]{16,}$)`)
 
 // readArea understands the value of --area, or the file that it names.
-func readArea(given string) (store.Area, error) {
+func readArea(given string) (query.AreaText, error) {
 	if given == "" {
-		return store.Area{}, nil
+		return query.AreaText{}, nil
 	}
 	text, isFile, err := textOrFile(given)
 	if err != nil {
-		return store.Area{}, err
+		return query.AreaText{}, err
 	}
 	text = strings.TrimSpace(strings.TrimPrefix(text, "\uFEFF"))
 	switch {
 	case strings.HasPrefix(text, "{"):
 		geometries, err := geoJSONGeometries([]byte(text))
-		return store.Area{GeoJSON: geometries}, err
+		return query.AreaText{GeoJSON: geometries}, err
 	case wellKnownGeometry.MatchString(text):
-		return store.Area{WKT: text}, nil
+		return query.AreaText{WKT: text}, nil
 	}
 	if box, ok := boxPolygon(text); ok {
-		return store.Area{WKT: box}, nil
+		return query.AreaText{WKT: box}, nil
 	}
 	if isFile {
-		return store.Area{}, fmt.Errorf("%s holds neither WKT nor GeoJSON; QGIS or ogr2ogr can save a layer as GeoJSON", given)
+		return query.AreaText{}, fmt.Errorf("%s holds neither WKT nor GeoJSON; QGIS or ogr2ogr can save a layer as GeoJSON", given)
 	}
-	return store.Area{}, fmt.Errorf("%.80q is not WKT, GeoJSON, a file that holds either, or west,south,east,north in that order", given)
+	return query.AreaText{}, fmt.Errorf("%.80q is not WKT, GeoJSON, a file that holds either, or west,south,east,north in that order", given)
 }
 
 func textOrFile(given string) (text string, isFile bool, err error) {

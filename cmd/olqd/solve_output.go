@@ -4,14 +4,14 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"slices"
 
-	"olq/internal/store"
+	"olq/internal/present/words"
+	"olq/internal/query"
 )
 
 // printOutcomes writes one answer in full, or several side by side. The shape follows how -k was
 // written, so that a script gets an array from 1..n even when n is 1.
-func printOutcomes(out io.Writer, format string, outcomes []store.Outcome, several bool) error {
+func printOutcomes(out io.Writer, format string, outcomes []query.Stored, several bool) error {
 	switch {
 	case format == "geojson":
 		return writeJSON(out, featureCollection(outcomes))
@@ -26,25 +26,23 @@ func printOutcomes(out io.Writer, format string, outcomes []store.Outcome, sever
 	}
 }
 
-// printWarnings says each only once, since the queries of a range mostly share them.
-func printWarnings(out io.Writer, outcomes []store.Outcome) {
-	said := map[string]bool{}
+// printWarnings says each kind once, and for which k unless it is the same for all.
+func printWarnings(out io.Writer, outcomes []query.Stored) {
+	done := 0
 	for _, o := range outcomes {
-		for _, warning := range o.Warnings {
-			if said[warning] {
-				continue
-			}
-			said[warning] = true
-			lacksIt := func(other store.Outcome) bool {
-				return other.Status == "done" && !slices.Contains(other.Warnings, warning)
-			}
-			text := withoutControls(inTermsOfFlags.Replace(warning))
-			if slices.ContainsFunc(outcomes, lacksIt) {
-				fmt.Fprintf(out, "warning, first at k = %d: %s\n", *o.K, text)
-			} else {
-				fmt.Fprintf(out, "warning: %s\n", text)
+		if o.Status == "done" {
+			done++
+		}
+	}
+	for _, w := range words.CommandLine.Warnings(outcomes) {
+		where := ""
+		if w.Varies || len(w.Queries) < done {
+			where = fmt.Sprintf(" at k = %d", *w.Queries[0].K)
+			if others := len(w.Queries) - 1; others > 0 {
+				where += fmt.Sprintf(", and likewise at %d more", others)
 			}
 		}
+		fmt.Fprintf(out, "warning%s: %s\n", where, withoutControls(w.Text))
 	}
 }
 
@@ -57,7 +55,7 @@ func writeJSON(out io.Writer, value any) error {
 
 type geoJSONCollection struct {
 	Type     string           `json:"type"`
-	Queries  []store.Outcome  `json:"queries"`
+	Queries  []query.Stored   `json:"queries"`
 	Features []geoJSONFeature `json:"features"`
 }
 
@@ -75,11 +73,11 @@ type geoJSONPoint struct {
 type locationAttributes struct {
 	QueryID int64 `json:"query_id"`
 	K       *int  `json:"k"`
-	store.NewServer
+	query.StoredLocation
 	CostUnit *string `json:"cost_unit"`
 }
 
-func featureCollection(outcomes []store.Outcome) geoJSONCollection {
+func featureCollection(outcomes []query.Stored) geoJSONCollection {
 	collection := geoJSONCollection{Type: "FeatureCollection", Features: []geoJSONFeature{}}
 	for _, o := range outcomes {
 		for _, l := range o.Locations {

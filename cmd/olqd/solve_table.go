@@ -4,15 +4,14 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"strconv"
-	"strings"
 	"text/tabwriter"
 
-	"olq/internal/store"
+	"olq/internal/present/words"
+	"olq/internal/query"
 )
 
 // writeAnswer prints one query's figures and its locations. It prints nothing for one that failed.
-func writeAnswer(out io.Writer, o store.Outcome) error {
+func writeAnswer(out io.Writer, o query.Stored) error {
 	if o.Status != "done" {
 		return nil
 	}
@@ -25,7 +24,7 @@ func writeAnswer(out io.Writer, o store.Outcome) error {
 	fmt.Fprintf(summary, "Worst cost before\t%s\n", costWithUnit(o, o.CostBefore))
 	fmt.Fprintf(summary, "Worst cost after\t%s\n", costWithUnit(o, o.CostAfter))
 	if o.GainRatio != nil {
-		fmt.Fprintf(summary, "Gain\t%s\n", percent(*o.GainRatio))
+		fmt.Fprintf(summary, "Gain\t%s\n", percent(float64(*o.GainRatio)))
 	}
 	fmt.Fprintf(summary, "Proven optimal\t%s\n", describeProof(o))
 	if err := summary.Flush(); err != nil || len(o.Locations) == 0 {
@@ -35,7 +34,7 @@ func writeAnswer(out io.Writer, o store.Outcome) error {
 	return writeColumns(out, locationRows(o))
 }
 
-func locationRows(o store.Outcome) [][]string {
+func locationRows(o query.Stored) [][]string {
 	rows := [][]string{{"rank", "site", "name", "lon", "lat", "edge", "fraction", "clients", "weight", "worst cost"}}
 	for _, l := range o.Locations {
 		var site, name, lon, lat, weight string
@@ -51,24 +50,24 @@ func locationRows(o store.Outcome) [][]string {
 		if l.Lon != nil {
 			lon, lat = fmt.Sprintf("%.6f", *l.Lon), fmt.Sprintf("%.6f", *l.Lat)
 		}
-		if isWeighted(o) {
-			weight = figure(l.Weight)
+		if o.Weighted() {
+			weight = words.Number(l.Weight)
 		}
 		rows = append(rows, []string{fmt.Sprint(l.Rank), site, name, lon, lat, fmt.Sprint(l.EdgeID),
-			fmt.Sprintf("%.4f", l.Fraction), fmt.Sprint(l.Clients), weight, costWithUnit(o, &l.MaxCost)})
+			fmt.Sprintf("%.4f", l.Fraction), fmt.Sprint(l.Clients), weight, costWithUnit(o, new(query.Figure(l.MaxCost)))})
 	}
 	return rows
 }
 
 // writeComparison prints a row for each k.
-func writeComparison(out io.Writer, outcomes []store.Outcome) error {
+func writeComparison(out io.Writer, outcomes []query.Stored) error {
 	rows := [][]string{{"k", "query", "new servers", "worst before", "worst after", "gain", "target", "proven optimal"}}
 	for _, o := range outcomes {
 		row := []string{fmt.Sprint(*o.K), fmt.Sprint(o.ID), "", "", o.Status, "", "", ""}
 		if o.Status == "done" {
 			var gain, target string
 			if o.GainRatio != nil {
-				gain = percent(*o.GainRatio)
+				gain = percent(float64(*o.GainRatio))
 			}
 			if o.TargetMet != nil {
 				target = describeTarget(o)
@@ -101,18 +100,19 @@ func writeColumns(out io.Writer, rows [][]string) error {
 	return table.Flush()
 }
 
-func describeTarget(o store.Outcome) string {
-	target := costWithUnit(o, o.MaxCost)
-	if o.MaxDistance != nil {
-		target = distanceWithUnit(*o.MaxDistance, *o.CostUnit)
+func describeTarget(o query.Stored) string {
+	scale, limit := words.ScaleOf(&o.Figures), o.MaxCost
+	if limit == nil {
+		scale.Weighted, limit = false, o.MaxDistance
 	}
+	target := withoutControls(scale.Cost(*limit))
 	if *o.TargetMet {
 		return target + ", met"
 	}
 	return target + ", not met"
 }
 
-func describeProof(o store.Outcome) string {
+func describeProof(o query.Stored) string {
 	switch {
 	case o.Optimal:
 		return "yes"
@@ -125,35 +125,8 @@ func describeProof(o store.Outcome) string {
 	}
 }
 
-func isWeighted(o store.Outcome) bool {
-	return o.Stats["weighted"] == true
-}
-
-func costWithUnit(o store.Outcome, cost *float64) string {
-	switch {
-	case cost == nil:
-		return "out of reach"
-	case isWeighted(o):
-		return figure(*cost) + " weight × " + withoutControls(*o.CostUnit)
-	default:
-		return distanceWithUnit(*cost, *o.CostUnit)
-	}
-}
-
-func distanceWithUnit(distance float64, unit string) string {
-	text := figure(distance) + " " + withoutControls(unit)
-	if unit == "s" && distance >= 60 {
-		text += fmt.Sprintf(" (%.1f min)", distance/60)
-	}
-	return text
-}
-
-// figure keeps two decimals, or four digits of a small number, and no separators for a script to trip on.
-func figure(value float64) string {
-	if value < 10 || value >= 1e15 {
-		return strconv.FormatFloat(value, 'g', 4, 64)
-	}
-	return strings.TrimSuffix(strconv.FormatFloat(value, 'f', 2, 64), ".00")
+func costWithUnit(o query.Stored, cost *query.Figure) string {
+	return withoutControls(words.ScaleOf(&o.Figures).Cost(float64(*cost)))
 }
 
 func percent(share float64) string {

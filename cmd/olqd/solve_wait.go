@@ -12,6 +12,8 @@ import (
 
 	"golang.org/x/term"
 
+	"olq/internal/present/words"
+	"olq/internal/query"
 	"olq/internal/store"
 	"olq/internal/worker"
 )
@@ -89,7 +91,7 @@ func watch(ctx context.Context, st *store.Store, ids []int64, workHere func(dese
 			return err
 		default:
 			lastContact = time.Now()
-			if !slices.ContainsFunc(pending, func(p store.Pending) bool { return !p.HasWorker }) {
+			if !slices.ContainsFunc(pending, func(p query.Pending) bool { return !p.HasWorker }) {
 				lastServed = lastContact
 			} else if err := workHere(time.Since(lastServed)); err != nil {
 				return err
@@ -100,7 +102,7 @@ func watch(ctx context.Context, st *store.Store, ids []int64, workHere func(dese
 	}
 }
 
-func describeProgress(pending []store.Pending, total int, elapsed time.Duration) string {
+func describeProgress(pending []query.Pending, total int, elapsed time.Duration) string {
 	first := pending[0]
 	text := fmt.Sprintf("%.1f s  %s: %s", elapsed.Seconds(), queryName(first.ID, first.K), first.Phase)
 	if total > 1 {
@@ -108,7 +110,7 @@ func describeProgress(pending []store.Pending, total int, elapsed time.Duration)
 	}
 	if first.LowerBound != nil && first.UpperBound != nil {
 		if gap, known := relativeGap(*first.LowerBound, *first.UpperBound); known {
-			text += fmt.Sprintf(", gap %s (%s to %s)", percent(gap), figure(*first.LowerBound), figure(*first.UpperBound))
+			text += fmt.Sprintf(", gap %s (%s to %s)", percent(gap), words.Number(*first.LowerBound), words.Number(*first.UpperBound))
 		}
 	}
 	return text

@@ -8,7 +8,10 @@ import (
 	"go.uber.org/goleak"
 
 	"olq/internal/engine"
+	"olq/internal/engine/cover"
+	"olq/internal/engine/exact"
 	"olq/internal/engine/graph"
+	"olq/internal/engine/minmax"
 	"olq/internal/testkit/oracle"
 )
 
@@ -27,7 +30,15 @@ func problem(t testing.TB, c oracle.Case) engine.Problem {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return engine.Problem{Baseline: baseline, Allowed: engine.NewAllowed(g, c.Spans), K: c.K}
+	return engine.Problem{Objective: minmax.Objective{}, Baseline: baseline, Allowed: engine.NewAllowed(g, c.Spans), K: c.K}
+}
+
+// askCover turns a problem into one of cover.
+func askCover(p *engine.Problem, target exact.Target) {
+	p.Objective, p.MaxDistance, p.MaxCost = cover.Objective{}, &target.Value, nil
+	if target.Weighted {
+		p.MaxDistance, p.MaxCost = nil, &target.Value
+	}
 }
 
 func solve(t testing.TB, p engine.Problem) *engine.Result {

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"olq/internal/engine"
+	"olq/internal/engine/exact"
 	"olq/internal/engine/graph"
 	"olq/internal/testkit/workload"
 )
@@ -22,11 +23,12 @@ func TestCoverAroundEachOptimumOfNewYork(t *testing.T) {
 			continue
 		}
 		t.Run(fmt.Sprint(want.K), func(t *testing.T) {
-			p.K, p.Cover = -1, &engine.Target{Value: want.CostAfter + 1e-3}
+			p.K = engine.AnyNumber
+			askCover(&p, exact.Target{Value: want.CostAfter + 1e-3})
 			if r := solveAndLog(t, p); len(r.Locations) > want.K || !r.TargetMet || !r.Optimal {
 				t.Errorf("just above: %d servers, met %v, optimal %v", len(r.Locations), r.TargetMet, r.Optimal)
 			}
-			p.Cover = &engine.Target{Value: want.CostAfter - 1e-3}
+			askCover(&p, exact.Target{Value: want.CostAfter - 1e-3})
 			if r := solveAndLog(t, p); len(r.Locations) <= want.K && len(r.BeyondTarget) == 0 || !r.Optimal {
 				t.Errorf("just below: %d servers, nobody beyond, optimal %v", len(r.Locations), r.Optimal)
 			}

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"olq/internal/engine"
+	"olq/internal/engine/exact"
 	"olq/internal/testkit/oracle"
 )
 
@@ -98,7 +99,7 @@ type coverCase struct {
 	hopeless, skip     int
 }
 
-func newCoverCase(o *oracle.Oracle, target engine.Target, outliers int) coverCase {
+func newCoverCase(o *oracle.Oracle, target exact.Target, outliers int) coverCase {
 	c := coverCase{limits: slices.Repeat([]float64{math.Inf(1)}, len(o.Clients))}
 	var hopeless []int
 	for _, i := range o.Reachable() {
@@ -121,9 +122,10 @@ func newCoverCase(o *oracle.Oracle, target engine.Target, outliers int) coverCas
 
 func TestCoverAgreesWithTheOracle(t *testing.T) {
 	eachRandomCase(t, func(o *oracle.Oracle, p engine.Problem, random *rand.Rand) {
-		p.Cover = &engine.Target{Value: float64(random.IntN(24)) / 2, Weighted: random.IntN(2) == 0}
+		target := exact.Target{Value: float64(random.IntN(24)) / 2, Weighted: random.IntN(2) == 0}
+		askCover(&p, target)
 		p.K, p.Outliers = -1, max(0, random.IntN(5)-2)
-		c := newCoverCase(o, *p.Cover, p.Outliers)
+		c := newCoverCase(o, target, p.Outliers)
 		count := o.Fewest(c.coverable, c.skip, c.limits)
 		r := solve(t, p)
 		checkResult(t, o, r)

@@ -7,6 +7,7 @@ import (
 
 	"olq/internal/engine/graph"
 	"olq/internal/engine/instance"
+	"olq/internal/query"
 )
 
 // Location is a new server, with the clients that it serves. Outliers are not among them.
@@ -23,10 +24,15 @@ type Result struct {
 	Locations []Location
 	// CostBefore and CostAfter leave out Unreachable and Outliers. CostAfter is measured from
 	// Locations, whatever the algorithm claimed.
-	CostBefore, CostAfter, LowerBound float64
+	CostBefore, CostAfter float64
+	// LowerBound is on the worst cost. It is NaN where that is not what was minimised.
+	LowerBound float64
+	// ValueBefore and ValueAfter are in the objective's own terms. No answer is better than ValueBound.
+	ValueBefore, ValueAfter, ValueBound float64
 	// Stopped tells that the time limit, or the solver's memory budget, cut the search short.
 	// If Optimal too, the cost is proven but time ran out before the spare servers were placed.
 	Optimal, Stopped bool
+	StoppedBy        instance.Limit
 
 	Unreachable, Outliers []int32
 	// Critical clients set CostAfter; there are none if it is 0. Changed ones have a new server.
@@ -36,7 +42,9 @@ type Result struct {
 	// Spare counts the locations that serve only clients whose cost today is no more than CostAfter.
 	Spare int
 
-	// BeyondTarget lists, under Cover, the served clients that stay beyond the target.
+	// HasTarget tells that the objective sets the clients a target, and that the next three fields are filled in.
+	HasTarget bool
+	// BeyondTarget lists the served clients that stay beyond the target.
 	BeyondTarget []int32
 	// TargetMet tells that no client is BeyondTarget or Unreachable.
 	TargetMet bool
@@ -44,12 +52,25 @@ type Result struct {
 	// that cap was too low; Locations are then the best K.
 	CountLowerBound int
 
-	Stats map[string]any
+	Remarks []Remark
+	Stats   map[string]any
 
 	baseline *Baseline
 	changed  rankedSet
 	after    []float64 // for each of Changed
 	location []int32
+}
+
+// Remark adds a warning.
+func (r *Result) Remark(code query.Code, clients []int32, values query.Values) {
+	r.Remarks = append(r.Remarks, Remark{code, clients, values})
+}
+
+// Counts tells whether a client counts towards the costs: it is neither unreachable nor an outlier.
+func (r *Result) Counts(client int32) bool {
+	_, unreachable := slices.BinarySearch(r.Unreachable, client)
+	_, outlier := slices.BinarySearch(r.Outliers, client)
+	return !unreachable && !outlier
 }
 
 // Assignment is a client's nearest server: an existing one or a new one, and -1 for the other.

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"olq/internal/engine"
+	"olq/internal/engine/exact"
 	"olq/internal/engine/graph"
 	"olq/internal/testkit/oracle"
 )
@@ -60,7 +61,7 @@ func TestAlgorithmsRefuseWhatTheyCannotHonour(t *testing.T) {
 	for _, change := range []func(*engine.Problem){
 		func(p *engine.Problem) { p.Algorithm = "quickest" },
 		func(p *engine.Problem) { p.Algorithm, p.Outliers = engine.Greedy, 1 },
-		func(p *engine.Problem) { p.Algorithm, p.Cover = engine.Approx, &engine.Target{Value: 1} },
+		func(p *engine.Problem) { p.Algorithm = engine.Approx; askCover(p, exact.Target{Value: 1}) },
 	} {
 		p := problem(t, star(1, 5, 5))
 		change(&p)
@@ -132,7 +133,8 @@ func variants(t *testing.T, c oracle.Case) []engine.Problem {
 	all := slices.Repeat([]engine.Problem{problem(t, c)}, 4)
 	all[1].Algorithm = engine.Greedy
 	all[2].K, all[2].Outliers = 3, 3
-	all[3].K, all[3].Cover = -1, &engine.Target{Value: 90}
+	all[3].K = engine.AnyNumber
+	askCover(&all[3], exact.Target{Value: 90})
 	return all
 }
 
@@ -175,10 +177,10 @@ func TestTheTimeLimitLeavesAnAnswerWithHonestBounds(t *testing.T) {
 		if !r.Stopped || r.Optimal {
 			t.Errorf("variant %d: stopped %v, optimal %v", i, r.Stopped, r.Optimal)
 		}
-		if p.Cover == nil && p.Algorithm != engine.Greedy && (r.LowerBound > want.CostAfter || r.CostAfter < want.CostAfter) {
+		if !r.HasTarget && p.Algorithm != engine.Greedy && (r.LowerBound > want.CostAfter || r.CostAfter < want.CostAfter) {
 			t.Errorf("variant %d: %v ≥ %v, but the optimum is %v", i, r.CostAfter, r.LowerBound, want.CostAfter)
 		}
-		if p.Cover != nil && (r.CountLowerBound > len(want.Locations) || r.CountLowerBound < 1) {
+		if r.HasTarget && (r.CountLowerBound > len(want.Locations) || r.CountLowerBound < 1) {
 			t.Errorf("%d servers are said to be needed, where %d are", r.CountLowerBound, len(want.Locations))
 		}
 	}

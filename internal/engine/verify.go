@@ -1,141 +1,56 @@
 package engine
 
 import (
-	"cmp"
-	"fmt"
 	"math"
-	"slices"
 
-	"olq/internal/engine/graph"
 	"olq/internal/engine/instance"
 )
 
-// verify builds the result from the points alone, trusting no cost that the algorithm claimed.
-func verify(p Problem, in *instance.Instance, outcome instance.Outcome, outliers []int32) (*Result, error) {
-	in = in.Without(outliers)
-	field := in.NewField()
-	defer field.Release()
-	field.Add(outcome.Points...)
-	r := &Result{baseline: p.Baseline, Stats: outcome.Stats, CostBefore: in.CostBefore(), Outliers: ids(in, outliers)}
-	if r.Stats == nil {
-		r.Stats = map[string]any{}
+// verify holds the plan's bounds against the measured result, and decides whether they prove it.
+func (r *Result) verify(s Search, plan Plan) (err error) {
+	if math.IsInf(r.CostAfter, 1) || r.CostAfter > 0 && r.CostAfter < instance.SmallestCost {
+		return &UnsupportedError{"algorithm " + s.Algorithm,
+			"needs the worst weight times distance to lie between 1e-290 and 1e308; rescale the weights or the costs"}
 	}
-	_, r.CostAfter = field.Worst()
-	r.LowerBound = min(outcome.LowerBound, r.CostAfter)
-	r.findCritical(in, field)
-	if len(r.Pinned) > 0 && len(outliers) == 0 {
-		r.LowerBound = r.CostAfter
+	if s.K != AnyNumber && len(r.Locations) > s.K {
+		return Contradiction("it built %d servers, where k is %d", len(r.Locations), s.K)
 	}
-	if r.Optimal = r.LowerBound >= r.CostAfter*(1-instance.Tolerance); r.Optimal {
-		r.LowerBound = r.CostAfter
-	}
-	if err := r.locate(in, outcome.Points); err != nil {
-		return nil, err
-	}
-	relieved := r.assign(in, field)
-	for _, cost := range relieved {
-		if cost <= r.CostAfter*(1+instance.Tolerance) {
-			r.Spare++
+	words := s.Objective.Words()
+	r.ValueBefore, r.ValueAfter = s.Objective.Value(r)
+	r.LowerBound, r.CountLowerBound = math.NaN(), plan.CountBound
+	if plan.CostBound != nil {
+		if r.LowerBound, err = checkBound("worst cost", r.CostAfter, *plan.CostBound, false); err != nil {
+			return err
+		}
+		// A pinned client is a proof in itself, unless another answer might have left it out.
+		if len(r.Pinned) > 0 && len(r.Outliers) == 0 {
+			r.LowerBound = r.CostAfter
 		}
 	}
-	if p.Algorithm != Approx && p.Algorithm != Greedy {
-		r.rankBy(relieved)
-	}
-	if p.Cover != nil {
-		r.findBeyond(in, field, *p.Cover)
-	}
-	return r, nil
-}
-
-// ids turns the instance's client indices into the caller's, ascending.
-func ids(in *instance.Instance, clients []int32) []int32 {
-	var out []int32
-	for _, c := range clients {
-		out = append(out, in.Clients[c].ID)
-	}
-	slices.Sort(out)
-	return out
-}
-
-func (r *Result) findCritical(in *instance.Instance, field *instance.Field) {
-	if r.CostAfter == 0 {
-		return
-	}
-	var critical, pinned []int32
-	level := r.CostAfter * (1 - instance.Tolerance)
-	field.EachDearer(level, func(c int32) {
-		critical = append(critical, c)
-		if in.Clients[c].Weight*in.Floor(c) >= level {
-			pinned = append(pinned, c)
+	r.ValueBound = r.LowerBound
+	if plan.Bound != nil {
+		if r.ValueBound, err = checkBound(words.Value, r.ValueAfter, *plan.Bound, words.Maximises); err != nil {
+			return err
 		}
-	})
-	r.Critical, r.Pinned = ids(in, critical), ids(in, pinned)
-}
-
-func (r *Result) findBeyond(in *instance.Instance, field *instance.Field, target Target) {
-	limit := target.Value * (1 + instance.Tolerance)
-	measure, floor := field.Cost, target.Value
-	if !target.Weighted {
-		measure, floor = field.Distance, math.Min(target.Value*in.MinWeight, math.MaxFloat64)
 	}
-	var beyond []int32
-	field.EachDearer(floor, func(c int32) {
-		if measure(c) > limit {
-			beyond = append(beyond, c)
-		}
-	})
-	r.BeyondTarget = ids(in, beyond)
-}
-
-func (r *Result) locate(in *instance.Instance, points []graph.Point) error {
-	for _, p := range points {
-		place, ok := in.Allowed.Locate(p)
-		if !ok {
-			return fmt.Errorf("the algorithm chose fraction %g of edge index %d, where no server may go", p.Fraction, p.Edge)
-		}
-		r.Locations = append(r.Locations, Location{Point: place.Point, Span: int(in.Allowed.Spans[place.Span].ID)})
-	}
+	r.Optimal = r.ValueBound == r.ValueAfter && !plan.Open && (plan.CostBound == nil || r.LowerBound == r.CostAfter)
+	r.Stopped, r.StoppedBy = !r.Optimal && plan.StoppedBy != "", plan.StoppedBy
 	return nil
 }
 
-// assign records who changed server, and returns the worst cost today that each location relieves.
-func (r *Result) assign(in *instance.Instance, field *instance.Field) []float64 {
-	r.changed.words = make([]uint64, len(in.Clients)/64+1)
-	field.EachChanged(func(c int32) { r.changed.add(in.Clients[c].ID) })
-	r.Changed = r.changed.seal()
-	r.after, r.location = make([]float64, len(r.Changed)), make([]int32, len(r.Changed))
-	relieved := make([]float64, len(r.Locations))
-	field.EachChanged(func(c int32) {
-		client, at := &in.Clients[c], field.Location(c)
-		i, _ := r.changed.rank(client.ID)
-		r.after[i], r.location[i] = field.Distance(c), at
-		if in.Counts(c) {
-			l := &r.Locations[at]
-			l.Clients++
-			l.Weight += client.Weight
-			l.MaxCost = max(l.MaxCost, field.Cost(c))
-			relieved[at] = max(relieved[at], client.CostBefore())
-		}
-	})
-	return relieved
-}
-
-// rankBy puts first the location that relieves the worst cost, and among equals the busiest.
-func (r *Result) rankBy(relieved []float64) {
-	order := make([]int, len(r.Locations))
-	for i := range order {
-		order[i] = i
+// checkBound returns the measured value if the bound meets it to within rounding, and the bound if
+// that falls short. A bound beyond the value says that the answer in hand cannot exist, so one of
+// the two is wrong, and neither may be stored.
+func checkBound(name string, measured, bound float64, maximised bool) (float64, error) {
+	shortfall := measured - bound
+	if maximised {
+		shortfall = -shortfall
 	}
-	was := slices.Clone(r.Locations)
-	slices.SortFunc(order, func(i, j int) int {
-		return cmp.Or(cmp.Compare(relieved[j], relieved[i]), cmp.Compare(was[j].Weight, was[i].Weight),
-			graph.ComparePoints(was[i].Point, was[j].Point))
-	})
-	rank := make([]int32, len(order))
-	for to, from := range order {
-		r.Locations[to], rank[from] = was[from], int32(to)
+	switch rounding := instance.Tolerance * math.Abs(measured); {
+	case shortfall > rounding:
+		return bound, nil
+	case shortfall >= -rounding:
+		return measured, nil
 	}
-	for i, from := range r.location {
-		r.location[i] = rank[from]
-	}
+	return 0, Contradiction("it found a %s of %g, but claims that none can beat %g", name, measured, bound)
 }

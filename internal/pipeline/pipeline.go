@@ -1,4 +1,4 @@
-// Package pipeline takes one query from its inputs to its answer: load, snap, solve, verify.
+// Package pipeline keeps the order of a query's steps: load and snap, solve and verify, then tell the outcome.
 package pipeline
 
 import (
@@ -6,7 +6,11 @@ import (
 	"time"
 
 	"olq/internal/engine"
-	"olq/internal/store"
+	"olq/internal/engine/objectives"
+	"olq/internal/memory"
+	"olq/internal/network"
+	"olq/internal/outcome"
+	"olq/internal/query"
 )
 
 // Defaults for Options.
@@ -21,22 +25,21 @@ type Options struct {
 	MemoryBytes int64 // the most that one query's inputs may need; larger queries take turns to stay within it
 }
 
-// Pipeline answers queries, and keeps what they share. It is safe for concurrent use.
+// Pipeline answers queries. It is safe for concurrent use.
 type Pipeline struct {
-	store  *store.Store
-	cache  *cache
-	memory *memory
+	loader *network.Loader
+	memory *memory.Pool
 }
 
 // New returns a pipeline with an empty cache.
-func New(st *store.Store, options Options) *Pipeline {
-	return &Pipeline{store: st, cache: newCache(options.CacheBytes), memory: &memory{limit: options.MemoryBytes}}
+func New(source network.Source, options Options) *Pipeline {
+	return &Pipeline{loader: network.NewLoader(source, options.CacheBytes), memory: &memory.Pool{Limit: options.MemoryBytes}}
 }
 
-// Run answers q. A fault of the query or of its data is a *Refusal.
-func (p *Pipeline) Run(ctx context.Context, q store.Query, progress func(store.Progress)) (*store.Answer, error) {
-	var answer *store.Answer
-	err := p.memory.within(ctx, func(budget *store.Budget) (err error) {
+// Run answers q. A fault of the query or of its data is a *query.Refusal.
+func (p *Pipeline) Run(ctx context.Context, q query.Query, progress func(query.Progress)) (*query.Answer, error) {
+	var answer *query.Answer
+	err := p.memory.Within(ctx, func(budget *memory.Budget) (err error) {
 		answer, err = p.run(ctx, q, budget, progress)
 		return err
 	})
@@ -46,64 +49,38 @@ func (p *Pipeline) Run(ctx context.Context, q store.Query, progress func(store.P
 	case ctx.Err() != nil:
 		return nil, ctx.Err()
 	}
-	return nil, explain(err, q)
+	return nil, outcome.Failure(err)
 }
 
-func (p *Pipeline) run(ctx context.Context, q store.Query, budget *store.Budget, progress func(store.Progress)) (*store.Answer, error) {
-	progress(store.Progress{Phase: "loading"})
-	started := time.Now()
-	load, err := p.load(ctx, q, budget)
+func (p *Pipeline) run(ctx context.Context, q query.Query, budget *memory.Budget, progress func(query.Progress)) (*query.Answer, error) {
+	objective, err := objectives.Named(q.Objective)
 	if err != nil {
 		return nil, err
 	}
-	loaded := time.Now()
 
-	progress(store.Progress{Phase: "solving"})
-	problem := newProblem(q, load.scene)
+	progress(query.Progress{Phase: "loading"})
+	started := time.Now()
+	loaded, err := p.loader.Load(ctx, q, objective.AreaSuffices(q.Question), budget)
+	if err != nil {
+		return nil, err
+	}
+	loading := time.Since(started)
+
+	progress(query.Progress{Phase: "solving"})
+	problem := loaded.Problem(q, objective)
 	problem.OnBounds = func(lower, upper float64) {
-		progress(store.Progress{Phase: "solving", LowerBound: &lower, UpperBound: &upper})
+		progress(query.Progress{Phase: "solving", LowerBound: &lower, UpperBound: &upper})
 	}
 	result, err := engine.Solve(ctx, problem)
 	if err != nil {
 		return nil, err
 	}
-	solved := time.Now()
+	solving := time.Since(started) - loading
 
-	answer := outcome{scene: load.scene, query: q, result: result, about: load.snapshot.About}.answer()
-	answer.Stats["load_s"] = loaded.Sub(started).Seconds()
-	answer.Stats["snap_s"] = load.snapping.Seconds()
-	answer.Stats["solve_s"] = solved.Sub(loaded).Seconds()
-	answer.Stats["edges_loaded"] = load.edgesRead
-	answer.Stats["points_loaded"] = load.pointsRead
+	answer, err := outcome.Answer(q, loaded, result)
+	if err != nil {
+		return nil, err
+	}
+	answer.Stats["load_s"], answer.Stats["solve_s"] = loading.Seconds(), solving.Seconds()
 	return answer, nil
-}
-
-func newProblem(q store.Query, s *scene) engine.Problem {
-	problem := engine.Problem{
-		Baseline:  s.baseline,
-		Allowed:   s.choices.allowed,
-		K:         -1,
-		Algorithm: q.Algorithm,
-		Cover:     coverTarget(q),
-		Outliers:  q.Outliers,
-		TimeLimit: max(1, time.Duration(q.TimeLimitS*float64(time.Second))),
-	}
-	if q.K != nil {
-		problem.K = *q.K
-	}
-	return problem
-}
-
-func coverTarget(q store.Query) *engine.Target {
-	switch {
-	case q.Objective != "cover":
-		return nil
-	case q.MaxCost != nil:
-		return &engine.Target{Value: *q.MaxCost, Weighted: true}
-	}
-	return &engine.Target{Value: *q.MaxDistance}
-}
-
-func fromClients(q store.Query) bool {
-	return q.Direction == "from_clients"
 }

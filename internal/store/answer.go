@@ -12,97 +12,32 @@ import (
 	"github.com/twpayne/go-geom/encoding/ewkb"
 
 	"olq/internal/geo"
+	"olq/internal/query"
 )
 
 const wgs84 = 4326
 
-// Answer is all that a finished query stores.
-type Answer struct {
-	CostUnit             string
-	CostBefore           float64
-	CostAfter            float64
-	LowerBound           float64
-	Optimal              bool
-	NewServers           int
-	NewServersLowerBound *int  // only under the objective "cover"
-	TargetMet            *bool // likewise
-	Warnings             []string
-	Stats                map[string]any
-
-	Locations   []LocationRow
-	Assignments iter.Seq[AssignmentRow] // made as they are written; nil for none
-	Routes      []RouteRow
-	Points      []QueryPointRow
-}
-
-// LocationRow is a row of olq.locations.
-type LocationRow struct {
-	Rank            int
-	EdgeID          int64
-	Fraction        float64
-	SiteID          *int64
-	At              geo.Point
-	Clients         int
-	Weight, MaxCost float64
-}
-
-// ServedBy names an existing server, a new one, or neither.
-type ServedBy struct {
-	ServerID     *int64
-	LocationRank int // 0 for none
-}
-
-// AssignmentRow is a row of olq.assignments. NaN is stored as NULL.
-type AssignmentRow struct {
-	ServedBy
-	ClientID                      int64
-	Status                        string
-	Weight                        float64
-	DistanceBefore, DistanceAfter float64
-	SnapM                         float64
-	Critical                      bool
-	WithinTarget                  *bool
-	At                            geo.Point
-}
-
-// RouteRow is a row of olq.routes.
-type RouteRow struct {
-	ServedBy
-	ClientID       int64
-	Distance, Cost float64
-	Line           []geo.Point
-}
-
-// QueryPointRow is a row of olq.query_points.
-type QueryPointRow struct {
-	Kind, Status string
-	ID           int64
-	Name         string
-	SnapM        float64
-	At           geo.Point
-}
-
 // writeResultRows stores the answer's rows in the result tables. It does not touch olq.queries.
-func writeResultRows(ctx context.Context, tx pgx.Tx, queryID int64, answer *Answer) error {
-	locations := resultTable[LocationRow]{"locations",
+func writeResultRows(ctx context.Context, tx pgx.Tx, queryID int64, answer *query.Answer) error {
+	locations := resultTable[query.Location]{"locations",
 		[]string{"rank", "edge_id", "fraction", "site_id", "geom", "clients", "weight", "max_cost"},
-		func(values []any, r LocationRow) []any {
+		func(values []any, r query.Location) []any {
 			return append(values, r.Rank, r.EdgeID, r.Fraction, r.SiteID, pointEWKB(r.At), r.Clients, r.Weight, r.MaxCost)
 		}}
-	routes := resultTable[RouteRow]{"routes",
+	routes := resultTable[query.Route]{"routes",
 		[]string{"client_id", "server_id", "location_rank", "distance", "cost", "geom"},
-		func(values []any, r RouteRow) []any {
+		func(values []any, r query.Route) []any {
 			return append(values, r.ClientID, r.ServerID, nullIfZero(r.LocationRank), r.Distance, r.Cost, lineEWKB(r.Line))
 		}}
-	points := resultTable[QueryPointRow]{"query_points",
+	points := resultTable[query.Point]{"query_points",
 		[]string{"kind", "point_id", "name", "status", "snap_m", "geom"},
-		func(values []any, r QueryPointRow) []any {
+		func(values []any, r query.Point) []any {
 			return append(values, r.Kind, r.ID, nullIfZero(r.Name), r.Status, nullIfNaN(r.SnapM), pointEWKB(r.At))
 		}}
-	assignments := resultTable[AssignmentRow]{"assignments",
+	assignments := resultTable[query.Assignment]{"assignments",
 		[]string{"client_id", "status", "server_id", "location_rank", "weight", "distance_before", "distance_after",
 			"cost_before", "cost_after", "snap_m", "critical", "within_target", "geom"},
-		func(values []any, r AssignmentRow) []any {
+		func(values []any, r query.Assignment) []any {
 			return append(values, r.ClientID, r.Status, r.ServerID, nullIfZero(r.LocationRank), r.Weight,
 				nullIfNaN(r.DistanceBefore), nullIfNaN(r.DistanceAfter),
 				nullIfNaN(r.Weight*r.DistanceBefore), nullIfNaN(r.Weight*r.DistanceAfter),

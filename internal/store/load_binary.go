@@ -5,8 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strconv"
 
 	"olq/internal/geo"
+	"olq/internal/query"
 )
 
 // Loading decodes Postgres's binary values by hand: go-geom allocates eight times per line.
@@ -56,13 +58,6 @@ func appendCorners(corners []geo.Point, ewkb []byte, geometryType uint32) ([]geo
 	return corners, nil
 }
 
-// BadRowError is an input row that cannot be used.
-type BadRowError struct {
-	Table string
-	ID    int64
-	Cause error
-}
-
-func (e *BadRowError) Error() string {
-	return fmt.Sprintf("The row of olq.%s with id %d cannot be used: %v. Correct or delete it.", e.Table, e.ID, e.Cause)
+func badRow(table string, id int64, cause error) error {
+	return query.Refuse(query.BadRow, nil, query.Values{"table": table, "id": strconv.FormatInt(id, 10), "cause": cause.Error()})
 }

@@ -2,6 +2,13 @@ package store
 
 import "slices"
 
+// What a query holds at its peak for each thing loaded, the graph, index and searches included.
+const (
+	bytesPerEdge   = 250
+	bytesPerCorner = 70
+	bytesPerPoint  = 250
+)
+
 // rowList gathers rows of unknown number in blocks, so that each is copied once. Growing a slice
 // would touch several times as much fresh memory, which is most of the cost of a load.
 type rowList[Row any] struct {

@@ -2,14 +2,13 @@ package store
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
-	"fmt"
-	"math"
 	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
+
+	"olq/internal/query"
 )
 
 // ErrLeaseLost says that the query was cancelled, deleted or taken over, and nothing was written.
@@ -32,23 +31,19 @@ type Claimant struct {
 type Lease struct {
 	Token   string
 	Attempt int
-	Query   Query
+	Query   query.Query
 }
 
 // Claim leases the oldest queued query. It reports false if there is none.
 func (s *Store) Claim(ctx context.Context, c Claimant) (Lease, bool, error) {
 	var lease Lease
-	q := &lease.Query
 	// PostGIS's cast to bytea gives EWKB, and unlike a function it needs no search path.
+	inputs := columnsOf(&lease.Query)
 	err := s.pool.QueryRow(ctx, `
-		SELECT lease_token, attempts, id, network, k, objective, max_distance, max_cost, algorithm, direction,
-		       client_set, server_set, site_set, area::bytea, outliers, max_snap_m, fragment_share,
-		       time_limit_s, keep_assignments
+		SELECT lease_token, attempts, area::bytea, `+inputs.list()+`
 		FROM (SELECT lease_token, (query).* FROM olq._claim($1, $2, $3, $4, $5)) claimed`,
 		c.ID, c.Name, c.Concurrency, c.Lease.Seconds(), c.OnlyQueries,
-	).Scan(&lease.Token, &lease.Attempt, &q.ID, &q.Network, &q.K, &q.Objective, &q.MaxDistance, &q.MaxCost,
-		&q.Algorithm, &q.Direction, &q.ClientSet, &q.ServerSet, &q.SiteSet, &q.Area, &q.Outliers, &q.MaxSnapM,
-		&q.FragmentShare, &q.TimeLimitS, &q.KeepAssignments)
+	).Scan(append([]any{&lease.Token, &lease.Attempt, &lease.Query.Area}, inputs.targets()...)...)
 	if errors.Is(err, pgx.ErrNoRows) {
 		return Lease{}, false, nil
 	}
@@ -57,7 +52,7 @@ func (s *Store) Claim(ctx context.Context, c Claimant) (Lease, bool, error) {
 
 // Finish stores the answer and marks the query done, in one transaction that commits only if the
 // lease is still held. The query's row is locked last, so a long write never delays a cancel.
-func (s *Store) Finish(ctx context.Context, lease Lease, answer *Answer) error {
+func (s *Store) Finish(ctx context.Context, lease Lease, answer *query.Answer) error {
 	began := time.Now()
 	tx, err := s.pool.BeginTx(ctx, pgx.TxOptions{IsoLevel: pgx.ReadCommitted})
 	if err != nil {
@@ -68,13 +63,13 @@ func (s *Store) Finish(ctx context.Context, lease Lease, answer *Answer) error {
 	if err := writeResultRows(ctx, tx, lease.Query.ID, answer); err != nil {
 		return err
 	}
-	stats, err := encodeStats(answer.Stats, time.Since(began))
+	figures := answer.Figures
+	figures.Stats = storableStats(figures.Stats, time.Since(began))
+	encoded, err := columnsOf(&figures).json()
 	if err != nil {
 		return err
 	}
-	_, err = tx.Exec(ctx, `SELECT olq._finish($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)`,
-		lease.Token, answer.CostUnit, answer.CostBefore, answer.CostAfter, answer.LowerBound, answer.Optimal,
-		answer.NewServers, answer.NewServersLowerBound, answer.TargetMet, answer.Warnings, stats)
+	_, err = tx.Exec(ctx, `SELECT olq._finish($1, $2)`, lease.Token, encoded)
 	if err != nil {
 		return fenced(err)
 	}
@@ -83,25 +78,21 @@ func (s *Store) Finish(ctx context.Context, lease Lease, answer *Answer) error {
 	return tx.Commit(commitCtx)
 }
 
-// encodeStats adds write_s, and stores null for the infinities that JSON cannot hold.
-func encodeStats(stats map[string]any, writing time.Duration) ([]byte, error) {
+// storableStats adds write_s, and stores null for the infinities that JSON cannot hold.
+func storableStats(stats map[string]any, writing time.Duration) map[string]any {
 	all := map[string]any{"write_s": writing.Seconds()}
 	for name, value := range stats {
-		if number, ok := value.(float64); ok && (math.IsInf(number, 0) || math.IsNaN(number)) {
-			value = nil
+		if number, ok := value.(float64); ok {
+			value = query.Figure(number)
 		}
 		all[name] = value
 	}
-	encoded, err := json.Marshal(all)
-	if err != nil {
-		return nil, fmt.Errorf("encoding stats: %w", err)
-	}
-	return encoded, nil
+	return all
 }
 
-// Fail ends the query with a sentence for its user.
-func (s *Store) Fail(ctx context.Context, lease Lease, reason string) error {
-	_, err := s.pool.Exec(ctx, `SELECT olq._fail($1, $2)`, lease.Token, storableText(reason))
+// Fail ends the query with a sentence for its user, and the code of that sentence if it has one.
+func (s *Store) Fail(ctx context.Context, lease Lease, reason string, code *query.Message) error {
+	_, err := s.pool.Exec(ctx, `SELECT olq._fail($1, $2, $3)`, lease.Token, storableText(reason), code)
 	return fenced(err)
 }
 

@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
+
+	"olq/internal/query"
 )
 
 // Pulse is the queue's reply to a heartbeat.
@@ -15,7 +17,7 @@ type Pulse struct {
 
 // Heartbeat shows that the worker is alive, renews its leases with their progress, which is keyed
 // by token, and only then rescues what other workers dropped. It takes one round trip.
-func (s *Store) Heartbeat(ctx context.Context, c Claimant, held map[string]Progress) (Pulse, error) {
+func (s *Store) Heartbeat(ctx context.Context, c Claimant, held map[string]query.Progress) (Pulse, error) {
 	var pulse Pulse
 	var batch pgx.Batch
 	batch.Queue(`SELECT olq._announce($1, $2, $3, $4, $5, $6)`,

@@ -9,6 +9,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"olq/internal/geo"
+	"olq/internal/query"
 )
 
 // ReportReader reads finished queries and their surroundings, all in one snapshot.
@@ -32,7 +33,7 @@ func (s *Store) ReadReport(ctx context.Context, read func(*ReportReader) error) 
 
 // ReportQuery is a query that is done. Its Area is not read; AreaHash tells areas apart.
 type ReportQuery struct {
-	Query
+	query.Query
 	Label, AreaHash, Attribution, CostUnit string
 	Weighted, Optimal, TargetMet           bool
 	CostBefore, CostAfter, LowerBound      float64
@@ -79,7 +80,7 @@ func (r *ReportReader) Query(ctx context.Context, id int64) (*ReportQuery, error
 	if err := r.checkDone(ctx, id); err != nil {
 		return nil, err
 	}
-	q := &ReportQuery{Query: Query{ID: id}}
+	q := &ReportQuery{Query: query.Query{ID: id}}
 	err := r.tx.QueryRow(ctx, `
 		SELECT q.network, k, objective, max_distance, max_cost, algorithm, direction, client_set, server_set,
 			site_set, outliers, max_snap_m, fragment_share, keep_assignments, coalesce(left(label, 500), ''),

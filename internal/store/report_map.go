@@ -7,6 +7,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"olq/internal/geo"
+	"olq/internal/query"
 )
 
 // ReportClient is a served client. Before is infinite if no existing server reaches it.
@@ -43,7 +44,7 @@ func (r *ReportReader) Points(ctx context.Context, id int64) ([]ReportPoint, err
 }
 
 // Sites reads the candidate sites of a query's set, as they are now.
-func (r *ReportReader) Sites(ctx context.Context, q Query) ([]geo.Point, error) {
+func (r *ReportReader) Sites(ctx context.Context, q query.Query) ([]geo.Point, error) {
 	var p geo.Point
 	return collectInto(ctx, r.tx, &p, []any{&p.Lon, &p.Lat}, `
 		SELECT `+lonLat+` FROM olq.sites WHERE network = $1 AND set_name = $2 ORDER BY id`, q.Network, q.SiteSet)

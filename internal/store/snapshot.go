@@ -7,6 +7,9 @@ import (
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
+
+	"olq/internal/network"
+	"olq/internal/query"
 )
 
 // TRUNCATE ignores snapshots, so the inputs are locked against it before the snapshot is taken.
@@ -16,42 +19,22 @@ const beginSnapshot = `
 	SET LOCAL jit = off;
 	LOCK TABLE olq.edges, olq.clients, olq.servers, olq.sites IN ACCESS SHARE MODE`
 
-// ErrNoNetwork means that a query's network was deleted or renamed.
-var ErrNoNetwork = errors.New("the network does not exist")
-
-// Snapshot reads one query's inputs as they stood at one moment. It is not safe for concurrent use.
-type Snapshot struct {
-	About
-	Versions Versions
-
-	pool    *pgxpool.Pool
-	tx      pgx.Tx
-	network string
+// snapshot implements network.Snapshot.
+type snapshot struct {
+	about network.About
+	name  string // of the network
+	pool  *pgxpool.Pool
+	tx    pgx.Tx
 }
 
-// About is what an answer says of its inputs, beyond their rows.
-type About struct {
-	CostUnit        string
-	OtherServerSets []string
-	// The rows of the query's sets that their import left out, or reduced to one of several points.
-	SkippedPoints, MergedPoints int
-	// The rows of roads that their import left out, or took as two-way for want of a known oneway.
-	SkippedRoads, UnknownOneways int
-}
-
-// Versions are equal in two snapshots only where the input is the same.
-type Versions struct {
-	Edges, Clients, Servers, Sites string
-}
-
-// Snapshot starts reading the inputs of q. The caller must Close it.
-func (s *Store) Snapshot(ctx context.Context, q Query) (*Snapshot, error) {
+// Snapshot implements network.Source.
+func (s *Store) Snapshot(ctx context.Context, q query.Query) (network.Snapshot, error) {
 	tx, err := s.pool.BeginTx(ctx, pgx.TxOptions{BeginQuery: beginSnapshot})
 	if err != nil {
 		return nil, fmt.Errorf("taking a snapshot: %w", err)
 	}
-	snapshot := &Snapshot{pool: s.pool, tx: tx, network: q.Network}
-	versions := &snapshot.Versions
+	opened := &snapshot{pool: s.pool, tx: tx, name: q.Network}
+	about, versions := &opened.about, &opened.about.Versions
 	err = tx.QueryRow(ctx, `
 		SELECT cost_unit, olq._version(name, 'edges'), olq._version(name, 'clients', $2),
 			olq._version(name, 'servers', $3),
@@ -69,43 +52,42 @@ func (s *Store) Snapshot(ctx context.Context, q Query) (*Snapshot, error) {
 				AND (layer = 'edges' OR (layer, set_name) IN (('clients', $2), ('servers', $3), ('sites', $4)))
 		) repairs
 		WHERE name = $1`, q.Network, q.ClientSet, q.ServerSet, q.SiteSet,
-	).Scan(&snapshot.CostUnit, &versions.Edges, &versions.Clients, &versions.Servers, &versions.Sites,
-		&snapshot.OtherServerSets, &snapshot.SkippedPoints, &snapshot.MergedPoints, &snapshot.SkippedRoads, &snapshot.UnknownOneways)
+	).Scan(&about.CostUnit, &versions.Edges, &versions.Clients, &versions.Servers, &versions.Sites,
+		&about.OtherServerSets, &about.SkippedPoints, &about.MergedPoints, &about.SkippedRoads, &about.UnknownOneways)
 	if err != nil {
-		snapshot.Close(ctx)
+		opened.Close(ctx)
 		if errors.Is(err, pgx.ErrNoRows) {
-			return nil, ErrNoNetwork
+			return nil, query.Refuse(query.NoNetwork, nil, query.Values{"network": q.Network})
 		}
 		return nil, fmt.Errorf("reading the inputs' versions: %w", err)
 	}
-	return snapshot, nil
+	return opened, nil
 }
 
-// Export returns a function that opens the same snapshot on another connection. That function may
-// be called while s is busy, until s is closed.
-func (s *Snapshot) Export(ctx context.Context) (func(context.Context) (*Snapshot, error), error) {
+func (s *snapshot) About() network.About { return s.about }
+
+func (s *snapshot) Export(ctx context.Context) (func(context.Context) (network.Snapshot, error), error) {
 	var name string
 	err := s.tx.QueryRow(ctx, `SELECT pg_catalog.quote_literal(pg_catalog.pg_export_snapshot())`).Scan(&name)
 	if err != nil {
 		return nil, fmt.Errorf("sharing the snapshot: %w", err)
 	}
-	return func(ctx context.Context) (*Snapshot, error) {
+	return func(ctx context.Context) (network.Snapshot, error) {
 		tx, err := s.pool.BeginTx(ctx, pgx.TxOptions{BeginQuery: beginSnapshot + "; SET TRANSACTION SNAPSHOT " + name})
 		if err != nil {
 			return nil, fmt.Errorf("sharing the snapshot: %w", err)
 		}
-		return &Snapshot{About: s.About, Versions: s.Versions, pool: s.pool, tx: tx, network: s.network}, nil
+		return &snapshot{about: s.about, name: s.name, pool: s.pool, tx: tx}, nil
 	}, nil
 }
 
-// Close gives the connection back.
-func (s *Snapshot) Close(ctx context.Context) {
+func (s *snapshot) Close(ctx context.Context) {
 	// Nothing was written, and pgx discards a connection that fails to roll back.
 	_ = s.tx.Rollback(ctx)
 }
 
 // stream hands each row's binary values to read, without decoding or copying them. Parameters are text.
-func (s *Snapshot) stream(ctx context.Context, sql string, params []string, read func([][]byte) error) error {
+func (s *snapshot) stream(ctx context.Context, sql string, params []string, read func([][]byte) error) error {
 	ctx, abandon := context.WithCancel(ctx)
 	defer abandon()
 	values := make([][]byte, len(params))

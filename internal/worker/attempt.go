@@ -8,7 +8,7 @@ import (
 	"runtime/debug"
 	"time"
 
-	"olq/internal/pipeline"
+	"olq/internal/query"
 	"olq/internal/store"
 )
 
@@ -37,9 +37,9 @@ func (e *panicError) Error() string {
 }
 
 func (w *Worker) work(ctx context.Context, j *job) {
-	query := j.lease.Query
-	log := w.log.With("query", query.ID, "network", query.Network, "attempt", j.lease.Attempt)
-	log.Debug("query started", "algorithm", query.Algorithm)
+	q := j.lease.Query
+	log := w.log.With("query", q.ID, "network", q.Network, "attempt", j.lease.Attempt)
+	log.Debug("query started", "algorithm", q.Algorithm)
 
 	fault := w.attempt(ctx, j)
 	result, err := w.settle(ctx, j, fault)
@@ -72,7 +72,7 @@ func (w *Worker) attempt(ctx context.Context, j *job) (err error) {
 			err = &panicError{value: value, stack: debug.Stack()}
 		}
 	}()
-	var answer *store.Answer
+	var answer *query.Answer
 	err = j.step(ctx, func(ctx context.Context) (err error) {
 		answer, err = w.solve(ctx, j.lease.Query, j.report)
 		return err
@@ -80,13 +80,13 @@ func (w *Worker) attempt(ctx context.Context, j *job) (err error) {
 	if err != nil {
 		return err
 	}
-	j.report(store.Progress{Phase: phaseWriting})
+	j.report(query.Progress{Phase: phaseWriting})
 	return w.write(ctx, j, answer)
 }
 
 // write keeps an answer through an outage rather than solve again. Sending it twice is safe: if
 // the first COMMIT went through unheard, the lease is gone and the second rolls back.
-func (w *Worker) write(ctx context.Context, j *job, answer *store.Answer) error {
+func (w *Worker) write(ctx context.Context, j *job, answer *query.Answer) error {
 	for writes := 1; ; writes++ {
 		err := j.step(ctx, func(ctx context.Context) error { return w.store.Finish(ctx, j.lease, answer) })
 		if writes == maxWrites || !errors.Is(err, errSilence) && !store.IsUnreachable(err) || !w.awaitContact(ctx) {
@@ -97,9 +97,13 @@ func (w *Worker) write(ctx context.Context, j *job, answer *store.Answer) error 
 
 // settle records what became of an attempt that ended with fault.
 func (w *Worker) settle(ctx context.Context, j *job, fault error) (outcome, error) {
-	_, refused := errors.AsType[*pipeline.Refusal](fault)
+	refusal, refused := errors.AsType[*query.Refusal](fault)
 	_, panicked := errors.AsType[*panicError](fault)
-	fail := func(ctx context.Context) error { return w.store.Fail(ctx, j.lease, fault.Error()) }
+	var code *query.Message
+	if refused {
+		code = &refusal.Message
+	}
+	fail := func(ctx context.Context) error { return w.store.Fail(ctx, j.lease, fault.Error(), code) }
 	retry := func(ctx context.Context) error {
 		return w.store.Retry(ctx, j.lease, "this went wrong: "+store.Explain(fault))
 	}

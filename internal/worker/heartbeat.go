@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"olq/internal/query"
 	"olq/internal/store"
 )
 
@@ -29,7 +30,7 @@ func (w *Worker) keepBeating(ctx context.Context) {
 
 func (w *Worker) beat(ctx context.Context) error {
 	jobs := w.jobs.list()
-	held := make(map[string]store.Progress, len(jobs))
+	held := make(map[string]query.Progress, len(jobs))
 	for _, j := range jobs {
 		held[j.lease.Token] = j.currentProgress()
 	}

@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"olq/internal/query"
 	"olq/internal/store"
 )
 
@@ -25,12 +26,12 @@ type job struct {
 	stop  context.CancelCauseFunc
 
 	mu        sync.Mutex
-	progress  store.Progress
+	progress  query.Progress
 	interrupt context.CancelCauseFunc // of the current step
 }
 
 // report keeps the bounds already known where the new progress has none.
-func (j *job) report(p store.Progress) {
+func (j *job) report(p query.Progress) {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	if p.Phase != "" {
@@ -44,7 +45,7 @@ func (j *job) report(p store.Progress) {
 	}
 }
 
-func (j *job) currentProgress() store.Progress {
+func (j *job) currentProgress() query.Progress {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	return j.progress
@@ -82,7 +83,7 @@ type jobSet struct {
 
 func (s *jobSet) add(ctx context.Context, lease store.Lease) (context.Context, *job) {
 	ctx, stop := context.WithCancelCause(ctx)
-	j := &job{lease: lease, began: time.Now(), stop: stop, progress: store.Progress{Phase: phaseLoading}}
+	j := &job{lease: lease, began: time.Now(), stop: stop, progress: query.Progress{Phase: phaseLoading}}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.jobs = append(s.jobs, j)

@@ -15,6 +15,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"olq/internal/query"
 	"olq/internal/store"
 )
 
@@ -36,7 +37,7 @@ const (
 )
 
 // Solver answers one query, as pipeline.Pipeline's Run does.
-type Solver func(context.Context, store.Query, func(store.Progress)) (*store.Answer, error)
+type Solver func(context.Context, query.Query, func(query.Progress)) (*query.Answer, error)
 
 // Options may all be left zero.
 type Options struct {

@@ -11,7 +11,7 @@ import (
 
 	"go.uber.org/goleak"
 
-	"olq/internal/pipeline"
+	"olq/internal/query"
 	"olq/internal/store"
 	"olq/internal/testkit/testdaemon"
 	"olq/internal/testkit/testdb"
@@ -33,21 +33,23 @@ type scriptedSolver struct {
 	stopped chan int64 // ids of blocked queries whose context ended
 }
 
-func (s scriptedSolver) solve(ctx context.Context, q store.Query, progress func(store.Progress)) (*store.Answer, error) {
+func (s scriptedSolver) solve(ctx context.Context, q query.Query, progress func(query.Progress)) (*query.Answer, error) {
 	switch *q.K {
 	case kPanics:
 		panic("index out of range")
 	case kIsRefused:
-		return nil, &pipeline.Refusal{Sentence: "Client 7 has no edge.\x00"}
+		return nil, &query.Refusal{Sentence: "Client 7 has no edge.\x00"}
 	case kFaults:
 		return nil, errors.New("the disk is full")
 	case kBlocks:
-		progress(store.Progress{Phase: "solving", LowerBound: new(2.0), UpperBound: new(math.Inf(1))})
+		progress(query.Progress{Phase: "solving", LowerBound: new(2.0), UpperBound: new(math.Inf(1))})
 		<-ctx.Done()
 		s.stopped <- q.ID
 		return nil, ctx.Err()
 	}
-	return &store.Answer{CostUnit: "m", CostBefore: 8, CostAfter: 6, Stats: map[string]any{"gap": math.Inf(1)}}, nil
+	return &query.Answer{Figures: query.Figures{
+		CostUnit: new("m"), CostBefore: new(query.Figure(8)), CostAfter: new(query.Figure(6)), Stats: map[string]any{"gap": math.Inf(1)},
+	}}, nil
 }
 
 type fixture struct {

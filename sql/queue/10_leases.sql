@@ -51,32 +51,30 @@ BEGIN
     RETURN leased;
 END $$;
 
-CREATE OR REPLACE FUNCTION olq._finish(
-    lease_token uuid, cost_unit text, cost_before double precision, cost_after double precision,
-    lower_bound double precision, optimal boolean, new_servers integer, new_servers_lower_bound integer,
-    target_met boolean, warnings text[], stats jsonb
-) RETURNS void
+-- Only these columns are taken from the figures, so a worker cannot change what was asked.
+CREATE OR REPLACE FUNCTION olq._finish(lease_token uuid, figures jsonb) RETURNS void
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
-#variable_conflict use_variable
 DECLARE
     leased bigint := olq._end_lease(lease_token);
-    gain double precision := nullif(cost_before, 'Infinity') - cost_after;
+    f olq.queries := jsonb_populate_record(NULL::olq.queries, figures);
 BEGIN
+    f.gain := nullif(f.cost_before, 'Infinity') - f.cost_after;
+    f.gain_ratio := CASE WHEN f.gain = 0 THEN 0 ELSE f.gain / nullif(f.cost_before, 0) END;
+    f.upper_bound := CASE WHEN f.lower_bound IS NOT NULL THEN f.cost_after END;
     UPDATE olq.queries
-    SET status = 'done', cost_unit = cost_unit, cost_before = cost_before, cost_after = cost_after,
-        gain = gain, gain_ratio = CASE WHEN cost_before = 0 THEN 0 ELSE gain / cost_before END,
-        lower_bound = lower_bound, upper_bound = cost_after, optimal = optimal,
-        new_servers = new_servers, new_servers_lower_bound = new_servers_lower_bound, target_met = target_met,
-        warnings = coalesce(warnings, '{}'), stats = stats
+    SET status = 'done', cost_unit = f.cost_unit, cost_before = f.cost_before, cost_after = f.cost_after,
+        gain = f.gain, gain_ratio = f.gain_ratio, lower_bound = f.lower_bound, upper_bound = f.upper_bound,
+        optimal = f.optimal, new_servers = f.new_servers, new_servers_lower_bound = f.new_servers_lower_bound,
+        target_met = f.target_met, warnings = coalesce(f.warnings, '{}'), warning_codes = f.warning_codes, stats = f.stats
     WHERE id = leased;
 END $$;
 
-CREATE OR REPLACE FUNCTION olq._fail(lease_token uuid, reason text) RETURNS void
+CREATE OR REPLACE FUNCTION olq._fail(lease_token uuid, reason text, code jsonb) RETURNS void
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     leased bigint := olq._end_lease(lease_token);
 BEGIN
-    UPDATE olq.queries SET status = 'failed', error = reason WHERE id = leased;
+    UPDATE olq.queries SET status = 'failed', error = reason, error_code = code WHERE id = leased;
 END $$;
 
 CREATE OR REPLACE FUNCTION olq._requeue_or_give_up(query_id bigint, reason text) RETURNS void

@@ -14,7 +14,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"olq/internal/store"
+	"olq/internal/query"
 	"olq/internal/testkit/testdaemon"
 	"olq/internal/testkit/testdb"
 )
@@ -62,9 +62,9 @@ func TestSolveWorksOnlyItsOwnQueryWhenNoDaemonRuns(t *testing.T) {
 	s.Submit("'street', 5")
 	s.Exec(`DELETE FROM olq.clients WHERE id > 58`)
 	expectLines(t, s.solve("-k1").Succeeds(),
-		"Query 2, on street", "New servers 1", "Worst cost before out of reach", "Worst cost after 2850 m", "Proven optimal yes", "",
+		"Query 2, on street", "New servers 1", "Worst cost before out of reach", "Worst cost after 2,850 m", "Proven optimal yes", "",
 		"rank lon lat edge fraction clients worst cost",
-		"1 0.029500 0.000000 29 0.5000 58 2850 m")
+		"1 0.029500 0.000000 29 0.5000 58 2,850 m")
 	s.Expect("queued done", `SELECT status FROM olq.queries ORDER BY id`)
 	s.Expect("0", `SELECT count(*) FROM olq.workers`)
 }
@@ -75,9 +75,9 @@ func TestSolveLeavesARangeToTheDaemon(t *testing.T) {
 	s.Exec(`UPDATE olq.networks SET cost_unit = 's'`)
 	expectLines(t, s.solve("-k", "0..1,2", "--server-set=depot").Succeeds(),
 		"k query new servers worst before worst after gain proven optimal",
-		"0 1 0 5900 s (98.3 min) 5900 s (98.3 min) 0.0% yes",
-		"1 2 1 5900 s (98.3 min) 1950 s (32.5 min) 66.9% yes",
-		"2 3 2 5900 s (98.3 min) 1150 s (19.2 min) 80.5% yes")
+		"0 1 0 98 min 20 s 98 min 20 s 0.0% yes",
+		"1 2 1 98 min 20 s 32 min 30 s 66.9% yes",
+		"2 3 2 98 min 20 s 19 min 10 s 80.5% yes")
 	s.Expect("3", `SELECT count(*) FROM olq.queries JOIN olq.workers ON worker = name WHERE serves_queue`)
 }
 
@@ -85,7 +85,7 @@ func TestEveryInputHasItsFlag(t *testing.T) {
 	s := newShell(t)
 	s.Exec(`SELECT olq.import_sites('street', 'SELECT i AS id, i AS edge_id, 0 AS fraction FROM generate_series(1, 60) i')`)
 	s.Exec(`UPDATE olq.clients SET set_name = 'homes', weight = 2`)
-	answer := decode[store.Outcome](t, s.solve("-k9", "--max-cost=2000", "--direction=from_clients", "--client-set=homes",
+	answer := decode[query.Stored](t, s.solve("-k9", "--max-cost=2000", "--direction=from_clients", "--client-set=homes",
 		"--server-set=depot", "--site-set=default", "--outliers=1", "--max-snap-m=7", "--fragment-share=0", "--time-limit-s=50",
 		"--keep-assignments=none", "--label=it's <b>", "--area=0,-1,1,1", "--format=json").Succeeds())
 	s.Expect("9|cover|2000|from_clients|homes|depot|default|1|7|0|50|none|it's <b>|BOX(0 -1,1 1)", `
@@ -95,7 +95,7 @@ func TestEveryInputHasItsFlag(t *testing.T) {
 		t.Errorf("want the target met at three sites, got %+v", answer)
 	}
 
-	answers := decode[[]store.Outcome](t, s.solve("-k1..1", "--client-set=homes", "--algorithm=approx", "--format=json").Succeeds())
+	answers := decode[[]query.Stored](t, s.solve("-k1..1", "--client-set=homes", "--algorithm=approx", "--format=json").Succeeds())
 	if len(answers) != 1 || answers[0].Algorithm != "approx" || answers[0].CostBefore != nil {
 		t.Errorf("want one answer by approx with no finite cost before, got %+v", answers)
 	}
@@ -128,7 +128,7 @@ func TestSitesAndAdviceAreInTheUsersOwnTerms(t *testing.T) {
 	s.Exec(`SELECT olq.import_sites('street', $$SELECT 'B-2' AS id, 'Old yard' AS name, 30 AS edge_id, 0 AS fraction$$)`)
 	run := s.solve("-k1", "--site-set=default", "--outliers=1")
 	_, table, _ := strings.Cut(run.Succeeds(), "\n\n")
-	expectLines(t, table, "rank site name lon lat edge fraction clients worst cost", "1 B-2 Old yard 0.030000 0.000000 30 0.0000 59 2900 m")
+	expectLines(t, table, "rank site name lon lat edge fraction clients worst cost", "1 B-2 Old yard 0.030000 0.000000 30 0.0000 59 2,900 m")
 	if !strings.Contains(run.Stderr(), "--outliers 1") {
 		t.Errorf("the warning does not name the flag: %s", run.Stderr())
 	}
@@ -159,7 +159,7 @@ func TestSolveExplainsFailures(t *testing.T) {
 	s.Exec(`DELETE FROM olq.clients WHERE id = 30`)
 	run := s.solve("-k1..2")
 	run.Fails("(k = 1) failed", "2 new servers are needed")
-	if !strings.Contains(run.Stdout(), "1450 m") {
+	if !strings.Contains(run.Stdout(), "1,450 m") {
 		t.Errorf("the answer for k = 2 is missing:\n%s", run.Stdout())
 	}
 }
@@ -186,7 +186,7 @@ func TestProgressOnATerminal(t *testing.T) {
 	command := exec.Command("script", "-qefc", `"$OLQD" solve --network=grid -k150 --time-limit-s=600`, os.DevNull)
 	command.Env = append(os.Environ(), "OLQD="+testdb.Binary(t), "DATABASE_URL="+s.URL, "TERM=xterm")
 	run := testdaemon.Spawn(t, command)
-	gap := regexp.MustCompile(`query 1 \(k = 150\): solving, gap [\d.]+% \([\d.]+ to [\d.]+\)`)
+	gap := regexp.MustCompile(`query 1 \(k = 150\): solving, gap [\d.]+% \([\d.,]+ to [\d.,]+\)`)
 	if !testdaemon.Eventually(func() bool { return gap.MatchString(run.Stdout()) }) {
 		t.Errorf("the terminal never showed the gap: %q", run.Stdout())
 	}

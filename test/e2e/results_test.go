@@ -21,7 +21,7 @@ func TestAPinnedResultIsExplainedAndWastesNoServer(t *testing.T) {
 	p.valley()
 	a := p.ask("valley", "k => 2")
 	p.proves(a, 5000, 4000, inMetres)
-	p.mentions(a.Warnings, `pinned at 4000`, `client 99 "Hut"`, "outliers => 1")
+	p.mentions(a.Warnings, `pinned at 4,000 m`, `client 99 "Hut"`, "outliers => 1")
 	p.expect(a.of("SELECT round(max(cost_after)) FROM olq.assignments WHERE query_id = $id AND NOT critical"), "(200)")
 	p.expect(a.of(`SELECT client_id, round(ST_Length(geom::geography)), ST_EndPoint(geom) = at(1000, 4000)
 		FROM olq.routes WHERE query_id = $id`), "(99,4000,t)")
@@ -114,14 +114,14 @@ func TestATieThatKCannotBreakIsNamed(t *testing.T) {
 	p.load("servers", "star", "edge_id, fraction", "(1, 0)")
 	a := p.ask("star", "k => 2")
 	p.proves(a, 10, 10, exactly)
-	p.mentions(a.Warnings, fmt.Sprintf("pinned at 10 by client %.0f:",
+	p.mentions(a.Warnings, fmt.Sprintf("pinned at 10 units by client %.0f:",
 		p.number(a.of("SELECT client_id FROM olq.assignments WHERE query_id = $id AND critical"))), "more than k = 2")
 
 	a = p.ask("star", "k => 3")
 	p.expect(a.of("SELECT cost_after, critical, count(*) FROM olq.assignments WHERE query_id = $id GROUP BY 1, 2"), "(0,t,3)")
 
 	p.exec("UPDATE olq.edges SET eligible = false")
-	p.mentions(p.ask("star", "k => 3").Warnings, "No server can be built", "pinned at 10 by 3 clients (11, 12, 13)")
+	p.mentions(p.ask("star", "k => 3").Warnings, "No server can be built", "pinned at 10 units by 3 clients (11, 12, 13)")
 }
 
 func TestCoverSaysWhyItBuildsNothingForAnIslander(t *testing.T) {

@@ -3,6 +3,8 @@ package e2e
 import (
 	"testing"
 
+	"olq/internal/memory"
+	"olq/internal/query"
 	"olq/internal/store"
 )
 
@@ -14,7 +16,7 @@ func TestASecondConnectionReadsTheSameSnapshot(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer st.Close()
-	first, err := st.Snapshot(t.Context(), store.Query{Network: "town", ClientSet: "default", ServerSet: "default"})
+	first, err := st.Snapshot(t.Context(), query.Query{Network: "town", ClientSet: "default", ServerSet: "default"})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -30,7 +32,7 @@ func TestASecondConnectionReadsTheSameSnapshot(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer second.Close(t.Context())
-	clients, err := second.Points(t.Context(), store.Clients, "default", nil, &store.Budget{LimitBytes: 1 << 20})
+	clients, err := second.Points(t.Context(), query.Clients, "default", nil, &memory.Budget{LimitBytes: 1 << 20})
 	if err != nil || len(clients) != 1 || clients[0].Fraction != 0.4 {
 		t.Errorf("read %+v, %v; want the client as it was, at 0.4", clients, err)
 	}

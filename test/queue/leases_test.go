@@ -16,7 +16,7 @@ func claim(s *testdaemon.Session, worker string, leaseS int) (token string) {
 }
 
 func finish(token string) string {
-	return `SELECT olq._finish('` + token + `', 'm', 8, 6, 6, true, 0, NULL, NULL, NULL, '{}')`
+	return `SELECT olq._finish('` + token + `', '{"cost_unit": "m", "cost_before": 8, "cost_after": 6, "lower_bound": 6, "optimal": true}')`
 }
 
 func TestOnlyTheCurrentLeaseCanTouchAQuery(t *testing.T) {
@@ -28,7 +28,7 @@ func TestOnlyTheCurrentLeaseCanTouchAQuery(t *testing.T) {
 	s.Expect("", `SELECT olq._rescue()`)
 
 	s.Expect("f", `SELECT olq._renew($1, 10, 'writing', 1, 2)`, stale)
-	for _, statement := range []string{finish(stale), `SELECT olq._fail('` + stale + `', 'x')`, `SELECT olq._release('` + stale + `', NULL)`} {
+	for _, statement := range []string{finish(stale), `SELECT olq._fail('` + stale + `', 'x', NULL)`, `SELECT olq._release('` + stale + `', NULL)`} {
 		s.Refused("OLQ06", "taken over", statement)
 	}
 	s.Expect("running|loading|2", `SELECT status, phase, attempts FROM olq.queries`)

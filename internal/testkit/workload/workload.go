@@ -15,6 +15,7 @@ import (
 
 	"olq/internal/engine"
 	"olq/internal/engine/graph"
+	"olq/internal/engine/minmax"
 )
 
 // Workload is a network with its points. Edge i has id i+1 in the files, and so do the points.
@@ -95,7 +96,7 @@ func (w *Workload) Problem(ctx context.Context) (engine.Problem, error) {
 	if err != nil {
 		return engine.Problem{}, err
 	}
-	return engine.Problem{Baseline: baseline, Allowed: engine.NewAllowed(g, w.Eligible)}, nil
+	return engine.Problem{Objective: minmax.Objective{}, Baseline: baseline, Allowed: engine.NewAllowed(g, w.Eligible)}, nil
 }
 
 // Optimum is a known answer, rounded to six decimals.

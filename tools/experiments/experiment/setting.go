@@ -8,6 +8,7 @@ import (
 
 	"olq/internal/engine"
 	"olq/internal/engine/graph"
+	"olq/internal/engine/minmax"
 )
 
 // Setting is the paper's parameters, apart from k.
@@ -106,7 +107,7 @@ func (lab *Lab) problem(ctx context.Context, s Setting) (engine.Problem, error) 
 	for i, e := range lab.eligible[:s.EligibleEdges] {
 		spans[i] = graph.Span{Edge: e, To: 1}
 	}
-	return engine.Problem{Baseline: baseline, Allowed: engine.NewAllowed(lab.graph, spans)}, nil
+	return engine.Problem{Objective: minmax.Objective{}, Baseline: baseline, Allowed: engine.NewAllowed(lab.graph, spans)}, nil
 }
 
 func (lab *Lab) randomPoints(stream uint64, count int) []graph.Point {

@@ -1,0 +1,57 @@
+package engine
+
+import (
+	"context"
+
+	"olq/internal/engine/graph"
+	"olq/internal/engine/instance"
+)
+
+// Client is a point to be served. Its weight must be positive: the caller leaves out the others.
+type Client struct {
+	graph.Point
+	Weight float64
+}
+
+// Baseline holds today's distances and all else that depends only on the data. It is immutable, and
+// worth keeping between queries.
+type Baseline struct {
+	data        *instance.Baseline
+	fromClients bool
+}
+
+// NewBaseline measures the trips from the servers to the clients, or the other way if fromClients.
+func NewBaseline(ctx context.Context, g *graph.Graph, clients []Client, servers []graph.Point, fromClients bool) (*Baseline, error) {
+	if fromClients {
+		g = g.Reverse()
+	}
+	client := func(id int) (graph.Point, float64) { return clients[id].Point, clients[id].Weight }
+	data, err := instance.NewBaseline(ctx, g, len(clients), client, servers)
+	if err != nil {
+		return nil, err
+	}
+	return &Baseline{data, fromClients}, nil
+}
+
+// Distance is a client's distance today: +Inf if no existing server reaches it.
+func (b *Baseline) Distance(client int) float64 { return b.client(client).Before }
+
+// Bytes is the memory that the baseline holds, apart from the graph.
+func (b *Baseline) Bytes() int64 { return b.data.Bytes() }
+
+func (b *Baseline) client(id int) *instance.Client { return &b.data.Clients[b.data.Index[id]] }
+
+// Allowed is where new servers may go. It is immutable, and worth keeping between queries.
+type Allowed struct{ data *instance.Allowed }
+
+// NewAllowed takes whole edges, parts of edges, or sites (From == To), in any mix.
+func NewAllowed(g *graph.Graph, spans []graph.Span) *Allowed {
+	data := instance.NewAllowed(g, spans)
+	if g.Symmetric() {
+		data.Prepare(g)
+	}
+	return &Allowed{data}
+}
+
+// Bytes is the memory held, apart from the graph.
+func (a *Allowed) Bytes() int64 { return a.data.Bytes() }

@@ -1,0 +1,88 @@
+package engine
+
+import (
+	"context"
+	"slices"
+
+	"olq/internal/engine/graph"
+	"olq/internal/engine/instance"
+	"olq/internal/query"
+)
+
+// Objective is one kind of question. Each has a package, and the objectives package lists them.
+type Objective interface {
+	// Name is the value of olq.queries.objective.
+	Name() string
+	Accepts() Accepts
+	Words() Words
+	// AreaSuffices tells whether a query with an area may be solved on the roads round it alone.
+	// Those give each client's distance today, and every shorter one, but no longer one.
+	AreaSuffices(query.Question) bool
+
+	// Solve searches until it is sure or ctx ends, and then returns the best plan that it has.
+	Solve(ctx context.Context, s Search) (Plan, error)
+	// Value is the objective's value today and under the answer, from the result's measured figures.
+	Value(r *Result) (before, after float64)
+	// Review adds to a measured result what only this objective can say of it.
+	Review(s Search, r *Result) error
+}
+
+// Accepts says which inputs and algorithms an objective works with. Inputs go by their names.
+type Accepts struct {
+	// Needs must all be given, and exactly one of NeedsOneOf. Takes lists the other restricted inputs that may be.
+	Needs, NeedsOneOf, Takes []string
+	Algorithms               []string
+}
+
+// Input tells whether a restricted input may be given.
+func (a Accepts) Input(name string) bool {
+	return slices.Contains(slices.Concat(a.Needs, a.NeedsOneOf, a.Takes), name)
+}
+
+// Words are how an objective is shown to people.
+type Words struct {
+	// Label names it in a form, such as "Lowest worst cost".
+	Label string
+	// Value names what it optimises, such as "worst cost". Unit is empty for a count.
+	Value string
+	Unit  query.Unit
+	// Maximises tells that a higher value is better.
+	Maximises bool
+}
+
+// Search is a problem made ready for its objective.
+type Search struct {
+	*Problem
+	// In leaves out the clients whom no existing server reaches, and no new one could.
+	In *instance.Instance
+	// Grace ends a little after the time limit. It bounds finding a first answer, and tidying the last.
+	Grace context.Context
+}
+
+// Plan is what an objective's search claims. Clients go by their index in Search.In.
+type Plan struct {
+	Points []graph.Point
+	// InOrder keeps the points in this order. Otherwise they are ranked by the worst cost that they relieve.
+	InOrder bool
+	// Outliers are left out by choice. Abandoned clients are out of the answer's reach, with the objective's leave.
+	Outliers, Abandoned []int32
+
+	// CostBound is a worst cost that no answer can beat. It is nil unless the objective minimises that.
+	CostBound *float64
+	// Bound is a value that no answer can beat. It is nil if the value is the worst cost.
+	Bound *float64
+	// CountBound servers are needed, where the objective counts them. It may exceed a K that is too low.
+	CountBound int
+	// Open tells that something beside the value and the worst cost is left unproven.
+	Open bool
+
+	StoppedBy instance.Limit
+	Stats     map[string]any
+}
+
+// Remark is a warning that an objective adds. Clients go by their index in the list given to NewBaseline.
+type Remark struct {
+	Code    query.Code
+	Clients []int32
+	Values  query.Values
+}

@@ -1,0 +1,204 @@
+package network
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"strings"
+	"sync"
+	"time"
+
+	"olq/internal/engine"
+	"olq/internal/geo"
+	"olq/internal/memory"
+	"olq/internal/query"
+)
+
+// Loader makes queries' scenes, and keeps what they share. It is safe for concurrent use.
+type Loader struct {
+	source Source
+	cache  *cache
+}
+
+// NewLoader returns a loader with an empty cache of this size.
+func NewLoader(source Source, cacheBytes int64) *Loader {
+	return &Loader{source: source, cache: newCache(cacheBytes)}
+}
+
+// Loaded is a scene, with what one query learnt while loading it.
+type Loaded struct {
+	*Scene
+	About
+
+	EdgesRead, PointsRead int
+	Snapping              time.Duration
+}
+
+// load is one query's reading of its inputs, from the cache where that is current.
+type load struct {
+	Loaded
+
+	query    query.Query
+	cache    *cache
+	snapshot Snapshot
+	budget   *memory.Budget
+	// areaSuffices allows a query with an area to be solved on the roads round it.
+	areaSuffices bool
+}
+
+// Load reads and snaps the inputs of q. A fault of the query or of its data is a *query.Refusal.
+func (ld *Loader) Load(ctx context.Context, q query.Query, areaSuffices bool, budget *memory.Budget) (*Loaded, error) {
+	if q.Area != nil && areaSuffices {
+		if err := ld.source.RefreshRoadFacts(ctx, q.Network); err != nil {
+			return nil, err
+		}
+	}
+	snapshot, err := ld.source.Snapshot(ctx, q)
+	if err != nil {
+		return nil, err
+	}
+	defer snapshot.Close(ctx)
+	l := &load{query: q, cache: ld.cache, snapshot: snapshot, budget: budget, areaSuffices: areaSuffices}
+	l.About = snapshot.About()
+	if q.Area == nil {
+		l.Scene, err = l.wholeScene(ctx)
+	} else {
+		l.Scene, err = cached(ctx, l.cache, l.areaKey(), nil, func() (*Scene, error) { return l.areaScene(ctx) })
+	}
+	return &l.Loaded, err
+}
+
+// derivedKey names what is made from the parents under the given settings.
+func derivedKey(settings string, parents ...key) key {
+	slots, versions := []string{settings}, []string{}
+	for _, parent := range parents {
+		slots, versions = append(slots, parent.slot), append(versions, parent.version)
+	}
+	return key{slot: fmt.Sprintf("%q", slots), version: strings.Join(versions, " ")}
+}
+
+func (l *load) roadsKey() key {
+	return key{slot: fmt.Sprintf("edges %q", l.query.Network), version: l.Versions.Edges}
+}
+
+// set returns the name of the query's set in a layer, and its key.
+func (l *load) set(layer query.Layer) (string, key) {
+	name, version := l.query.ClientSet, l.Versions.Clients
+	switch layer {
+	case query.Servers:
+		name, version = l.query.ServerSet, l.Versions.Servers
+	case query.Sites:
+		name, version = *l.query.SiteSet, l.Versions.Sites
+	}
+	return name, key{slot: fmt.Sprintf("%s %q %q", layer, l.query.Network, name), version: version}
+}
+
+func (l *load) layers() []query.Layer {
+	if l.query.SiteSet == nil {
+		return []query.Layer{query.Clients, query.Servers}
+	}
+	return []query.Layer{query.Clients, query.Servers, query.Sites}
+}
+
+func (l *load) snapRules() string {
+	return fmt.Sprint("snap ", l.query.MaxSnapM, l.query.FragmentShare)
+}
+
+func (l *load) areaKey() key {
+	inputs := []key{l.roadsKey()}
+	for _, layer := range l.layers() {
+		_, setKey := l.set(layer)
+		inputs = append(inputs, setKey)
+	}
+	return derivedKey(fmt.Sprintf("area %x %t %s %s", sha256.Sum256(l.query.Area), l.areaSuffices, l.snapRules(), l.query.Direction), inputs...)
+}
+
+func (l *load) wholeRoads(ctx context.Context) (*Roads, error) {
+	return cached(ctx, l.cache, l.roadsKey(), nil, func() (*Roads, error) {
+		edges, err := l.snapshot.Edges(ctx, l.budget)
+		if err != nil {
+			return nil, err
+		}
+		if len(edges.Rows) == 0 {
+			return nil, query.Refuse(query.NoRoads, nil, query.Values{"network": l.query.Network})
+		}
+		l.EdgesRead += len(edges.Rows)
+		return newRoads(edges), nil
+	})
+}
+
+func (l *load) readPoints(ctx context.Context, from Snapshot, layer query.Layer, box *geo.Box) (pointRows, error) {
+	name, _ := l.set(layer)
+	rows, err := from.Points(ctx, layer, name, box, l.budget)
+	l.PointsRead += len(rows)
+	return rows, err
+}
+
+func (l *load) wholeSet(ctx context.Context, from Snapshot, layer query.Layer) (pointRows, error) {
+	_, setKey := l.set(layer)
+	return cached(ctx, l.cache, setKey, nil, func() (pointRows, error) { return l.readPoints(ctx, from, layer, nil) })
+}
+
+func (l *load) newPlacer(r *Roads, area *geo.Area) placer {
+	pl := placer{roads: r, fragment: r.fragments(l.query.FragmentShare), maxSnapM: float64(l.query.MaxSnapM), area: area}
+	pl.properVertex = sync.OnceValue(pl.properVertices)
+	return pl
+}
+
+func (l *load) place(ctx context.Context, pl placer, layer query.Layer, rows pointRows) (*Points, error) {
+	started := time.Now()
+	defer func() { l.Snapping += time.Since(started) }()
+	return pl.place(ctx, layer, rows)
+}
+
+// wholeScene caches each piece by itself, so that an edit rebuilds only what depends on it.
+func (l *load) wholeScene(ctx context.Context) (*Scene, error) {
+	r, clientRows, err := l.roadsAndClients(ctx)
+	if err != nil {
+		return nil, err
+	}
+	s := &Scene{Roads: r}
+	pl := sync.OnceValue(func() placer { return l.newPlacer(r, nil) })
+
+	var clientsKey, serversKey key
+	if s.Clients, clientsKey, err = l.placeWhole(ctx, pl, query.Clients, clientRows); err != nil {
+		return nil, err
+	}
+	if s.Servers, serversKey, err = l.wholePoints(ctx, pl, query.Servers); err != nil {
+		return nil, err
+	}
+	choicesParent := l.roadsKey()
+	if l.query.SiteSet != nil {
+		if s.Sites, choicesParent, err = l.wholePoints(ctx, pl, query.Sites); err != nil {
+			return nil, err
+		}
+	}
+	choicesMade := start(func() (err error) {
+		s.choices, err = cached(ctx, l.cache, derivedKey(fmt.Sprint("choices ", l.query.FragmentShare), choicesParent),
+			[]key{choicesParent}, func() (*choices, error) { return newChoices(r, pl().spans(s.Sites)), nil })
+		return err
+	})
+	s.Baseline, err = cached(ctx, l.cache, derivedKey("baseline "+l.query.Direction, clientsKey, serversKey),
+		[]key{clientsKey, serversKey}, func() (*engine.Baseline, error) { return s.newBaseline(ctx, l.query) })
+	return s, errors.Join(err, choicesMade())
+}
+
+func (l *load) wholePoints(ctx context.Context, pl func() placer, layer query.Layer) (*Points, key, error) {
+	rows, err := l.wholeSet(ctx, l.snapshot, layer)
+	if err != nil {
+		return nil, key{}, err
+	}
+	return l.placeWhole(ctx, pl, layer, rows)
+}
+
+func (l *load) placeWhole(ctx context.Context, pl func() placer, layer query.Layer, rows pointRows) (*Points, key, error) {
+	_, setKey := l.set(layer)
+	parents := []key{l.roadsKey(), setKey}
+	placedKey := derivedKey(l.snapRules(), parents...)
+	placed, err := cached(ctx, l.cache, placedKey, parents, func() (*Points, error) { return l.place(ctx, pl(), layer, rows) })
+	if err != nil {
+		return nil, key{}, err
+	}
+	return placed, placedKey, placed.check(l.query.MaxSnapM)
+}

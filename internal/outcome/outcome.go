@@ -1,0 +1,206 @@
+// Package outcome turns what the engine found back into the user's terms: ids, geometry and warnings.
+package outcome
+
+import (
+	"maps"
+	"math"
+	"slices"
+
+	"olq/internal/engine"
+	"olq/internal/geo"
+	"olq/internal/network"
+	"olq/internal/present/words"
+	"olq/internal/query"
+)
+
+// maxRoutes bounds the routes drawn where very many clients tie for the worst cost.
+const maxRoutes = 50
+
+type outcome struct {
+	*network.Loaded
+	query  query.Query
+	result *engine.Result
+}
+
+// Answer is what to store for a query that was solved on what was loaded.
+func Answer(q query.Query, loaded *network.Loaded, result *engine.Result) (*query.Answer, error) {
+	o := outcome{loaded, q, result}
+	answer := &query.Answer{Figures: o.figures(), Locations: o.locations(), Routes: o.routes(), Points: o.queryPoints()}
+	switch q.KeepAssignments {
+	case "all":
+		answer.Assignments = o.allAssignments
+	case "changed":
+		answer.Assignments = o.changedAssignments
+	}
+	for _, code := range answer.WarningCodes {
+		sentence, err := words.SQL.Message(code, words.ScaleOf(&answer.Figures))
+		if err != nil {
+			return nil, err
+		}
+		answer.Warnings = append(answer.Warnings, sentence)
+	}
+	return answer, nil
+}
+
+func (o outcome) figures() query.Figures {
+	r := o.result
+	f := query.Figures{
+		CostUnit: &o.CostUnit, CostBefore: figure(r.CostBefore), CostAfter: figure(r.CostAfter),
+		LowerBound: figure(r.LowerBound), Optimal: r.Optimal, NewServers: new(len(r.Locations)),
+		WarningCodes: o.warnings(),
+		Stats: map[string]any{
+			"edges": len(o.Roads.IDs), "clients": len(o.Clients.Used), "servers": len(o.Servers.Used), "weighted": o.Clients.Weighted,
+			"edges_loaded": o.EdgesRead, "points_loaded": o.PointsRead, "snap_s": o.Snapping.Seconds(),
+		},
+	}
+	maps.Copy(f.Stats, r.Stats)
+	if r.HasTarget {
+		f.TargetMet, f.NewServersLowerBound = &r.TargetMet, &r.CountLowerBound
+	}
+	return f
+}
+
+// figure is nil for NaN.
+func figure(value float64) *query.Figure {
+	if math.IsNaN(value) {
+		return nil
+	}
+	return new(query.Figure(value))
+}
+
+func (o outcome) locations() []query.Location {
+	rows := make([]query.Location, len(o.result.Locations))
+	for i, location := range o.result.Locations {
+		rows[i] = query.Location{
+			Rank: i + 1, EdgeID: o.Roads.IDs[location.Edge], Fraction: location.Fraction,
+			At:      o.Roads.Lines.At(location.Edge, location.Fraction),
+			Clients: location.Clients, Weight: location.Weight, MaxCost: location.MaxCost,
+		}
+		if o.Sites != nil {
+			site := o.Sites.Used[location.Span]
+			rows[i].SiteID, rows[i].At = &o.Sites.Rows[site].ID, o.positionOf(o.Sites, site)
+		}
+	}
+	return rows
+}
+
+func (o outcome) positionOf(p *network.Points, row int32) geo.Point {
+	return o.Roads.Position(&p.Rows[row], p.Places[row])
+}
+
+func (o outcome) servedBy(assignment engine.Assignment) query.ServedBy {
+	if assignment.Location < 0 && assignment.Server >= 0 {
+		return query.ServedBy{ServerID: &o.Servers.Rows[o.Servers.Used[assignment.Server]].ID}
+	}
+	return query.ServedBy{LocationRank: assignment.Location + 1}
+}
+
+func (o outcome) allAssignments(yield func(query.Assignment) bool) {
+	client := int32(0)
+	for row := range int32(len(o.Clients.Rows)) {
+		var assignment query.Assignment
+		switch o.Clients.Places[row].Status {
+		case network.Outside:
+			continue
+		case network.ZeroWeight:
+			assignment = o.unserved(row, "zero_weight")
+		case network.TooFar:
+			assignment = o.unserved(row, "too_far")
+		default:
+			assignment = o.assignment(client)
+			client++
+		}
+		if !yield(assignment) {
+			return
+		}
+	}
+}
+
+func (o outcome) changedAssignments(yield func(query.Assignment) bool) {
+	for _, client := range o.result.Changed {
+		if !yield(o.assignment(client)) {
+			return
+		}
+	}
+}
+
+func (o outcome) unserved(row int32, status string) query.Assignment {
+	return query.Assignment{
+		ClientID: o.Clients.Rows[row].ID, Status: status, Weight: o.Clients.Rows[row].Weight,
+		DistanceBefore: math.NaN(), DistanceAfter: math.NaN(),
+		SnapM: o.Clients.Places[row].SnapM, At: o.positionOf(o.Clients, row),
+	}
+}
+
+func (o outcome) assignment(client int32) query.Assignment {
+	if has(o.result.Unreachable, client) {
+		return o.unserved(o.Clients.Used[client], "unreachable")
+	}
+	row, assignment := o.unserved(o.Clients.Used[client], "served"), o.result.Assignment(int(client))
+	row.ServedBy, row.DistanceBefore, row.DistanceAfter = o.servedBy(assignment), assignment.Before, assignment.After
+	if has(o.result.Outliers, client) {
+		row.Status = "outlier"
+		return row
+	}
+	// A cost of 0 is everybody's, so the engine does not list them.
+	row.Critical = o.result.CostAfter == 0 || has(o.result.Critical, client)
+	if o.result.HasTarget {
+		row.WithinTarget = new(!has(o.result.BeyondTarget, client))
+	}
+	return row
+}
+
+func has(ascending []int32, client int32) bool {
+	_, found := slices.BinarySearch(ascending, client)
+	return found
+}
+
+func (o outcome) routes() []query.Route {
+	if !o.Roads.HasGeometry() {
+		return nil
+	}
+	var rows []query.Route
+	for _, client := range o.result.Critical[:min(maxRoutes, len(o.result.Critical))] {
+		var line []geo.Point
+		for _, span := range o.result.Route(int(client)) {
+			line = append(line, o.Roads.Lines.Between(span.Edge, span.From, span.To)...)
+		}
+		if line = slices.Compact(line); len(line) < 2 {
+			continue
+		}
+		stored, assignment := o.Clients.Rows[o.Clients.Used[client]], o.result.Assignment(int(client))
+		rows = append(rows, query.Route{
+			ServedBy: o.servedBy(assignment), ClientID: stored.ID,
+			Distance: assignment.After, Cost: stored.Weight * assignment.After, Line: line,
+		})
+	}
+	return rows
+}
+
+// queryPoints lists each point that was moved or left out, and for maps the servers as they stood.
+func (o outcome) queryPoints() []query.Point {
+	var listed []query.Point
+	list := func(p *network.Points, status string, rows []int32) {
+		for _, row := range rows {
+			listed = append(listed, query.Point{
+				Kind: p.Layer.Kind(), Status: status, ID: p.Rows[row].ID, Name: p.Rows[row].Name,
+				SnapM: p.Places[row].SnapM, At: o.positionOf(p, row),
+			})
+		}
+	}
+	if o.Roads.HasGeometry() {
+		plain := slices.DeleteFunc(slices.Clone(o.Servers.Used), func(row int32) bool { return o.Servers.Places[row].Status == network.Moved })
+		list(o.Servers, "used", plain)
+	}
+	for _, layer := range o.Layers() {
+		list(layer, "moved", layer.ByStatus[network.Moved])
+		list(layer, "too_far", layer.ByStatus[network.TooFar])
+	}
+	if o.Sites != nil {
+		list(o.Sites, "on_fragment", o.Sites.ByStatus[network.OnFragment])
+	}
+	list(o.Clients, "unreachable", o.Clients.RowsOf(o.result.Unreachable))
+	list(o.Clients, "outlier", o.Clients.RowsOf(o.result.Outliers))
+	list(o.Clients, "beyond_target", o.Clients.RowsOf(o.result.BeyondTarget))
+	return listed
+}

@@ -1,0 +1,48 @@
+package query
+
+import "time"
+
+// Stored is a whole row of olq.queries as it is read back, but for its area, with its locations.
+type Stored struct {
+	Query
+	Status    string   `json:"status"`
+	Phase     *string  `json:"phase"`
+	Error     *string  `json:"error,omitempty"` // ErrorCode, if there is one, worded for SQL
+	ErrorCode *Message `json:"error_code,omitempty"`
+	Figures
+
+	SubmittedBy string     `json:"submitted_by"`
+	SubmittedAt time.Time  `json:"submitted_at"`
+	StartedAt   *time.Time `json:"started_at"`
+	FinishedAt  *time.Time `json:"finished_at"`
+	Attempts    int        `json:"attempts"`
+	Worker      *string    `json:"worker"`
+
+	Locations []StoredLocation `json:"locations,omitzero"`
+}
+
+// StoredLocation is a row of olq.locations. Lon and Lat are nil on a network without geometry.
+type StoredLocation struct {
+	Rank     int      `json:"rank"`
+	EdgeID   int64    `json:"edge_id"`
+	Fraction float64  `json:"fraction"`
+	SiteID   *int64   `json:"site_id"`
+	Lon      *float64 `json:"lon"`
+	Lat      *float64 `json:"lat"`
+	Clients  int      `json:"clients"`
+	Weight   float64  `json:"weight"`
+	MaxCost  float64  `json:"max_cost"`
+
+	// These tell the user which site is meant where an import had to number the rows.
+	SiteOriginID *string `json:"site_origin_id,omitempty"`
+	SiteName     *string `json:"site_name,omitempty"`
+}
+
+// Pending is a query that is queued or running.
+type Pending struct {
+	ID                     int64
+	K                      *int
+	Phase                  string // "queued" until it runs
+	LowerBound, UpperBound *float64
+	HasWorker              bool // whether a live worker serves it
+}
