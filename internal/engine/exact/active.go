@@ -8,13 +8,16 @@ import (
 	"olq/internal/engine/parallel"
 )
 
+// needsNoServer is the radius of a row that an existing server satisfies, or that is left out.
+const needsNoServer = -1
+
 // row is an active client.
 type row struct {
 	graph.Point
-	radius float64 // at the threshold being tested; negative if it needs no new server
-	reach  float64 // the largest radius that it can still have
-	key    uint64  // sets are hashed by adding their rows' keys
-	client int32
+	radius    float64 // at the threshold being tested; or needsNoServer
+	maxRadius float64 // the largest radius that it can still have
+	key       uint64  // a set of rows is hashed by adding up their keys
+	client    int32
 }
 
 // entry is a row's distance from the two ends of a span's edge.
@@ -23,8 +26,8 @@ type entry struct {
 	row                int32
 }
 
-// column is a span that some active client sees.
-type column struct {
+// nlcSpan is a span that lies in the NLC of some active client, with an entry for each such client.
+type nlcSpan struct {
 	span, edge int32
 	// farSource and farTarget are the longest trips from the span to each end of its edge. With them,
 	// a sweep need not look up most spans and roads, at two cache misses each.
@@ -35,18 +38,18 @@ type column struct {
 // activeSet holds the few clients that the search knows of, and their NLCs: for each allowed span,
 // which of them it is near enough to serve.
 type activeSet struct {
-	rows     []row
-	columns  []column
-	seenBy   [][]int32 // the columns of each row
-	prices   []float64 // the Lagrangian multiplier of each row
-	rowOf    map[int32]int32
-	columnOf []int32 // by span, plus 1
-	entries  int
-	found    [admitBatch][]sighting // scratch for admit
+	rows      []row
+	spans     []nlcSpan
+	spansOf   [][]int32 // by row: the indices in spans of its NLC
+	duals     []float64 // by row: its dual in the last set cover problem, to warm-start the next
+	rowOf     map[int32]int32
+	spanIndex []int32 // by allowed span: its index in spans plus 1, or 0
+	entries   int
+	found     [admitBatch][]nearSpan // scratch for admit
 }
 
 func newActiveSet(allowed *instance.Allowed) *activeSet {
-	return &activeSet{rowOf: map[int32]int32{}, columnOf: make([]int32, len(allowed.Spans))}
+	return &activeSet{rowOf: map[int32]int32{}, spanIndex: make([]int32, len(allowed.Spans))}
 }
 
 func (a *activeSet) has(client int32) bool {
@@ -54,47 +57,47 @@ func (a *activeSet) has(client int32) bool {
 	return ok
 }
 
-func (a *activeSet) sight(e entry, edge int32) sight {
+func (a *activeSet) line(e entry, edge int32) distanceLine {
 	r := &a.rows[e.row]
-	return sight{e.bySource, e.byTarget, r.Edge == edge, r.Fraction}
+	return distanceLine{e.bySource, e.byTarget, r.Edge == edge, r.Fraction}
 }
 
-// sighting is an entry before it has a row.
-type sighting struct {
+// nearSpan is a span that a backward search found, with the client's distances from the ends of its edge.
+type nearSpan struct {
 	bySource, byTarget float64
 	span               int32
 }
 
 // within tells whether any of the span is within radius of the client.
-func (s sighting) within(road graph.Road, span graph.Span, client graph.Point, radius float64) bool {
+func (s nearSpan) within(road graph.Road, span graph.Span, client graph.Point, radius float64) bool {
 	var buffer [3]interval
-	return len(sight{s.bySource, s.byTarget, client.Edge == span.Edge, client.Fraction}.covered(road, span, radius, &buffer)) > 0
+	return len(distanceLine{s.bySource, s.byTarget, client.Edge == span.Edge, client.Fraction}.covered(road, span, radius, &buffer)) > 0
 }
 
 // spansNear searches backward from a client, and appends the spans within radius of it.
-func spansNear(in *instance.Instance, s *graph.Search, client int32, radius float64, out []sighting) []sighting {
+func spansNear(in *instance.Instance, s *graph.Search, client int32, radius float64, out []nearSpan) []nearSpan {
 	point := in.Clients[client].Point
 	s.From(point, radius)
-	see := func(span int32) {
+	collect := func(span int32) {
 		at := &in.Allowed.Spans[span]
-		seen := sighting{s.Distance(at.Source), s.Distance(at.Target), span}
-		if at.From == 0 && at.To == 1 || seen.within(in.Graph.Road(at.Edge), at.Span, point, radius) {
-			out = append(out, seen)
+		near := nearSpan{s.Distance(at.Source), s.Distance(at.Target), span}
+		if at.From == 0 && at.To == 1 || near.within(in.Graph.Road(at.Edge), at.Span, point, radius) {
+			out = append(out, near)
 		}
 	}
 	for _, v := range s.Reached() {
 		for span, end := in.Allowed.SpansFrom(v); span < end; span++ {
-			see(span)
+			collect(span)
 		}
 		for _, span := range in.Allowed.SpansInto(v) {
 			if !s.Lowered(in.Allowed.Spans[span].Source) {
-				see(span)
+				collect(span)
 			}
 		}
 	}
 	if road := in.Graph.Road(point.Edge); !s.Lowered(road.Source) && !s.Lowered(road.Target) {
 		for span, end := in.Allowed.SpansOn(point.Edge); span < end; span++ {
-			see(span)
+			collect(span)
 		}
 	}
 	return out
@@ -125,12 +128,12 @@ func (s *searches) release() {
 	}
 }
 
-// admitBatch clients are searched side by side, and then added in order.
+// admitBatch clients are searched side by side, and then added in order. Tuned.
 const admitBatch = 16
 
-// admit makes clients active, each out to its reach, until ctx ends or the memory budget is spent.
+// admit makes clients active, each out to its maxRadius, until ctx ends or the memory budget is spent.
 // It returns the number of vertices searched.
-func (a *activeSet) admit(ctx context.Context, in *instance.Instance, clients []int32, reach func(client int32) float64) (work int64) {
+func (a *activeSet) admit(ctx context.Context, in *instance.Instance, clients []int32, maxRadius func(client int32) float64) (work int64) {
 	backward := newSearches(in.Graph.Reverse())
 	defer backward.release()
 	found := &a.found
@@ -139,13 +142,13 @@ func (a *activeSet) admit(ctx context.Context, in *instance.Instance, clients []
 		next := clients[:min(admitBatch, len(clients))]
 		parallel.Each(len(next), func(worker, i int) {
 			if ctx.Err() == nil {
-				found[i] = spansNear(in, backward.of(worker), next[i], reach(next[i]), found[i][:0])
+				found[i] = spansNear(in, backward.of(worker), next[i], maxRadius(next[i]), found[i][:0])
 				visited[i] = len(backward.of(worker).Reached())
 			}
 		})
 		for i, client := range next {
 			if ctx.Err() == nil && !a.full() {
-				a.add(in, row{Point: in.Clients[client].Point, reach: reach(client), key: scramble(uint64(client)), client: client}, found[i])
+				a.add(in, row{Point: in.Clients[client].Point, maxRadius: maxRadius(client), key: scramble(uint64(client)), client: client}, found[i])
 				work += int64(visited[i])
 			}
 		}
@@ -153,29 +156,29 @@ func (a *activeSet) admit(ctx context.Context, in *instance.Instance, clients []
 	return work
 }
 
-func (a *activeSet) add(in *instance.Instance, r row, found []sighting) {
-	index, known := int32(len(a.rows)), len(a.columns)
-	seenBy := make([]int32, len(found))
+func (a *activeSet) add(in *instance.Instance, r row, found []nearSpan) {
+	index, known := int32(len(a.rows)), len(a.spans)
+	spansOf := make([]int32, len(found))
 	for i, s := range found {
-		if a.columnOf[s.span] == 0 {
-			a.columns = append(a.columns, column{span: s.span})
-			a.columnOf[s.span] = int32(len(a.columns))
+		if a.spanIndex[s.span] == 0 {
+			a.spans = append(a.spans, nlcSpan{span: s.span})
+			a.spanIndex[s.span] = int32(len(a.spans))
 		}
-		seenBy[i] = a.columnOf[s.span] - 1
-		c := &a.columns[seenBy[i]]
-		if n := len(c.entries); n == cap(c.entries) { // append would double
+		spansOf[i] = a.spanIndex[s.span] - 1
+		c := &a.spans[spansOf[i]]
+		if n := len(c.entries); n == cap(c.entries) { // append would double, and these lists hold most of the memory
 			c.entries = append(make([]entry, 0, n+n/3+4), c.entries...)
 		}
 		c.entries = append(c.entries, entry{s.bySource, s.byTarget, index})
 	}
-	for i := known; i < len(a.columns); i++ { // in a loop of their own, the misses overlap
-		c := &a.columns[i]
+	for i := known; i < len(a.spans); i++ { // in a loop of their own, the misses overlap
+		c := &a.spans[i]
 		span := &in.Allowed.Spans[c.span]
 		road := in.Graph.Road(span.Edge)
 		c.edge, c.farSource, c.farTarget = span.Edge, road.Along(span.To, 0), road.Along(span.From, 1)
 	}
 	a.rowOf[r.client] = index
-	a.rows, a.seenBy, a.prices = append(a.rows, r), append(a.seenBy, seenBy), append(a.prices, 0)
+	a.rows, a.spansOf, a.duals = append(a.rows, r), append(a.spansOf, spansOf), append(a.duals, 0)
 	a.entries += len(found)
 }
 

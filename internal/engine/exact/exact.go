@@ -1,12 +1,32 @@
-// Package exact finds proven optima. It solves the problem for a few active clients as set cover,
-// checks the answer against all the others, and bisects on the cost. See docs/solver.md.
+// Package exact finds proven optima for the minmax and cover objectives. docs/solver.md explains the
+// method on a small example.
+//
+// It bisects on a threshold for the worst cost (bisect.go), and decides each threshold by row
+// generation (solver.go): it solves a relaxation that holds only a few clients, checks the answer
+// against all of them, and adds those that it fails. These are the words that the code uses.
+//
+//	cost       a client's weight times its distance from the nearest server
+//	span       a stretch of an edge where servers may go; a site is a span of no length
+//	place      a point of a span
+//	floor      the least distance that any answer can give a client
+//	pinned     said of a client whose floor alone accounts for the worst cost
+//	threshold  a cost that no client should exceed
+//	radius     the distance at which a client's cost equals the threshold
+//	violator   a client that an answer leaves beyond its radius
+//	active     said of a client that is in the relaxation, where it is a row of a set cover problem
+//	NLC        nearest location component: the roads from which a server is within a client's radius
+//	PSP        potential server point: a place that covers a maximal set of the active clients
+//	incumbent  the best answer so far, whose cost is the upper bound
+//	field      an instance.Field, which measures every client under an answer
+//
+// A constant that is called tuned was chosen by trial on the benchmark's workloads: the road networks
+// of New York, Maine and Florida with and without existing servers, and the pmed graphs. It can
+// change the speed and which of several optimal answers is found, but never the truth of a bound.
 package exact
 
 import (
 	"context"
 	"math"
-	"slices"
-	"time"
 
 	"olq/internal/engine/graph"
 	"olq/internal/engine/instance"
@@ -20,7 +40,8 @@ type Options struct {
 	Target *Target
 	// Outliers is how many clients may be left out.
 	Outliers int
-	// Grace ends a little after the search's context, and bounds the work of making an answer presentable.
+	// Grace ends a little after the search's context. Until then a first answer may still be
+	// completed, and the last one centred.
 	Grace context.Context
 }
 
@@ -38,50 +59,29 @@ type Answer struct {
 	CountOpen bool
 }
 
-// clock holds the two deadlines of a solve.
-type clock struct{ ctx, grace context.Context }
-
-// share returns a clock whose search ends after a share of the time that is left.
-func (c clock) share(share float64) (clock, context.CancelFunc) {
-	cancel := func() {}
-	if deadline, ok := c.ctx.Deadline(); ok {
-		c.ctx, cancel = context.WithTimeout(c.ctx, time.Duration(share*float64(time.Until(deadline))))
-	}
-	return c, cancel
-}
-
-// run is one call of Solve.
-type run struct {
-	clock
-	counters
-}
-
 // Solve returns the best answer that it finds before ctx ends.
 func Solve(ctx context.Context, in *instance.Instance, o Options) Answer {
-	r := &run{clock: clock{ctx, o.Grace}}
-	start := locate(in, o.Start.Points)
-	var answer Answer
+	r := newRun(ctx, o)
 	if o.Target != nil {
-		answer = r.cover(in, *o.Target, o.Outliers)
-	} else {
-		answer = r.minMax(goal{in: in, skip: o.Outliers}, in.K, start, o.Start.LowerBound)
+		return r.report(r.cover(in, *o.Target, o.Outliers))
 	}
-	answer.Stats = r.stats()
-	return answer
+	return r.report(r.minMax(requirement{in: in, skip: o.Outliers}, in.K, locate(in, o.Start.Points), o.Start.LowerBound))
 }
 
 // Finish makes another algorithm's answer waste no server, and leaves it no worse.
 func Finish(ctx context.Context, in *instance.Instance, answer []graph.Point) []graph.Point {
 	field := in.NewField()
 	defer field.Release()
-	return points(finish(ctx, goal{in: in}, field, locate(in, answer), in.K, &counters{}))
+	return points(finish(ctx, requirement{in: in}, field, locate(in, answer), in.K, &counters{}))
 }
 
 // Reach looks for K servers that reach every client, whatever the cost.
 func Reach(ctx context.Context, in *instance.Instance, o Options) Answer {
-	r := &run{clock: clock{ctx, o.Grace}}
-	places, answer := r.reach(goal{in: in}, in.K, locate(in, o.Start.Points))
-	answer.Points = points(places)
+	r := newRun(ctx, o)
+	places, answer := r.reach(requirement{in: in}, in.K, locate(in, o.Start.Points))
+	if answer.Points = points(places); answer.Needed > 0 {
+		return r.report(answer)
+	}
 	return answer
 }
 
@@ -95,118 +95,43 @@ func locate(in *instance.Instance, at []graph.Point) []instance.Place {
 	return places
 }
 
-func (r *run) stats() map[string]any {
-	stats := map[string]any{
-		"thresholds_tested": r.tests, "thresholds_undecided": r.undecided, "rounds": r.rounds,
-		"clients_admitted": r.admitted, "most_psps": r.mostPSPs, "centring_passes": r.polished,
-		"evictions": r.evictions,
-	}
-	if r.outOfMemory {
-		stats["stopped_by"] = "memory"
-	}
-	return stats
-}
-
 // reach returns at most k places that leave no client unreached, or else an answer that says how
 // many are needed.
-func (r *run) reach(g goal, k int, start []instance.Place) ([]instance.Place, Answer) {
-	if len(g.in.Unserved()) == 0 {
+func (r *run) reach(req requirement, k int, start []instance.Place) ([]instance.Place, Answer) {
+	if len(req.in.Unserved()) == 0 {
 		return start, Answer{}
 	}
-	s := newSolver(r.clock, g, k, &r.counters)
+	s := newSolver(r.deadlines, req, k, &r.counters)
 	defer s.release()
 	s.counting = true
 	s.offer(start)
 	s.bisect(float64(k))
 	if s.upper <= float64(k) {
-		return s.best, Answer{}
+		return s.incumbent, Answer{}
 	}
-	return nil, Answer{Needed: int(min(s.upper, float64(len(g.in.Unserved())))), CountLowerBound: int(s.lower)}
+	return nil, Answer{Needed: int(min(s.upper, float64(len(req.in.Unserved())))), CountLowerBound: int(s.lower)}
 }
 
 // minMax lowers the worst cost with k servers. lower holds if no client is skipped.
-func (r *run) minMax(g goal, k int, start []instance.Place, lower float64) Answer {
-	s := newSolver(r.clock, g, k, &r.counters)
+func (r *run) minMax(req requirement, k int, start []instance.Place, lower float64) Answer {
+	s := newSolver(r.deadlines, req, k, &r.counters)
 	defer s.release()
-	if s.onBounds = g.in.OnBounds; g.skip == 0 {
+	if s.onBounds = req.in.OnBounds; req.skip == 0 {
 		s.lower = lower
 	}
 	if s.offer(start); math.IsInf(s.upper, 1) {
-		places, failure := r.reach(goal{in: g.in, skip: g.skip}, k, start)
+		places, failure := r.reach(requirement{in: req.in, skip: req.skip}, k, start)
 		if failure.Needed > 0 {
 			return failure
 		}
 		s.offer(places)
 	}
-	if g.skip > 0 {
+	if req.skip > 0 {
 		return r.withOutliers(s)
 	}
 	s.optimize()
 	answer := Answer{Outcome: instance.Outcome{LowerBound: s.lower, Optimal: s.proven()}}
-	s.goBelowPinned()
-	answer.Points = points(finish(r.grace, g, s.field, s.best, k, &r.counters))
+	s.improveBelowPinned()
+	answer.Points = points(finish(r.grace, req, s.field, s.incumbent, k, &r.counters))
 	return answer
-}
-
-// optimize searches from the best answer so far.
-func (s *solver) optimize() {
-	build(s.field, s.best)
-	if client, _ := s.field.Worst(); client >= 0 && s.skip == 0 {
-		s.raise(s.in.Clients[client].Weight * s.in.Floor(client))
-	}
-	if s.k == 0 {
-		s.raise(s.upper)
-	}
-	if !math.IsInf(s.upper, 1) {
-		s.spreadEvenly()
-		s.bisect(0)
-	}
-}
-
-// spreadEvenly centres the servers again and again. With many of them and most clients to win, the
-// tests need thousands of active clients before they lower the upper bound at all.
-func (s *solver) spreadEvenly() {
-	const manyServers, worthwhile, timeShare = 100, 0.995, 0.5
-	if s.k < manyServers || s.skip > 0 || s.proven() {
-		return
-	}
-	dear := 0
-	s.in.EachDearerToday(s.upper, func(int32) { dear++ })
-	if 2*dear < len(s.in.Clients) {
-		return
-	}
-	clock, cancel := s.share(timeShare)
-	defer cancel()
-	p := newPolisher(clock.ctx, s.goal, s.field)
-	places := slices.Clone(s.best)
-	for idle := 0; idle < 3 && !s.proven() && p.pass(places); idle++ {
-		before := s.upper
-		if s.offer(places); s.upper < before*worthwhile {
-			idle = 0
-		}
-	}
-}
-
-// Once the worst cost is settled, the other clients get this much work: enough for a few hundred servers.
-const (
-	pinnedBudget  = 200e6
-	pinnedServers = 300
-)
-
-// goBelowPinned goes on for the other clients if one that cannot be helped sets the worst cost.
-func (s *solver) goBelowPinned() {
-	if !s.proven() || s.k == 0 || s.k > pinnedServers || s.upper == 0 {
-		return
-	}
-	build(s.field, s.best)
-	pinned := false
-	level := s.upper * (1 - instance.Tolerance)
-	s.field.EachDearer(level, func(c int32) { pinned = pinned || s.in.Clients[c].Weight*s.in.Floor(c) >= level })
-	if !pinned {
-		return
-	}
-	s.holdPinned, s.onBounds = true, func(float64, float64) {}
-	s.lower, s.budget = 0, s.counters.work+pinnedBudget
-	s.consider(s.best)
-	s.bisect(0)
 }

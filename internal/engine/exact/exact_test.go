@@ -27,7 +27,7 @@ func TestATargetWithNoTimeAtAllClaimsNothing(t *testing.T) {
 	cancel()
 	for _, k := range []int{-1, 5} {
 		answer := Solve(ended, grid(t, 2, k), Options{Grace: ended, Target: &Target{Value: 40}})
-		if !answer.CountOpen || answer.CountLowerBound != 1 || answer.Needed > 0 {
+		if !answer.CountOpen || answer.CountLowerBound != 1 || answer.Needed > 0 || answer.StoppedBy != instance.TimeLimit {
 			t.Errorf("k = %d: %+v", k, answer)
 		}
 	}
@@ -46,7 +46,7 @@ func TestATightMemoryBudgetKeepsAnswersHonest(t *testing.T) {
 
 	maxEntries = 100
 	starved := Solve(t.Context(), in, Options{Grace: t.Context()})
-	if cost := in.Evaluate(starved.Points); math.IsInf(cost, 1) || starved.LowerBound > optimum || starved.Stats["stopped_by"] != "memory" {
+	if cost := in.Evaluate(starved.Points); math.IsInf(cost, 1) || starved.LowerBound > optimum || starved.Stats["stopped_by"] != "memory" || starved.StoppedBy != instance.MemoryLimit {
 		t.Errorf("with too little: cost %v, %+v; the optimum is %v", cost, starved, optimum)
 	}
 }

@@ -11,7 +11,7 @@ import (
 // Greedy places K servers in turn, each at the best single point given those before. Once ctx has ended,
 // each remaining server goes as near as it can to the worst client.
 func Greedy(ctx context.Context, in *instance.Instance, o Options) instance.Outcome {
-	r := &run{clock: clock{ctx, o.Grace}}
+	r := newRun(ctx, o)
 	out := instance.Outcome{LowerBound: o.Start.LowerBound}
 	growing := in.Grow()
 	for len(out.Points) < in.K && ctx.Err() == nil {
@@ -28,15 +28,17 @@ func Greedy(ctx context.Context, in *instance.Instance, o Options) instance.Outc
 	}
 	var spare []graph.Point
 	if ctx.Err() != nil {
-		p := newPolisher(o.Grace, goal{in: growing.Instance}, growing.NewField())
-		spare = points(p.addSpare(nil, in.K-len(out.Points)))
-		p.field.Release()
+		ce := newCentring(o.Grace, requirement{in: growing.Instance}, growing.NewField())
+		spare = points(ce.addSpare(nil, in.K-len(out.Points)))
+		ce.field.Release()
 		out.Points = append(out.Points, spare...)
 	}
 	if len(in.Unserved()) > 0 && math.IsInf(growing.Evaluate(spare), 1) {
 		out.Points = o.Start.Points // it reaches everybody
 	}
-	out.Stats = r.stats()
+	if out.Stats = r.stats(); ctx.Err() != nil || r.outOfMemory {
+		out.StoppedBy = r.limit()
+	}
 	return out
 }
 
@@ -60,13 +62,13 @@ func (r *run) bestSingle(in *instance.Instance) Answer {
 			start, later = places, nil
 		}
 	}
-	return r.minMax(goal{in: in.Without(later)}, 1, start, 0)
+	return r.minMax(requirement{in: in.Without(later)}, 1, start, 0)
 }
 
 // reachWithOne looks for a single place that reaches everybody, without counting how many would.
 func (r *run) reachWithOne(in *instance.Instance) (places []instance.Place, ok bool) {
-	s := newSolver(r.clock, goal{in: in}, 1, &r.counters)
+	s := newSolver(r.deadlines, requirement{in: in}, 1, &r.counters)
 	defer s.release()
 	s.test(unbounded, 0)
-	return s.best, !math.IsInf(s.upper, 1)
+	return s.incumbent, !math.IsInf(s.upper, 1)
 }

@@ -8,19 +8,22 @@ import (
 	"olq/internal/engine/instance"
 )
 
+// All of these are tuned.
 const (
 	// firstLookBudget settles most questions with a few outliers, and gives the others a bound.
-	firstLookBudget   = 100e6
+	firstLookBudget = 100e6
+	// alternate takes at most so many turns, each but the first with so much work.
 	alternations      = 8
 	alternationBudget = 1e9
 	alternationShare  = 0.8 // of the time, which leaves some to raise the bound
 )
 
-// withOutliers lowers the worst cost of all but s.skip clients, from a first answer.
+// withOutliers lowers the worst cost of all but s.skip clients, from a first answer. Once the outliers
+// are chosen, the answer is finished for the rest as if they were the only clients.
 func (r *run) withOutliers(s *solver) Answer {
-	g, k := s.goal, s.k
-	s.raise(floorBound(g))
-	if k > 0 && g.target == nil {
+	req, k := s.requirement, s.k
+	s.raise(floorBound(req))
+	if k > 0 && req.target == nil {
 		s.budget = r.work + firstLookBudget
 		s.bisect(0)
 		s.budget = math.MaxInt64
@@ -28,43 +31,43 @@ func (r *run) withOutliers(s *solver) Answer {
 	}
 	s.optimize()
 	answer := Answer{Outcome: instance.Outcome{LowerBound: s.lower, Optimal: s.proven()}}
-	build(s.field, s.best)
-	rest := goal{in: g.in.Without(s.worthSkipping(s.field)), target: g.target}
+	build(s.field, s.incumbent)
+	rest := requirement{in: req.in.Without(s.outliers(s.field)), target: req.target}
 
-	settled := newSolver(r.clock, rest, k, &r.counters)
-	settled.best = s.best
+	finishing := newSolver(r.deadlines, rest, k, &r.counters)
+	finishing.incumbent = s.incumbent
 	if answer.Optimal {
-		settled.offer(s.best)
-		settled.lower = settled.upper
-		settled.goBelowPinned()
+		finishing.offer(s.incumbent)
+		finishing.lower = finishing.upper
+		finishing.improveBelowPinned()
 	}
-	places := finish(r.grace, rest, settled.field, settled.best, k, &r.counters)
-	settled.release()
-	answer.Points, answer.Outliers = s.settleOutliers(places)
+	places := finish(r.grace, rest, finishing.field, finishing.incumbent, k, &r.counters)
+	finishing.release()
+	answer.Points, answer.Outliers = s.helpOutliers(places)
 	return answer
 }
 
 // floorBound is the cost that remains if every client is at its floor.
-func floorBound(g goal) float64 {
+func floorBound(req requirement) float64 {
 	var floors []float64
-	g.in.EachDearerToday(0, func(c int32) { floors = append(floors, g.in.Clients[c].Weight*g.in.Floor(c)) })
-	if len(floors) <= g.skip {
+	req.in.EachDearerToday(0, func(c int32) { floors = append(floors, req.leastCost(c)) })
+	if len(floors) <= req.skip {
 		return 0
 	}
 	slices.Sort(floors)
-	return floors[len(floors)-1-g.skip]
+	return floors[len(floors)-1-req.skip]
 }
 
-// worthSkipping lists the most strained clients, but none that is no worse than one who must stay.
-func (g *goal) worthSkipping(f *instance.Field) []int32 {
-	worst := g.worst(f, g.skip+1)
+// outliers lists the clients of highest effective cost, but none that is no worse than one who must stay.
+func (req *requirement) outliers(f *instance.Field) []int32 {
+	worst := req.worst(f, req.skip+1)
 	var staying float64
-	if len(worst) > g.skip {
-		staying = worst[g.skip].strain
+	if len(worst) > req.skip {
+		staying = worst[req.skip].cost
 	}
 	var clients []int32
 	for _, v := range worst {
-		if exceeds(v.strain, staying) {
+		if exceeds(v.cost, staying) {
 			clients = append(clients, v.client)
 		}
 	}
@@ -74,35 +77,35 @@ func (g *goal) worthSkipping(f *instance.Field) []int32 {
 // alternate fixes the outliers and solves for the rest, which is far easier than choosing both at
 // once. It starts from today's worst, and then takes the worst under the best answer so far.
 func (r *run) alternate(s *solver) {
-	clock, cancel := r.share(alternationShare)
+	early, cancel := r.share(alternationShare)
 	defer cancel()
 	s.field.Reset()
-	for turn := 0; turn < alternations && !s.proven() && clock.ctx.Err() == nil; turn++ {
+	for turn := 0; turn < alternations && !s.proven() && early.ctx.Err() == nil; turn++ {
 		var left []int32
 		for _, v := range s.worst(s.field, s.skip) {
 			left = append(left, v.client)
 		}
-		plain := newSolver(clock, goal{in: s.in.Without(left)}, s.k, &r.counters)
+		plain := newSolver(early, requirement{in: s.in.Without(left)}, s.k, &r.counters)
 		if turn > 0 {
 			plain.budget = r.work + alternationBudget
 		}
-		plain.offer(s.best)
+		plain.offer(s.incumbent)
 		plain.optimize()
 		plain.release()
 		before := s.upper
 		if !math.IsInf(plain.upper, 1) {
-			s.offer(plain.best)
+			s.offer(plain.incumbent)
 		}
 		if turn > 0 && !exceeds(before, s.upper) {
 			return
 		}
-		build(s.field, s.best)
+		build(s.field, s.incumbent)
 	}
 }
 
-// settleOutliers lets outliers have the servers that nobody else needs, and names those who remain.
-func (s *solver) settleOutliers(places []instance.Place) (at []graph.Point, outliers []int32) {
-	places = newPolisher(s.grace, s.goal, s.field).spend(places, s.k)
+// helpOutliers lets outliers have the servers that nobody else needs, and names those who remain.
+func (s *solver) helpOutliers(places []instance.Place) (at []graph.Point, outliers []int32) {
+	places = newCentring(s.grace, s.requirement, s.field).useEveryServer(places, s.k)
 	build(s.field, places)
-	return points(places), s.worthSkipping(s.field)
+	return points(places), s.outliers(s.field)
 }

@@ -9,48 +9,36 @@ import (
 	"olq/internal/engine/setcover"
 )
 
-// Work is counted in about nanoseconds, like cover's, so that budgets do not depend on the machine.
-const (
-	workPerVertex = 30
-	workPerEntry  = 10
-)
-
-// solver lowers either the worst cost with k servers or, if counting, the number of servers that
-// meet the goal's limits. A level is a cost or a count accordingly.
+// solver is one search, which closes the gap between a lower and an upper bound by testing levels
+// between them. A level is a threshold on cost, with k servers. If counting, it is instead a number
+// of servers, which must meet the requirement whatever they cost.
 type solver struct {
-	goal
-	clock
+	requirement
+	deadlines
 	field    *instance.Field
 	k        int
 	counting bool
 
-	best         []instance.Place
-	lower, upper float64 // levels; upper is that of best
+	incumbent    []instance.Place
+	lower, upper float64 // levels; upper is the incumbent's
 	onBounds     func(lower, upper float64)
 
-	active   *activeSet
-	sweepers sweepers
-	settled  settled
-	failed   failures
-	probed   int64            // counters.work when the lower bound was last probed
-	latest   []instance.Place // the last answer for the active clients
-	trimmed  float64          // the threshold when the active set was last trimmed
-	counters *counters
-	budget   int64 // the search gives up when counters.work reaches it
+	active    *activeSet
+	sweepers  sweepers
+	solved    solvedCovers
+	failed    failedCovers
+	warmStart []instance.Place // the last answer to the relaxation
+	probedAt  int64            // counters.work when probeBelow last ran
+	trimmedAt float64          // upper when the NLCs were last trimmed
+	counters  *counters
+	budget    int64 // the search gives up when counters.work reaches it
 }
 
-// counters are shared by all the searches of one solve.
-type counters struct {
-	tests, rounds, admitted, undecided, mostPSPs, polished, evictions int
-	work                                                              int64
-	outOfMemory                                                       bool
-}
-
-func newSolver(clock clock, g goal, k int, c *counters) *solver {
+func newSolver(d deadlines, req requirement, k int, c *counters) *solver {
 	return &solver{
-		goal: g, clock: clock, k: k, field: g.in.NewField(), counters: c,
-		upper: math.Inf(1), trimmed: math.Inf(1), onBounds: func(float64, float64) {},
-		active: newActiveSet(g.in.Allowed), settled: settled{}, failed: failures{}, probed: c.work, budget: math.MaxInt64,
+		requirement: req, deadlines: d, k: k, field: req.in.NewField(), counters: c,
+		upper: math.Inf(1), trimmedAt: math.Inf(1), onBounds: func(float64, float64) {},
+		active: newActiveSet(req.in.Allowed), solved: solvedCovers{}, failed: failedCovers{}, probedAt: c.work, budget: math.MaxInt64,
 	}
 }
 
@@ -67,11 +55,11 @@ func points(places []instance.Place) []graph.Point {
 // build puts servers at the places, and at no others.
 func build(f *instance.Field, places []instance.Place) { f.Set(points(places)) }
 
-// offer keeps the places if they beat the best so far.
+// offer makes the places the incumbent if they beat it.
 func (s *solver) offer(places []instance.Place) {
 	build(s.field, places)
 	if s.counting {
-		places, _ = s.fill(places, unbounded, math.MaxInt)
+		places, _ = s.complete(places, unbounded, math.MaxInt)
 	}
 	s.consider(places)
 }
@@ -80,16 +68,17 @@ func (s *solver) offer(places []instance.Place) {
 func (s *solver) consider(places []instance.Place) {
 	level := float64(len(places))
 	if !s.counting {
-		level = s.value(s.field, s.upper)
+		level = s.worstCost(s.field, s.upper)
 	} else if s.misses(s.field, unbounded) {
 		return
 	}
 	if level < s.upper {
-		s.best, s.upper = slices.Clone(places), level
+		s.incumbent, s.upper = slices.Clone(places), level
 		s.onBounds(min(s.lower, s.upper), s.upper)
 	}
 }
 
+// raise takes a lower bound.
 func (s *solver) raise(lower float64) {
 	if lower > s.lower {
 		s.lower = lower
@@ -101,20 +90,22 @@ func (s *solver) proven() bool {
 	return s.lower >= s.upper*(1-instance.Tolerance) || s.upper < instance.SmallestCost
 }
 
-// test decides whether a level can be met. It solves the problem for the active clients alone: "no"
-// then holds for all, and "yes" is checked against the rest, who supply the next active clients.
-// Far from the optimum, it also says "yes" once the level is nearly met.
-func (s *solver) test(level float64, effort int64) setcover.Verdict {
+// test decides whether a level can be met, in rounds. Each round solves the relaxation. A "no" for the
+// active clients holds for all, and is a lower bound. A "yes" is checked against all the clients, and
+// its violators become active for the next round.
+//
+// It may say "yes" a little early: see nearlyMet. workLimit applies to each set cover problem.
+func (s *solver) test(level float64, workLimit int64) setcover.Verdict {
 	s.counters.tests++
 	threshold, k := level, s.k
 	if s.counting {
 		threshold, k = unbounded, int(level)
 	}
-	enough := s.nearly(level)
+	enough := s.nearlyMet(level)
 	for s.ctx.Err() == nil && s.counters.work < s.budget {
 		s.counters.rounds++
 		s.probeBelow(level)
-		c, places := s.relax(threshold, k, effort)
+		c, places := s.relax(threshold, k, workLimit)
 		switch {
 		case s.ctx.Err() != nil || c.verdict == setcover.Unknown:
 			s.counters.undecided++
@@ -146,56 +137,60 @@ func (s *solver) test(level float64, effort int64) setcover.Verdict {
 	return setcover.Unknown
 }
 
+// worthTrimming is the share to which the upper bound must fall before the NLCs are trimmed again. Tuned.
+const worthTrimming = 0.95
+
 // relax asks whether k servers bring the active clients within the threshold.
-func (s *solver) relax(threshold float64, k int, effort int64) (choice, []instance.Place) {
-	const worthTrimming = 0.95
-	if !s.counting && s.upper < s.trimmed*worthTrimming {
+func (s *solver) relax(threshold float64, k int, workLimit int64) (choice, []instance.Place) {
+	if !s.counting && s.upper < s.trimmedAt*worthTrimming {
 		s.trim()
 	}
 	for i := range s.active.rows {
 		r := &s.active.rows[i]
 		r.radius = widen(s.radius(r.client, threshold))
 		if s.in.Clients[r.client].Before <= r.radius || !s.in.Counts(r.client) {
-			r.radius = -1
+			r.radius = needsNoServer
 		}
 	}
-	family := s.sweepers.sweep(s.ctx, s.in, s.active)
-	start := family.include(s.ctx, s.in, s.active, s.latest)
+	list := s.sweepers.sweep(s.ctx, s.in, s.active)
+	start := list.include(s.ctx, s.in, s.active, s.warmStart)
 	if s.ctx.Err() != nil {
 		return choice{}, nil
 	}
-	r := relaxation{ctx: s.ctx, active: s.active, family: family, settled: s.settled, failed: s.failed, effort: effort}
+	r := relaxation{ctx: s.ctx, active: s.active, pspList: list, solved: s.solved, failed: s.failed, workLimit: workLimit}
 	c := r.decide(k, s.skip, start)
 	s.counters.work += c.work + workPerEntry*int64(s.active.entries)
-	s.counters.mostPSPs = max(s.counters.mostPSPs, len(family.psps))
+	s.counters.mostPSPs = max(s.counters.mostPSPs, len(list.psps))
 	places := make([]instance.Place, len(c.chosen))
 	for i, set := range c.chosen {
-		places[i] = family.psps[set].Place
+		places[i] = list.psps[set].Place
 	}
 	return c, places
 }
 
-// reach is the largest radius that any later test can give a client.
-func (s *solver) reach(client int32) float64 {
+// maxRadius is the largest radius that any later test can give a client.
+func (s *solver) maxRadius(client int32) float64 {
 	threshold := s.upper
 	if s.counting {
 		threshold = unbounded
 	}
-	return min(min(s.radius(client, threshold), s.in.Clients[client].Before)*(1+leeway), unbounded)
+	return min(min(s.radius(client, threshold), s.in.Clients[client].Before)*(1+measureMargin), unbounded)
 }
 
+// trim shrinks the NLCs to what the upper bound still allows.
 func (s *solver) trim() {
 	for i := range s.active.rows {
-		s.active.rows[i].reach = s.reach(s.active.rows[i].client)
+		s.active.rows[i].maxRadius = s.maxRadius(s.active.rows[i].client)
 	}
 	s.active.trim()
-	s.trimmed = s.upper
+	s.trimmedAt = s.upper
 }
 
+// admit makes clients active. Their floors bound the worst cost, unless they may be left out.
 func (s *solver) admit(clients []int32) {
-	if !s.counting && !s.holdPinned && s.skip == 0 {
+	if !s.counting && !s.belowPinned && s.skip == 0 {
 		for _, c := range clients {
-			s.raise(s.in.Clients[c].Weight * s.in.Floor(c))
+			s.raise(s.leastCost(c))
 		}
 	}
 	if s.active.full() {
@@ -206,9 +201,9 @@ func (s *solver) admit(clients []int32) {
 			s.counters.outOfMemory, s.budget = true, 0
 			return
 		}
-		s.active.evict(s.in, s.latest)
+		s.active.evict(s.in, s.warmStart)
 	}
 	before := len(s.active.rows)
-	s.counters.work += workPerVertex * s.active.admit(s.ctx, s.in, clients, s.reach)
+	s.counters.work += workPerVertex * s.active.admit(s.ctx, s.in, clients, s.maxRadius)
 	s.counters.admitted += len(s.active.rows) - before
 }

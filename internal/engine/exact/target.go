@@ -8,6 +8,7 @@ import (
 	"olq/internal/engine/instance"
 )
 
+// Both are tuned.
 const (
 	// countingShare of the time may go to the count, which leaves some for placing that many well.
 	countingShare = 0.85
@@ -20,31 +21,31 @@ const (
 // Outliers are first spent on clients that no location brings within the target, the worst of them
 // first. Any such clients that remain add nothing to the count, but do to the cost.
 func (r *run) cover(in *instance.Instance, target Target, outliers int) Answer {
-	hopeless := beyondHope(in, target)
-	spent := min(outliers, len(hopeless))
-	places, needs, met := r.fewest(goal{in: in.Without(hopeless), target: &target, skip: outliers - spent})
+	uncoverable := uncoverableClients(in, target)
+	spent := min(outliers, len(uncoverable))
+	places, needs, met := r.fewest(requirement{in: in.Without(uncoverable), target: &target, skip: outliers - spent})
 	if !met || in.K >= 0 && len(places) > in.K {
-		return r.missTarget(goal{in: in, skip: outliers}, places, needs)
+		return r.missTarget(requirement{in: in, skip: outliers}, places, needs)
 	}
-	g := goal{in: in.Without(hopeless[:spent]), target: &target, skip: outliers - spent}
-	places, abandoned := r.reachHopeless(g, places, hopeless[spent:])
-	g.in = g.in.Without(abandoned)
-	answer := r.minMax(g, len(places), places, 0)
-	answer.Outliers = append(answer.Outliers, hopeless[:spent]...)
+	req := requirement{in: in.Without(uncoverable[:spent]), target: &target, skip: outliers - spent}
+	places, abandoned := r.reachUncoverable(req, places, uncoverable[spent:])
+	req.in = req.in.Without(abandoned)
+	answer := r.minMax(req, len(places), places, 0)
+	answer.Outliers = append(answer.Outliers, uncoverable[:spent]...)
 	answer.Abandoned, answer.CountLowerBound, answer.CountOpen = abandoned, needs, needs < len(answer.Points)
 	return answer
 }
 
-// beyondHope lists the clients that no location brings within the target, the dearest first.
-func beyondHope(in *instance.Instance, target Target) []int32 {
-	var found []strained
+// uncoverableClients lists the clients that no location brings within the target, the dearest first.
+func uncoverableClients(in *instance.Instance, target Target) []int32 {
+	var found []clientCost
 	in.EachDearerToday(target.cheapest(in), func(c int32) {
 		if weight, floor := in.Clients[c].Weight, in.Floor(c); exceeds(floor, target.radius(weight)) {
-			found = append(found, strained{c, weight * floor})
+			found = append(found, clientCost{c, weight * floor})
 		}
 	})
-	slices.SortFunc(found, func(a, b strained) int {
-		return cmp.Or(cmp.Compare(b.strain, a.strain), cmp.Compare(in.Clients[a.client].ID, in.Clients[b.client].ID))
+	slices.SortFunc(found, func(a, b clientCost) int {
+		return cmp.Or(cmp.Compare(b.cost, a.cost), cmp.Compare(in.Clients[a.client].ID, in.Clients[b.client].ID))
 	})
 	clients := make([]int32, len(found))
 	for i, v := range found {
@@ -55,54 +56,54 @@ func beyondHope(in *instance.Instance, target Target) []int32 {
 
 // missTarget gives the lowest worst cost for the cap on the count. With no cap, time has run out,
 // and the places built so far must do.
-func (r *run) missTarget(g goal, places []instance.Place, needs int) Answer {
+func (r *run) missTarget(req requirement, places []instance.Place, needs int) Answer {
 	k := len(places)
-	if g.in.K >= 0 {
-		p := newPolisher(r.grace, g, g.in.NewField())
-		k, places = g.in.K, p.addSpare(nil, g.in.K)
-		p.field.Release()
+	if req.in.K >= 0 {
+		ce := newCentring(r.grace, req, req.in.NewField())
+		k, places = req.in.K, ce.addSpare(nil, req.in.K)
+		ce.field.Release()
 	}
-	answer := r.minMax(g, k, places, 0)
+	answer := r.minMax(req, k, places, 0)
 	if answer.Needed == 0 {
-		answer.CountLowerBound, answer.CountOpen = needs, g.in.K < 0 || needs <= k
+		answer.CountLowerBound, answer.CountOpen = needs, req.in.K < 0 || needs <= k
 	}
 	return answer
 }
 
-// fewest returns the fewest places found that meet the goal's limits, and a bound on their number.
+// fewest returns the fewest places found that meet the requirement's limits, and a bound on their number.
 // If time runs out before any do, it returns those built so far.
-func (r *run) fewest(g goal) (places []instance.Place, needs int, met bool) {
-	clock, cancel := r.share(countingShare)
+func (r *run) fewest(req requirement) (places []instance.Place, needs int, met bool) {
+	early, cancel := r.share(countingShare)
 	defer cancel()
-	s := newSolver(clock, g, 0, &r.counters)
+	s := newSolver(early, req, 0, &r.counters)
 	defer s.release()
 	s.counting = true
 	s.onBounds = func(lower, _ float64) {
-		if g.in.K >= 0 && lower > float64(g.in.K) {
+		if req.in.K >= 0 && lower > float64(req.in.K) {
 			s.budget = min(s.budget, r.work+overCapBudget)
 		}
 	}
-	places, _ = s.fill(nil, unbounded, math.MaxInt)
+	places, _ = s.complete(nil, unbounded, math.MaxInt)
 	if s.consider(places); math.IsInf(s.upper, 1) {
 		return places, 1, false
 	}
 	s.raise(min(s.upper, 1))
 	s.bisect(0)
-	return s.best, int(s.lower), true
+	return s.incumbent, int(s.lower), true
 }
 
-// reachHopeless tries to reach, with no more servers, the hopeless clients that places do not.
+// reachUncoverable tries to reach, with no more servers, the uncoverable clients that places do not.
 // If that fails, it names them.
-func (r *run) reachHopeless(g goal, places []instance.Place, hopeless []int32) (better []instance.Place, abandoned []int32) {
-	if len(hopeless) == 0 || len(g.in.Unserved()) == 0 {
+func (r *run) reachUncoverable(req requirement, places []instance.Place, uncoverable []int32) (better []instance.Place, abandoned []int32) {
+	if len(uncoverable) == 0 || len(req.in.Unserved()) == 0 {
 		return places, nil
 	}
-	f := g.in.NewField()
+	f := req.in.NewField()
 	build(f, places)
-	abandoned = slices.DeleteFunc(slices.Clone(hopeless), func(c int32) bool { return !math.IsInf(f.Distance(c), 1) })
+	abandoned = slices.DeleteFunc(slices.Clone(uncoverable), func(c int32) bool { return !math.IsInf(f.Distance(c), 1) })
 	f.Release()
 	if len(abandoned) > 0 {
-		if better, failure := r.reach(g, len(places), places); failure.Needed == 0 {
+		if better, failure := r.reach(req, len(places), places); failure.Needed == 0 {
 			return better, nil
 		}
 	}

@@ -16,6 +16,9 @@ import (
 func Approx(ctx context.Context, in *instance.Instance) instance.Outcome {
 	points, cost, finished := appMinMax(ctx, in)
 	out := instance.Outcome{Points: points, Optimal: cost == 0, Stats: map[string]any{StatIterations: len(points)}}
+	if !finished {
+		out.StoppedBy = instance.TimeLimit
+	}
 	if factor, ok := approximationFactor(in); ok && finished && !math.IsInf(cost, 1) {
 		out.LowerBound = cost / factor
 		out.Stats["approximation_factor"] = factor

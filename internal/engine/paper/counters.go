@@ -26,7 +26,7 @@ func (s *minMax) stats() map[string]any {
 		StatAfterStrategy4: c.afterStrategy4, StatAfterStrategy3: c.afterStrategy3, StatCandidates: c.candidates,
 	}
 	if s.haltedBy != "" {
-		stats[StatStoppedBy] = s.haltedBy
+		stats[StatStoppedBy] = string(s.haltedBy)
 	}
 	if total, known := s.totalPSPs(); known {
 		stats[StatPSPs] = total

@@ -3,24 +3,20 @@ package paper
 import (
 	"context"
 	"unsafe"
+
+	"olq/internal/engine/instance"
 )
 
 // MemoryBudget is the bytes of CCLs and PSPs at which BasicMinMax and QuickMinMax stop, as they do at
 // a time limit: with the best answer so far and its bound.
 const MemoryBudget = 384 << 20
 
-// The values of the stopped_by counter.
-const (
-	StoppedByTime   = "time"
-	StoppedByMemory = "memory"
-)
-
 // limits halts a search for good once its context ends or it holds too much.
 type limits struct {
 	ctx      context.Context
 	budget   int
 	held     holdings
-	haltedBy string
+	haltedBy instance.Limit
 }
 
 type holdings struct {
@@ -44,9 +40,9 @@ func (l *limits) halted() bool {
 	switch {
 	case l.haltedBy != "":
 	case l.ctx.Err() != nil:
-		l.haltedBy = StoppedByTime
+		l.haltedBy = instance.TimeLimit
 	case l.held.bytes() > l.budget:
-		l.haltedBy = StoppedByMemory
+		l.haltedBy = instance.MemoryLimit
 	}
 	return l.haltedBy != ""
 }

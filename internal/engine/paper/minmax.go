@@ -74,7 +74,11 @@ func solveMinMax(ctx context.Context, in *instance.Instance, start instance.Outc
 	if optimal {
 		s.raiseLower(s.upper)
 	}
-	return instance.Outcome{Points: s.best, LowerBound: s.lower, Optimal: optimal, Stats: s.stats()}
+	out := instance.Outcome{Points: s.best, LowerBound: s.lower, Optimal: optimal, Stats: s.stats()}
+	if !optimal {
+		out.StoppedBy = s.haltedBy
+	}
+	return out
 }
 
 // iterate admits the next client, and tells whether c₁…c_m can be held to Cost(c_{m+1}).

@@ -146,7 +146,7 @@ func TestHaltingAnywhereLeavesHonestBounds(t *testing.T) {
 				out := solveMinMax(&countdown{t.Context(), polls}, in, Approx(t.Context(), in), strategies, MemoryBudget)
 				cost := in.Evaluate(out.Points)
 				proven = out.Optimal
-				if !atMost(out.LowerBound, optimum) || math.IsInf(cost, 1) || proven && !near(cost, optimum) || proven == (out.Stats[StatStoppedBy] == StoppedByTime) {
+				if !atMost(out.LowerBound, optimum) || math.IsInf(cost, 1) || proven && !near(cost, optimum) || proven == (out.Stats[StatStoppedBy] == "time") || proven == (out.StoppedBy == instance.TimeLimit) {
 					t.Fatalf("seed %d after %d polls: cost %v, optimum %v, outcome %+v", seed, polls, cost, optimum, out)
 				}
 			}
@@ -158,7 +158,7 @@ func TestMemoryBudgetStopsTheSearchNoWorseThanApprox(t *testing.T) {
 	in := prepare(t, lattice(6, 24, 1500, 0, 4))
 	approx := Approx(t.Context(), in)
 	out := solveMinMax(t.Context(), in, approx, AllStrategies, 100_000)
-	if out.Optimal || out.Stats[StatStoppedBy] != StoppedByMemory {
+	if out.Optimal || out.Stats[StatStoppedBy] != "memory" || out.StoppedBy != instance.MemoryLimit {
 		t.Errorf("optimal %v, stats %v", out.Optimal, out.Stats)
 	}
 	if cost := in.Evaluate(out.Points); cost > in.Evaluate(approx.Points) || out.LowerBound < approx.LowerBound {

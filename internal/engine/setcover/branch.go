@@ -6,9 +6,11 @@ import (
 	"slices"
 )
 
-// A branch splits a node by a group of variables: either one of them is
-// chosen, or none is. Many sets differ only in a row or two, so banning one
-// gains little. The best groups are all the sets that cover a pair of rows.
+// branch splits a node by a group of variables: either one of them is chosen, or none is.
+//
+// Many sets differ only in a row or two, so if one is excluded the relaxation moves to its neighbour
+// and the bound stays. The groups are therefore all the sets that cover a given pair of rows, as in
+// Ryan and Foster's rule. A single set is the group only where no pair is split.
 type branch struct {
 	constraint int     // lists the group; switched off until it is required
 	sets       []int32 // the set that is taken, if the group has only one
@@ -17,38 +19,47 @@ type branch struct {
 const (
 	// wholeTolerance is how far from 0 or 1 a value may be and still count as that.
 	wholeTolerance = 1e-5
-	// Trying more groups, or each for longer, shrinks the tree by less than it costs.
+	// Strong branching tries so many groups, for so many pivots on each side. Tuned: more of either
+	// shrinks the tree by less than it costs.
 	probedGroups = 3
 	probePivots  = 10
+	// leastGain keeps a side that gains nothing from wiping out the other's gain in their product.
+	leastGain = 1e-6
+	// A pair counts as split if the sets that cover both rows add up to between these. Tuned.
+	leastShare, mostShare = 0.01, 0.99
+	// dualOffset keeps rows whose dual is 0 in the running. Tuned.
+	dualOffset = 1e-3
 )
 
+// require switches a constraint on, so that one of its group must be chosen.
 func (s *simplex) require(i int) {
 	s.need[i] = 1
 	s.slack[i]--
 }
 
-func (s *simplex) ban(i int) {
+// exclude fixes the variables of a constraint at 0.
+func (s *simplex) exclude(i int) {
 	for _, v := range s.constraints[i].vars {
-		s.banned[v] = true
+		s.excluded[v] = true
 	}
 }
 
 // chooseBranch tries out the most promising groups, and returns the one that
 // raises the bound most on both sides. It finds none if no set is left to take.
-func (p *proof) chooseBranch(s *simplex, solved bool, taken []int32) (b branch, found bool) {
+func (t *tree) chooseBranch(s *simplex, solved bool, taken []int32) (b branch, found bool) {
 	var groups []constraint
 	if solved {
-		groups = p.pairGroups(s)
+		groups = t.pairGroups(s)
 	}
 	single := len(groups) == 0
 	if single {
-		v := p.singleVariable(s, taken)
+		v := t.singleVariable(s, taken)
 		if v < 0 {
 			return b, false
 		}
 		groups, b.sets = []constraint{{vars: []int32{v}, sign: 1}}, []int32{s.set[v]}
 	}
-	s.rebuild(groups, &p.space)
+	s.rebuild(groups, &t.space)
 	first := len(s.constraints) - len(groups)
 	b.constraint = first
 	if len(groups) == 1 {
@@ -56,9 +67,9 @@ func (p *proof) chooseBranch(s *simplex, solved bool, taken []int32) (b branch, 
 	}
 	best := -1.0
 	for i := first; i < len(s.constraints) && !math.IsInf(best, 1); i++ {
-		score := p.probe(s, i, (*simplex).ban)
+		score := t.probe(s, i, (*simplex).exclude)
 		if !math.IsInf(score, 1) {
-			score *= p.probe(s, i, (*simplex).require)
+			score *= t.probe(s, i, (*simplex).require)
 		}
 		if score > best {
 			best, b.constraint = score, i
@@ -68,37 +79,37 @@ func (p *proof) chooseBranch(s *simplex, solved bool, taken []int32) (b branch, 
 }
 
 // probe returns how far a few pivots raise the bound on one side of a branch.
-func (p *proof) probe(s *simplex, i int, side func(*simplex, int)) float64 {
-	trial := p.clone(s)
-	p.spare = append(p.spare, trial)
+func (t *tree) probe(s *simplex, i int, side func(*simplex, int)) float64 {
+	trial := t.clone(s)
+	t.spare = append(t.spare, trial)
 	side(trial, i)
-	if trial.solve(p.limit(), probePivots, &p.space) == aboveLimit {
+	if trial.solve(t.cutoff(), probePivots, &t.space) == aboveCutoff {
 		return math.Inf(1)
 	}
-	return max(trial.objective-s.objective, 1e-6)
+	return max(trial.objective-s.objective, leastGain)
 }
 
 // singleVariable returns the set that the relaxation uses most, of those not yet decided, or -1.
-func (p *proof) singleVariable(s *simplex, taken []int32) int32 {
+func (t *tree) singleVariable(s *simplex, taken []int32) int32 {
 	best, most := int32(-1), math.Inf(-1)
 	for v, set := range s.set {
 		use := -1 - s.reduced[v]
 		if row := s.rowOf[v]; row >= 0 && s.value[row] < 1-wholeTolerance {
 			use = s.value[row]
 		}
-		if (best < 0 || use > most) && set != skipVar && !s.banned[v] && !slices.Contains(taken, set) {
+		if (best < 0 || use > most) && set != skipVar && !s.excluded[v] && !slices.Contains(taken, set) {
 			best, most = int32(v), use
 		}
 	}
-	p.work.add(3 * len(s.set))
+	t.work.charge(3 * len(s.set))
 	return best
 }
 
 // rowPair is two tight rows that the relaxation covers partly together and partly apart.
 type rowPair struct {
-	a, b    int32
-	share   float64 // covered together
-	promise float64
+	a, b  int32
+	share float64 // covered together
+	score float64
 }
 
 // alike reports whether two pairs would probably split a node in the same way.
@@ -107,18 +118,17 @@ func (x rowPair) alike(y rowPair) bool {
 }
 
 // pairGroups returns the groups of the most promising pairs.
-func (p *proof) pairGroups(s *simplex) (groups []constraint) {
-	for pairs := p.splitPairs(s); len(pairs) > 0 && len(groups) < probedGroups; {
-		best := slices.MaxFunc(pairs, func(x, y rowPair) int { return cmp.Compare(x.promise, y.promise) })
+func (t *tree) pairGroups(s *simplex) (groups []constraint) {
+	for pairs := t.splitPairs(s); len(pairs) > 0 && len(groups) < probedGroups; {
+		best := slices.MaxFunc(pairs, func(x, y rowPair) int { return cmp.Compare(x.score, y.score) })
 		groups = append(groups, constraint{vars: intersect(s.constraints[best.a].vars, s.constraints[best.b].vars), sign: 1})
 		pairs = slices.DeleteFunc(pairs, best.alike)
 	}
 	return groups
 }
 
-// splitPairs lists the best partner of each tight row: evenly split, and dear.
-func (p *proof) splitPairs(s *simplex) (pairs []rowPair) {
-	const cheap = 1e-3 // keeps rows of no price in the running
+// splitPairs lists the best partner of each tight row: evenly split, and with large duals.
+func (t *tree) splitPairs(s *simplex) (pairs []rowPair) {
 	columnsOf := s.fractionalPattern()
 	rowsOf, _ := transpose(columnsOf, len(s.tight))
 	shares := make([]float64, len(s.tight))
@@ -126,22 +136,22 @@ func (p *proof) splitPairs(s *simplex) (pairs []rowPair) {
 		clear(shares)
 		for _, row := range rows {
 			spread(shares, columnsOf[row], s.value[row])
-			p.work.add(20 + len(columnsOf[row]))
+			t.work.charge(20 + len(columnsOf[row]))
 		}
 		var best rowPair
 		for b, share := range shares[:a] {
-			if share < 0.01 || share > 0.99 {
+			if share < leastShare || share > mostShare {
 				continue
 			}
-			if promise := share * (1 - share) * math.Sqrt((s.price[a]+cheap)*(s.price[b]+cheap)); promise > best.promise {
-				best = rowPair{s.tight[a], s.tight[b], share, promise}
+			if score := share * (1 - share) * math.Sqrt((s.dual[a]+dualOffset)*(s.dual[b]+dualOffset)); score > best.score {
+				best = rowPair{s.tight[a], s.tight[b], share, score}
 			}
 		}
-		if best.promise > 0 {
+		if best.score > 0 {
 			pairs = append(pairs, best)
 		}
 	}
-	p.work.add(len(shares) * len(shares))
+	t.work.charge(len(shares) * len(shares))
 	return pairs
 }
 

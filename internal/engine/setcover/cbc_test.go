@@ -104,7 +104,7 @@ func TestAgreesWithCBC(t *testing.T) {
 		p := midSizedProblem(seed)
 		fewest := fewestByCBC(t, p)
 		checkOptimum(t, seed, p, fewest)
-		checkProofAlone(t, seed, p, fewest, largestKernel)
+		checkTreeAlone(t, seed, p, fewest, largestKernel)
 		checkSharingAlone(t, seed, p, fewest)
 	}
 }

@@ -82,7 +82,7 @@ func checkOptimum(t *testing.T, name any, p Problem, fewest int) {
 		if !right || len(out.Chosen) > p.K || out.LowerBound > fewest {
 			t.Fatalf("%v: Solve(K=%d) = %v with %v, bound %d; the optimum is %d", name, p.K, out.Verdict, out.Chosen, out.LowerBound, fewest)
 		}
-		p.Multipliers = out.Multipliers
+		p.Duals = out.Duals
 	}
 }
 

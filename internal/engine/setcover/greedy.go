@@ -2,9 +2,9 @@ package setcover
 
 import "slices"
 
-// quickCover completes the hint greedily, on the caller's own bitsets, which
+// greedyCover completes the warm start greedily, on the caller's own bitsets, which
 // settles most easy problems before anything is built.
-func quickCover(p Problem, work *meter) (cover []int, feasible bool) {
+func greedyCover(p Problem, work *budget) (cover []int, feasible bool) {
 	open, left := fullBitset(p.Rows), p.Rows
 	take := func(j int) {
 		if gain := open.overlap(p.Sets[j]); gain > 0 && left > p.Skip {
@@ -20,7 +20,7 @@ func quickCover(p Problem, work *meter) (cover []int, feasible bool) {
 	if left > p.Skip {
 		queue := newGainQueue(len(p.Sets), left)
 		gain := func(j int32) int {
-			work.add(5 + len(open))
+			work.charge(5 + len(open))
 			return open.overlap(p.Sets[j])
 		}
 		for j := len(p.Sets) - 1; j >= 0; j-- {

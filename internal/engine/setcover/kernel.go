@@ -63,3 +63,20 @@ func (k *kernel) removeColumn(j int) {
 func addScaled(to []float64, factor float64, from []float64) { floats.AddScaled(to, factor, from) }
 
 func dot(a, b []float64) float64 { return floats.Dot(a, b) }
+
+// spread adds an amount at each of some indices.
+func spread(into []float64, at []int32, amount float64) {
+	for _, i := range at {
+		into[i] += amount
+	}
+}
+
+// zeroed resizes a buffer and clears it.
+func zeroed[T any](buffer *[]T, size int) []T {
+	if cap(*buffer) < size {
+		*buffer = make([]T, size, size+size/2)
+	}
+	*buffer = (*buffer)[:size]
+	clear(*buffer)
+	return *buffer
+}

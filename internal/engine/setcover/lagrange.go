@@ -5,56 +5,74 @@ import (
 	"slices"
 )
 
-// ascentRounds is enough for prices that spare the simplex method most of its pivots.
-const ascentRounds = 120
+// The ascent is the volume algorithm of Barahona and Anbil: each step starts from the best duals so
+// far, along a running average of the subgradients. All of these are tuned.
+const (
+	// ascentSteps is enough for duals that spare the simplex method most of its pivots.
+	ascentSteps = 120
 
-// ascent raises a Lagrangian bound by deflected subgradient steps. It is less
-// sharp than the simplex method, but starts from any prices and suits any size.
+	// A step aims to gain stepScale times the gap between the bound and one that would prune the root.
+	// The gap counts as at least leastGap of the bound, or steps would vanish just short of it.
+	firstStepScale, leastStepScale, mostStepScale = 0.1, 1e-4, 2
+	leastGap                                      = 0.02
+
+	// The scale grows after a gain from which the direction still leads uphill, and shrinks after
+	// each run of stallLength steps without a gain.
+	stepGrowth, stepShrink = 1.2, 0.66
+	stallLength            = 8
+
+	// The newest subgradient's weight in the direction stays between these.
+	leastMix, mostMix = 0.01, 0.2
+)
+
+// ascent raises the Lagrangian bound by subgradient steps. It is less sharp than the simplex
+// method, but starts from any duals and suits any size.
 type ascent struct {
-	*proof
-	sets    []int32   // those not yet ruled out
-	reduced []float64 // per set
-	trial   []float64 // per row: prices
-	slope   []float64 // per row: the subgradient at trial
-	order   []float64 // scratch
+	*tree
+	sets        []int32   // those not yet ruled out
+	reduced     []float64 // per set
+	trial       []float64 // per row: duals
+	subgradient []float64 // per row, at trial: 1 less the sets of negative reduced cost that cover it
+	order       []float64 // scratch
 }
 
-// ascend improves the prices and the bound, and returns the sets that can still be in a cover.
-func (p *proof) ascend() []int32 {
-	rows := len(p.setsOf)
+// ascend improves the duals and the bound, and returns the sets that can still be in a cover.
+func (t *tree) ascend() []int32 {
+	rows := len(t.setsOf)
 	a := &ascent{
-		proof: p, sets: indices(len(p.rowsOf), func(int) bool { return true }),
-		reduced: make([]float64, len(p.rowsOf)), trial: make([]float64, rows), slope: make([]float64, rows),
+		tree: t, sets: indices(len(t.rowsOf), func(int) bool { return true }),
+		reduced: make([]float64, len(t.rowsOf)), trial: make([]float64, rows), subgradient: make([]float64, rows),
 	}
 	best := a.start()
-	heading, pace, idle := slices.Clone(a.slope), 0.1, 0
-	for rounds := ascentRounds; rounds > 0 && pace > 1e-4 && p.lower <= p.size && !p.work.exhausted(); rounds-- {
-		if !a.advance(heading, pace*max(float64(p.size)+1-best, 0.02*best)) {
+	direction, stepScale, stalled := slices.Clone(a.subgradient), firstStepScale, 0
+	for steps := ascentSteps; steps > 0 && stepScale > leastStepScale && t.lower <= t.maxSets && !t.work.exhausted(); steps-- {
+		if !a.step(direction, stepScale*max(float64(t.maxSets)+1-best, leastGap*best)) {
 			break
 		}
 		bound := a.evaluate()
-		if idle++; bound > best {
-			best, idle = bound, 0
-			copy(p.prices, a.trial)
-			if dot(heading, a.slope) > 0 {
-				pace = min(2, pace*1.2)
+		if stalled++; bound > best {
+			best, stalled = bound, 0
+			copy(t.duals, a.trial)
+			if dot(direction, a.subgradient) > 0 {
+				stepScale = min(mostStepScale, stepScale*stepGrowth)
 			}
-		} else if idle%8 == 0 {
-			pace *= 0.66
+		} else if stalled%stallLength == 0 {
+			stepScale *= stepShrink
 		}
-		a.deflect(heading)
+		a.deflect(direction)
 	}
 	return a.sets
 }
 
-// start takes the better of the given prices and those that share out each row's largest set.
+// start takes the better of two sets of duals: the warm start, and 1/n for each row whose largest set
+// has n rows, which leaves no reduced cost negative.
 func (a *ascent) start() float64 {
-	for r, price := range a.prices {
-		if a.trial[r] = min(price, 1); !(price > 0) {
+	for r, dual := range a.duals {
+		if a.trial[r] = min(dual, 1); !(dual > 0) {
 			a.trial[r] = 0
 		}
 	}
-	copy(a.prices, a.trial)
+	copy(a.duals, a.trial)
 	given := a.evaluate()
 	clear(a.trial)
 	for _, rows := range a.rowsOf {
@@ -65,49 +83,52 @@ func (a *ascent) start() float64 {
 			}
 		}
 	}
-	a.work.add(a.entries)
+	a.work.charge(a.entries)
 	if plain := a.evaluate(); plain >= given {
-		copy(a.prices, a.trial)
+		copy(a.duals, a.trial)
 		return plain
 	}
-	copy(a.trial, a.prices)
+	copy(a.trial, a.duals)
 	return a.evaluate()
 }
 
-// advance sets the trial prices a step from the best, that would gain so much if the bound were linear.
-func (a *ascent) advance(heading []float64, gain float64) bool {
+// step sets the trial duals to the best ones plus the multiple of the direction that would gain so
+// much if the bound were linear. A dual at 0 cannot fall, so it does not count towards the length.
+func (a *ascent) step(direction []float64, gain float64) bool {
 	norm := 0.0
-	for r, h := range heading {
-		if h > 0 || a.prices[r] > 0 {
+	for r, h := range direction {
+		if h > 0 || a.duals[r] > 0 {
 			norm += h * h
 		}
 	}
-	if norm < 1e-12 {
+	if norm < negligible {
 		return false
 	}
-	for r, h := range heading {
-		a.trial[r] = min(1, max(0, a.prices[r]+h*gain/norm))
+	for r, h := range direction {
+		a.trial[r] = min(1, max(0, a.duals[r]+h*gain/norm))
 	}
 	return true
 }
 
-// deflect mixes the newest subgradient into the heading, so as to make that short.
-func (a *ascent) deflect(heading []float64) {
+// deflect mixes the newest subgradient into the direction, with the weight that makes the mixture
+// shortest. That cancels the parts in which successive subgradients zigzag.
+func (a *ascent) deflect(direction []float64) {
 	var along, apart float64
-	for r, h := range heading {
-		if d := h - a.slope[r]; h > 0 || a.prices[r] > 0 {
+	for r, h := range direction {
+		if d := h - a.subgradient[r]; h > 0 || a.duals[r] > 0 {
 			along, apart = along+h*d, apart+d*d
 		}
 	}
-	share := min(0.2, max(0.01, along/(apart+1e-12)))
-	for r := range heading {
-		heading[r] += share * (a.slope[r] - heading[r])
+	mix := min(mostMix, max(leastMix, along/(apart+negligible)))
+	for r := range direction {
+		direction[r] += mix * (a.subgradient[r] - direction[r])
 	}
 }
 
-// evaluate returns the bound at the trial prices, and rules out the sets that would lift it too far.
+// evaluate returns the bound at the trial duals and sets the subgradient. It also drops the sets whose
+// reduced cost would lift the bound past maxSets.
 func (a *ascent) evaluate() float64 {
-	bound, magnitude := a.priceOfRows()
+	bound, magnitude := a.sumOfDuals()
 	steps := 0
 	for _, j := range a.sets {
 		sum := 0.0
@@ -117,41 +138,45 @@ func (a *ascent) evaluate() float64 {
 		steps += 6 + len(a.rowsOf[j])*2/3
 		if a.reduced[j] = 1 - sum; sum > 1 {
 			bound, magnitude = bound+1-sum, magnitude+sum
-			spread(a.slope, a.rowsOf[j], -1)
+			spread(a.subgradient, a.rowsOf[j], -1)
 		}
 	}
-	a.work.add(steps + 12*len(a.trial))
+	a.work.charge(steps + 12*len(a.trial))
 	a.raiseBound(bound, magnitude)
-	a.sets = slices.DeleteFunc(a.sets, func(j int32) bool { return tooLarge(bound+a.reduced[j], magnitude, a.size) })
+	a.sets = slices.DeleteFunc(a.sets, func(j int32) bool { return tooLarge(bound+a.reduced[j], magnitude, a.maxSets) })
 	return bound
 }
 
-// priceOfRows sums the trial prices, but for the dearest rows, which a cover might skip.
-func (a *ascent) priceOfRows() (sum, magnitude float64) {
-	ceiling := math.Inf(1)
+// sumOfDuals is the rows' part of the bound, and starts the subgradient.
+//
+// A cover may skip any rows, so the bound must assume that it skips those with the largest duals. With
+// duals 0.9, 0.5, 0.5 and 0.2 and two skips, the sum is 0.5 + 0.2. The row at 0.9 then has a
+// subgradient of 0, and the two tied at 0.5 share the other skip, with a half each.
+func (a *ascent) sumOfDuals() (sum, magnitude float64) {
+	skipDual := math.Inf(1)
 	if a.skip > 0 {
 		a.order = append(a.order[:0], a.trial...)
 		slices.Sort(a.order)
-		ceiling = a.order[len(a.order)-a.skip]
-		sum = -ceiling * float64(a.skip)
-		a.work.add(40 * len(a.order))
+		skipDual = a.order[len(a.order)-a.skip]
+		sum = -skipDual * float64(a.skip)
+		a.work.charge(40 * len(a.order))
 	}
 	magnitude = -sum
-	above, level := 0, 0
-	for _, price := range a.trial {
-		sum, magnitude = sum+min(price, ceiling), magnitude+price
-		if price > ceiling {
+	above, tied := 0, 0
+	for _, dual := range a.trial {
+		sum, magnitude = sum+min(dual, skipDual), magnitude+dual
+		if dual > skipDual {
 			above++
-		} else if price == ceiling {
-			level++
+		} else if dual == skipDual {
+			tied++
 		}
 	}
-	for r, price := range a.trial {
-		switch a.slope[r] = 1; {
-		case price > ceiling:
-			a.slope[r] = 0
-		case price == ceiling:
-			a.slope[r] -= float64(a.skip-above) / float64(level)
+	for r, dual := range a.trial {
+		switch a.subgradient[r] = 1; {
+		case dual > skipDual:
+			a.subgradient[r] = 0
+		case dual == skipDual:
+			a.subgradient[r] -= float64(a.skip-above) / float64(tied)
 		}
 	}
 	return sum, magnitude

@@ -3,13 +3,14 @@ package setcover
 import (
 	"context"
 	"math"
-	"runtime"
 	"slices"
 	"sync/atomic"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
 	"go.uber.org/goleak"
+
+	"olq/internal/engine/parallel"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -17,10 +18,10 @@ func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 // hardProblem is far beyond proof.
 func hardProblem() Problem { return scatteredProblem(1, 1000, 500, 8) }
 
-func TestEffortEndsTheSearchWithACoverAndABound(t *testing.T) {
+func TestTheWorkLimitEndsTheSearchWithACoverAndABound(t *testing.T) {
 	for _, skip := range []int{0, 150} {
 		p := hardProblem()
-		p.Skip, p.Effort = skip, 40e6
+		p.Skip, p.WorkLimit = skip, 40e6
 		out := Minimize(t.Context(), p)
 		if out.Verdict != Unknown || uncoveredBy(p, out.Chosen) > skip {
 			t.Errorf("skip %d: %v, leaving %d rows", skip, out.Verdict, uncoveredBy(p, out.Chosen))
@@ -28,8 +29,8 @@ func TestEffortEndsTheSearchWithACoverAndABound(t *testing.T) {
 		if out.LowerBound >= len(out.Chosen) || 10*out.LowerBound < 6*len(out.Chosen) {
 			t.Errorf("skip %d: bound %d for %d sets", skip, out.LowerBound, len(out.Chosen))
 		}
-		if out.Work < p.Effort || out.Work > p.Effort*11/10 {
-			t.Errorf("skip %d: work %d for effort %d", skip, out.Work, p.Effort)
+		if out.Work < p.WorkLimit || out.Work > p.WorkLimit*11/10 {
+			t.Errorf("skip %d: work %d for effort %d", skip, out.Work, p.WorkLimit)
 		}
 	}
 }
@@ -38,7 +39,7 @@ func TestNoEffortIsTooSmallForAnHonestOutcome(t *testing.T) {
 	for seed := range uint64(15) {
 		p := midSizedProblem(seed)
 		fewest := len(Minimize(t.Context(), p).Chosen)
-		for p.Effort = 1; p.Effort < 3e6; p.Effort += 1 + p.Effort/2 {
+		for p.WorkLimit = 1; p.WorkLimit < 3e6; p.WorkLimit += 1 + p.WorkLimit/2 {
 			checkHonest(t, p, Minimize(t.Context(), p), fewest)
 		}
 	}
@@ -47,7 +48,7 @@ func TestNoEffortIsTooSmallForAnHonestOutcome(t *testing.T) {
 func checkHonest(t *testing.T, p Problem, out Outcome, fewest int) {
 	t.Helper()
 	if out.Verdict == No || out.LowerBound > fewest || uncoveredBy(p, out.Chosen) > p.Skip || out.Verdict == Yes && len(out.Chosen) != fewest {
-		t.Fatalf("effort %d: %v with %d sets and bound %d; the optimum is %d", p.Effort, out.Verdict, len(out.Chosen), out.LowerBound, fewest)
+		t.Fatalf("effort %d: %v with %d sets and bound %d; the optimum is %d", p.WorkLimit, out.Verdict, len(out.Chosen), out.LowerBound, fewest)
 	}
 }
 
@@ -89,11 +90,11 @@ func TestCancellingEndsAHardSearch(t *testing.T) {
 }
 
 func TestOutcomeIsTheSameOnAnyNumberOfCores(t *testing.T) {
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	defer parallel.Pretend(1)()
 	p := hardProblem()
-	p.Effort = 40e6
+	p.WorkLimit = 40e6
 	alone := Minimize(t.Context(), p)
-	runtime.GOMAXPROCS(4)
+	defer parallel.Pretend(4)()
 	if diff := cmp.Diff(alone, Minimize(t.Context(), p)); diff != "" {
 		t.Error(diff)
 	}
@@ -108,15 +109,15 @@ func TestAStartThatCoversIsKept(t *testing.T) {
 	}
 }
 
-func TestMultipliersShortenASecondProof(t *testing.T) {
+func TestDualsShortenASecondProof(t *testing.T) {
 	p := discProblem(4, 400, 1500, 0.1)
-	p.Effort = 100e6
+	p.WorkLimit = 100e6
 	first := Minimize(t.Context(), p)
 	p.K, p.Start = first.LowerBound-2, first.Chosen
 	cold := Solve(t.Context(), p)
-	p.Multipliers = first.Multipliers
+	p.Duals = first.Duals
 	if warm := Solve(t.Context(), p); cold.Verdict != No || warm.Verdict != No || warm.Work >= cold.Work {
-		t.Errorf("%v after %d without multipliers, %v after %d with them", cold.Verdict, cold.Work, warm.Verdict, warm.Work)
+		t.Errorf("%v after %d without duals, %v after %d with them", cold.Verdict, cold.Work, warm.Verdict, warm.Work)
 	}
 }
 
@@ -124,18 +125,9 @@ func TestOddHintsAndSetsAreHarmless(t *testing.T) {
 	p := midSizedProblem(0)
 	fewest := len(Minimize(t.Context(), p).Chosen)
 	p.Start = []int{-1, 3, 3, 1 << 20}
-	p.Multipliers = []float64{math.NaN(), math.Inf(1), -5, 1e300}
+	p.Duals = []float64{math.NaN(), math.Inf(1), -5, 1e300}
 	p.Sets = append(p.Sets, nil, []uint64{0}, []uint64{0, 1 << 63, math.MaxUint64})
 	checkOptimum(t, "odd", p, fewest)
-}
-
-func TestAPanicReachesTheCaller(t *testing.T) {
-	defer func() {
-		if recover() == nil {
-			t.Error("the panic was lost")
-		}
-	}()
-	together(func() { panic("fault") }, func() {})
 }
 
 func BenchmarkMinimize(b *testing.B) {

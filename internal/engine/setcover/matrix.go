@@ -8,9 +8,9 @@ type matrix struct {
 	setsOf  [][]int32 // per row
 	setID   []int     // per set: its index in the Problem
 	rowID   []int32   // per row: its index in the Problem
-	hinted  []bool    // per set: it belongs to the best cover known beforehand
+	inStart []bool    // per set: it belongs to the warm start, which is a cover
 	skip    int
-	entries int
+	entries int // the length of all of rowsOf, and so of setsOf
 }
 
 // transpose turns lists of indices below size the other way round.
@@ -37,11 +37,13 @@ func transpose(lists [][]int32, size int) (turned [][]int32, entries int) {
 	return turned, entries
 }
 
-// appendRenumbered appends the new numbers of those in list that have one.
+// appendRenumbered appends the new numbers of those in list that have one; the others have -1.
+// It writes each number, and moves on only if its sign bit is clear, because a branch here would often
+// be mispredicted. So flat needs room for one more than it gets.
 func appendRenumbered(flat, list, number []int32) []int32 {
 	n := len(flat)
 	flat = flat[:cap(flat)]
-	for _, i := range list { // without a branch, which would be mispredicted; needs one spare place
+	for _, i := range list {
 		flat[n] = number[i]
 		n += int(^uint32(number[i]) >> 31)
 	}
@@ -77,9 +79,9 @@ func indices(size int, wanted func(int) bool) []int32 {
 }
 
 // renumbered returns the problem of some sets on some rows, which must be ascending.
-func (m *matrix) renumbered(sets, rows, rowNumber []int32, work *meter) *matrix {
+func (m *matrix) renumbered(sets, rows, rowNumber []int32, work *budget) *matrix {
 	sub := &matrix{
-		rowsOf: make([][]int32, 0, len(sets)), setID: make([]int, 0, len(sets)), hinted: make([]bool, 0, len(sets)),
+		rowsOf: make([][]int32, 0, len(sets)), setID: make([]int, 0, len(sets)), inStart: make([]bool, 0, len(sets)),
 		rowID: make([]int32, len(rows)), skip: m.skip,
 	}
 	for place, r := range rows {
@@ -92,16 +94,16 @@ func (m *matrix) renumbered(sets, rows, rowNumber []int32, work *meter) *matrix 
 	flat := make([]int32, 0, size+1)
 	for _, j := range sets {
 		if flat = appendRenumbered(flat[len(flat):], m.rowsOf[j], rowNumber); len(flat) > 0 {
-			sub.addSet(flat, m.setID[j], m.hinted[j])
+			sub.addSet(flat, m.setID[j], m.inStart[j])
 		}
 	}
 	sub.setsOf, sub.entries = transpose(sub.rowsOf, len(rows))
-	work.add(500 + 2*size + 2*sub.entries + 20*len(sets))
+	work.charge(500 + 2*size + 2*sub.entries + 20*len(sets))
 	return sub
 }
 
-func (m *matrix) addSet(rows []int32, id int, hinted bool) {
-	m.rowsOf, m.setID, m.hinted = append(m.rowsOf, rows), append(m.setID, id), append(m.hinted, hinted)
+func (m *matrix) addSet(rows []int32, id int, inStart bool) {
+	m.rowsOf, m.setID, m.inStart = append(m.rowsOf, rows), append(m.setID, id), append(m.inStart, inStart)
 }
 
 // ids translates sets to their indices in the Problem.
@@ -113,40 +115,40 @@ func (m *matrix) ids(sets []int32) []int {
 	return ids
 }
 
-// hint makes the hinted sets those with the given indices in the Problem.
-func (m *matrix) hint(ids []int) {
+// startFrom makes the warm start the sets with the given indices in the Problem.
+func (m *matrix) startFrom(ids []int) {
 	sorted := slices.Sorted(slices.Values(ids))
 	for j, id := range m.setID {
-		_, m.hinted[j] = slices.BinarySearch(sorted, id)
+		_, m.inStart[j] = slices.BinarySearch(sorted, id)
 	}
 }
 
-// split returns the independent parts: no set reaches from one into another.
-func (m *matrix) split(work *meter) []*matrix {
+// split returns the components: no set reaches from one into another.
+func (m *matrix) split(work *budget) []*matrix {
 	rowNumber, setSeen := filled(len(m.setsOf), int32(-1)), make([]bool, len(m.rowsOf))
-	partOf := filled(len(m.setsOf), -1)
+	componentOf := filled(len(m.setsOf), -1)
 	var sets, rows [][]int32
 	for r := range m.setsOf {
-		if partOf[r] < 0 {
-			sets, rows = append(sets, m.flood(int32(r), len(sets), partOf, setSeen)), append(rows, nil)
+		if componentOf[r] < 0 {
+			sets, rows = append(sets, m.flood(int32(r), len(sets), componentOf, setSeen)), append(rows, nil)
 		}
-		part := partOf[r]
-		rowNumber[r], rows[part] = int32(len(rows[part])), append(rows[part], int32(r))
+		component := componentOf[r]
+		rowNumber[r], rows[component] = int32(len(rows[component])), append(rows[component], int32(r))
 	}
-	work.add(2 * m.entries)
+	work.charge(2 * m.entries)
 	if len(sets) == 1 {
 		return []*matrix{m}
 	}
-	parts := make([]*matrix, len(sets))
-	for i := range parts {
-		parts[i] = m.renumbered(sets[i], rows[i], rowNumber, work)
+	components := make([]*matrix, len(sets))
+	for i := range components {
+		components[i] = m.renumbered(sets[i], rows[i], rowNumber, work)
 	}
-	return parts
+	return components
 }
 
 // flood labels the rows that are connected to one, and returns their sets.
-func (m *matrix) flood(from int32, part int, partOf []int, setSeen []bool) (sets []int32) {
-	partOf[from] = part
+func (m *matrix) flood(from int32, component int, componentOf []int, setSeen []bool) (sets []int32) {
+	componentOf[from] = component
 	for stack := []int32{from}; len(stack) > 0; {
 		row := stack[len(stack)-1]
 		stack = stack[:len(stack)-1]
@@ -156,8 +158,8 @@ func (m *matrix) flood(from int32, part int, partOf []int, setSeen []bool) (sets
 			}
 			setSeen[j], sets = true, append(sets, j)
 			for _, r := range m.rowsOf[j] {
-				if partOf[r] < 0 {
-					partOf[r], stack = part, append(stack, r)
+				if componentOf[r] < 0 {
+					componentOf[r], stack = component, append(stack, r)
 				}
 			}
 		}

@@ -34,23 +34,23 @@ func newProgram(constraints []constraint, set []int32) *program {
 }
 
 // relax builds the program in which only some sets may be chosen.
-func relax(m *matrix, sets []int32, work *meter) *program {
+func relax(m *matrix, sets []int32, work *budget) *program {
 	number, flat := numbering(sets, len(m.rowsOf)), make([]int32, 0, m.entries+len(m.setsOf)+1)
 	constraints := make([]constraint, 0, len(m.setsOf)+1)
 	set := append(make([]int32, 0, len(sets)), sets...)
-	budget := constraint{sign: -1, need: -float64(m.skip)}
+	skips := constraint{sign: -1, need: -float64(m.skip)}
 	for _, list := range m.setsOf {
 		flat = appendRenumbered(flat[len(flat):], list, number)
 		if m.skip > 0 {
 			skipped := int32(len(set))
-			flat, budget.vars, set = append(flat, skipped), append(budget.vars, skipped), append(set, skipVar)
+			flat, skips.vars, set = append(flat, skipped), append(skips.vars, skipped), append(set, skipVar)
 		}
 		constraints = append(constraints, constraint{vars: flat, sign: 1, need: 1})
 	}
 	if m.skip > 0 {
-		constraints = append(constraints, budget)
+		constraints = append(constraints, skips)
 	}
-	work.add(4 * m.entries)
+	work.charge(4 * m.entries)
 	return newProgram(constraints, set)
 }
 
@@ -61,9 +61,9 @@ func (p *program) cost(v int) float64 {
 	return 1
 }
 
-// tooLarge reports whether a bound, summed in floating point from terms whose
-// sizes add up to magnitude, proves that a cover has more than size sets. No sum
-// here nests more than 2^24 additions, each wrong by at most 2^-53 of magnitude.
+// tooLarge reports whether a bound proves that a cover has more than size sets. The bound was summed in
+// floating point, from terms whose absolute values add up to magnitude. No sum here nests more than 2²⁴
+// additions, each wrong by at most 2⁻⁵³ of magnitude, so the error is below 2⁻²⁹ of it.
 func tooLarge(bound, magnitude float64, size int) bool {
 	return bound-roundingError(magnitude) > float64(size)
 }

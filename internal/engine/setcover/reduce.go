@@ -6,14 +6,14 @@ import (
 )
 
 // load builds the matrix of the sets that no other contains, or nil if it is stopped.
-func load(p Problem, hint []int, work *meter) *matrix {
+func load(p Problem, start []int, work *budget) *matrix {
 	all, sizes := fullBitset(p.Rows), make([]int, len(p.Sets))
 	for j, set := range p.Sets {
 		sizes[j] = all.overlap(set)
 	}
-	hinted := make([]bool, len(p.Sets))
-	for _, j := range hint {
-		hinted[j] = true
+	inStart := make([]bool, len(p.Sets))
+	for _, j := range start {
+		inStart[j] = true
 	}
 	m := &matrix{skip: max(0, p.Skip), rowID: indices(p.Rows, func(int) bool { return true })}
 	index := newSupersetIndex(p.Rows, len(p.Sets))
@@ -23,15 +23,15 @@ func load(p Problem, hint []int, work *meter) *matrix {
 			return nil
 		}
 		rows = all.appendCommon(rows[:0], p.Sets[j])
-		work.add(20 + 2*len(all) + len(rows))
+		work.charge(20 + 2*len(all) + len(rows))
 		if larger := index.findOrAdd(rows, work); larger < 0 {
-			m.addSet(slices.Clone(rows), int(j), hinted[j])
-		} else if hinted[j] {
-			m.hinted[larger] = true
+			m.addSet(slices.Clone(rows), int(j), inStart[j])
+		} else if inStart[j] {
+			m.inStart[larger] = true
 		}
 	}
 	m.setsOf, m.entries = transpose(m.rowsOf, p.Rows)
-	work.add(3 * m.entries)
+	work.charge(3 * m.entries)
 	return m
 }
 
@@ -66,7 +66,8 @@ func lengths(lists [][]int32) []int {
 	return sizes
 }
 
-// supersetIndex tests a set against 64 earlier ones at a time.
+// supersetIndex finds dominated sets: those whose rows all lie in another. Sets are added largest
+// first, and the bitwise AND of a set's rows tests it against 64 earlier sets at a time.
 type supersetIndex struct {
 	holders []uint64 // per row, stride words: the sets that have it
 	degree  []int32
@@ -75,12 +76,13 @@ type supersetIndex struct {
 }
 
 func newSupersetIndex(rows, sets int) *supersetIndex {
-	stride := min(wordsFor(sets), 9)
+	const firstStride = 9 // odd, as in add, and room enough for most problems
+	stride := min(wordsFor(sets), firstStride)
 	return &supersetIndex{holders: make([]uint64, rows*stride), degree: make([]int32, rows), stride: stride}
 }
 
 // findOrAdd returns the number of an earlier set that has all these rows, or adds them and returns -1.
-func (x *supersetIndex) findOrAdd(rows []int32, work *meter) int {
+func (x *supersetIndex) findOrAdd(rows []int32, work *budget) int {
 	rarest, second := rows[0], rows[len(rows)-1]
 	for _, r := range rows {
 		if x.degree[r] < x.degree[rarest] {
@@ -97,11 +99,11 @@ func (x *supersetIndex) findOrAdd(rows []int32, work *meter) int {
 			steps += 3
 		}
 		if common != 0 {
-			work.add(steps)
+			work.charge(steps)
 			return w<<6 + bits.TrailingZeros64(common)
 		}
 	}
-	work.add(steps + 2*len(rows))
+	work.charge(steps + 2*len(rows))
 	x.add(rows)
 	return -1
 }
@@ -122,9 +124,13 @@ func (x *supersetIndex) add(rows []int32) {
 	x.count++
 }
 
+// A long chain of sets gives up only its ends in each pass, so reducing it fully would take quadratic
+// time. Above smallMatrix entries, passes stop once one removes under 1/leastShrinkage. Both are tuned.
+const smallMatrix, leastShrinkage = 2000, 20
+
 // reduce shrinks a feasible problem that has no dominated sets. The smallest
 // cover of the rest, with the forced sets, is a smallest cover of the whole.
-func reduce(m *matrix, work *meter) (rest *matrix, forced []int) {
+func reduce(m *matrix, work *budget) (rest *matrix, forced []int) {
 	for !work.exhausted() {
 		dropped, skip := m.dropUncoverableRows()
 		if skip == 0 {
@@ -138,8 +144,8 @@ func reduce(m *matrix, work *meter) (rest *matrix, forced []int) {
 		before := m.entries
 		m = m.withoutDominatedSets(rows, work)
 		m.skip = skip
-		if m.entries > 2000 && m.entries > before-before/20 {
-			break // a long chain gives up only its ends in each pass
+		if m.entries > smallMatrix && m.entries > before-before/leastShrinkage {
+			break
 		}
 	}
 	return m, forced
@@ -170,9 +176,12 @@ func (m *matrix) forceSets(dropped []bool, forced []int) []int {
 	return forced
 }
 
-// dropDominatedRows drops a row if more than skip kept rows are each covered
-// only together with it: one of them is covered, and so it is too.
-func (m *matrix) dropDominatedRows(dropped []bool, skip int, work *meter) {
+// dropDominatedRows drops the rows that come free with others.
+//
+// Row a dominates row b if every set that has a has b too: whatever covers a covers b. Where rows may
+// be skipped, a might be skipped, so b is dropped only if more than skip kept rows dominate it. Rows
+// are taken in order of how few sets they have, and dominate only later ones, so of two equal rows one stays.
+func (m *matrix) dropDominatedRows(dropped []bool, skip int, work *budget) {
 	words := wordsFor(len(m.setsOf))
 	table := make(bitset, len(m.rowsOf)*words)
 	for j, rows := range m.rowsOf {
@@ -181,7 +190,7 @@ func (m *matrix) dropDominatedRows(dropped []bool, skip int, work *meter) {
 			set.add(r)
 		}
 	}
-	work.add(2*m.entries + len(table))
+	work.charge(2*m.entries + len(table))
 	later, dominators := fullBitset(len(m.setsOf)), make([]int, len(m.setsOf))
 	for _, r := range slices.Backward(largestFirst(lengths(m.setsOf))) {
 		later[r>>6] &^= 1 << (r & 63)
@@ -194,7 +203,7 @@ func (m *matrix) dropDominatedRows(dropped []bool, skip int, work *meter) {
 			for ; common != 0 && i >= 0; i-- {
 				common &= table[int(sets[i])*words+w]
 			}
-			work.add(2 * (len(sets) - i))
+			work.charge(2 * (len(sets) - i))
 			for ; common != 0; common &= common - 1 {
 				easier := w<<6 + bits.TrailingZeros64(common)
 				if dominators[easier]++; dominators[easier] > skip {
@@ -207,7 +216,7 @@ func (m *matrix) dropDominatedRows(dropped []bool, skip int, work *meter) {
 }
 
 // withoutDominatedSets keeps some rows, and the sets that no other contains on them.
-func (m *matrix) withoutDominatedSets(rows []int32, work *meter) *matrix {
+func (m *matrix) withoutDominatedSets(rows []int32, work *budget) *matrix {
 	number, flat := numbering(rows, len(m.setsOf)), make([]int32, 0, m.entries+1)
 	rowsOf := make([][]int32, len(m.rowsOf))
 	for j, list := range m.rowsOf {
@@ -224,12 +233,12 @@ func (m *matrix) withoutDominatedSets(rows []int32, work *meter) *matrix {
 			larger = index.findOrAdd(rowsOf[j], work)
 		}
 		if larger < 0 {
-			sub.addSet(rowsOf[j], m.setID[j], m.hinted[j])
-		} else if m.hinted[j] {
-			sub.hinted[larger] = true
+			sub.addSet(rowsOf[j], m.setID[j], m.inStart[j])
+		} else if m.inStart[j] {
+			sub.inStart[larger] = true
 		}
 	}
 	sub.setsOf, sub.entries = transpose(sub.rowsOf, len(rows))
-	work.add(500 + 2*m.entries + 2*sub.entries + 20*len(rowsOf))
+	work.charge(500 + 2*m.entries + 2*sub.entries + 20*len(rowsOf))
 	return sub
 }

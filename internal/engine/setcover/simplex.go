@@ -5,12 +5,13 @@ import (
 	"slices"
 )
 
-// simplex is a dual simplex method with steepest-edge pricing. Few constraints
-// of a cover are tight at once, so it keeps only the dense inverse of the square
-// kernel in which those meet the basic variables.
+// simplex is a dual simplex method with steepest-edge pricing.
 //
-// Nothing that it computes is trusted: it only proposes prices, from which
-// certify works out a bound afresh.
+// Few constraints of a cover are tight at once, and the slacks of all the others are basic. So it keeps
+// only the dense inverse of the kernel: the square part of the basis in which the tight constraints
+// meet the basic variables. The kernel gains or loses a row and a column as constraints become tight or slack.
+//
+// Nothing that it computes is trusted: it only proposes duals, from which certify works out a bound afresh.
 type simplex struct {
 	*program
 	inverse   kernel    // a row per basic variable, a column per tight constraint
@@ -18,21 +19,21 @@ type simplex struct {
 	value     []float64 // per kernel row
 	valueNorm []float64 // per kernel row: the squared length of its edge
 	tight     []int32   // per kernel column: its constraint
-	price     []float64 // per kernel column
+	dual      []float64 // per kernel column
 	rowOf     []int32   // per variable: its kernel row, or -1
 	reduced   []float64 // per variable: its reduced cost
-	banned    []bool    // per variable: it must be 0
+	excluded  []bool    // per variable: it must be 0
 	columnOf  []int32   // per constraint: its kernel column, or -1
 	need      []float64 // per constraint; 0 while it is switched off
 	slack     []float64 // per constraint that is not tight
 	slackNorm []float64
-	loan      []float64 // per constraint that is not tight: the price that a warm start gave it
+	warmDual  []float64 // per constraint that is not tight: the dual that it still has from warmStart
 	objective float64
 }
 
 // pivotSpace is the scratch space of one pivot.
 type pivotSpace struct {
-	work      *meter
+	work      *budget
 	room      int       // the largest kernel allowed
 	rho       []float64 // per kernel column: how the leaving value moves with that slack
 	rate      []float64 // per variable: how the leaving value moves with it
@@ -43,12 +44,23 @@ type pivotSpace struct {
 	columns   []int32
 }
 
+// These are of the sizes usual for a simplex method in double precision, on data that are all 0 or 1.
 const (
-	feasibilityTolerance = 1e-7
-	pivotTolerance       = 1e-7
-	priceTolerance       = 1e-9
-	// perturbation breaks the ties between costs, on which the method would stall.
+	feasibilityTolerance = 1e-7  // how far a value may be on the wrong side of 0
+	pivotTolerance       = 1e-7  // the least rate that may be divided by
+	dualTolerance        = 1e-9  // how far the ratio test lets a reduced cost fall below 0
+	negligible           = 1e-12 // anything smaller is rounding, and is taken as 0
+	pivotAgreement       = 1e-4  // how far, relatively, a pivot may differ when found by row and by column
+	leastNorm            = 1e-4  // keeps a steepest-edge weight positive in spite of rounding
+	longestStep          = 1e12  // keeps the products in the ratio test finite
+)
+
+const (
+	// perturbation breaks the ties between costs, on which the method would stall. It is tuned, and
+	// must be well above the tolerances.
 	perturbation = 2e-6
+	// goldenHash is 2³² divided by the golden ratio, whose multiples spread evenly over 32 bits.
+	goldenHash = 2654435761
 	// largestKernel caps an inverse at 32 MB. Past it, the search goes on with weaker bounds.
 	largestKernel = 2000
 )
@@ -56,14 +68,14 @@ const (
 type simplexStatus int
 
 const (
-	optimal    simplexStatus = iota
-	aboveLimit               // the objective has passed the limit
-	unfinished               // out of pivots, work or room
+	optimal     simplexStatus = iota
+	aboveCutoff               // the objective has passed the cutoff
+	unfinished                // out of pivots, work or room
 	unstable
 )
 
 func newSimplex(p *program) *simplex {
-	s := &simplex{program: p, banned: make([]bool, len(p.set)), need: make([]float64, len(p.constraints))}
+	s := &simplex{program: p, excluded: make([]bool, len(p.set)), need: make([]float64, len(p.constraints))}
 	for i, c := range p.constraints {
 		s.need[i] = c.need
 	}
@@ -75,55 +87,58 @@ func newSimplex(p *program) *simplex {
 func (s *simplex) restart() {
 	vars, constraints := len(s.set), len(s.constraints)
 	*s = simplex{
-		program: s.program, banned: s.banned, need: s.need,
+		program: s.program, excluded: s.excluded, need: s.need,
 		rowOf: filled(vars, int32(-1)), reduced: make([]float64, vars),
 		columnOf: filled(constraints, int32(-1)), slack: make([]float64, constraints),
-		slackNorm: filled(constraints, 1.0), loan: make([]float64, constraints),
+		slackNorm: filled(constraints, 1.0), warmDual: make([]float64, constraints),
 	}
 	for v := range s.reduced {
-		noise := perturbation * float64(uint32(v+1)*2654435761) / (1 << 32)
-		s.reduced[v] = max(s.cost(v)-noise, noise/64)
+		noise := perturbation * float64(uint32(v+1)*goldenHash) / (1 << 32)
+		s.reduced[v] = max(s.cost(v)-noise, noise/64) // a skip costs nothing, and must stay just above that
 	}
 	for i, need := range s.need {
 		s.slack[i] = -need
 	}
 }
 
-// lend starts a fresh simplex from prices for the rows, lowered until no set is
-// overpaid. Each such row later becomes tight, or gives its price back.
-func (s *simplex) lend(prices []float64, skip int, work *meter) {
-	copy(s.loan, prices)
+// warmStart gives a fresh simplex duals for the rows, scaled down until no reduced cost is negative.
+//
+// In a basic solution only tight constraints have a positive dual, and here none is tight yet. So
+// these duals are kept apart, in warmDual, and solve treats a row that has both a dual and slack as
+// infeasible. Its dual is lowered until a variable enters and the row becomes tight, or until it is 0.
+func (s *simplex) warmStart(duals []float64, skip int, work *budget) {
+	copy(s.warmDual, duals)
 	if skip > 0 {
-		ceiling := slices.Sorted(slices.Values(prices))[len(prices)-skip]
-		for r, price := range prices {
-			s.loan[r] = min(price, ceiling)
+		skipDual := slices.Sorted(slices.Values(duals))[len(duals)-skip]
+		for r, dual := range duals {
+			s.warmDual[r] = min(dual, skipDual)
 		}
-		s.loan[len(prices)] = ceiling
+		s.warmDual[len(duals)] = skipDual
 	}
 	for v, rows := range s.constraintsOf {
-		if paid := s.paid(rows); paid > s.reduced[v] {
+		if sum := s.dualSum(rows); sum > s.reduced[v] {
 			for _, r := range rows {
-				s.loan[r] *= s.reduced[v] / paid
+				s.warmDual[r] *= s.reduced[v] / sum
 			}
 		}
 	}
 	for v, rows := range s.constraintsOf {
-		s.reduced[v] -= s.paid(rows)
+		s.reduced[v] -= s.dualSum(rows)
 	}
-	s.objective = dot(s.loan, s.need)
-	work.add(3 * s.entries)
+	s.objective = dot(s.warmDual, s.need)
+	work.charge(3 * s.entries)
 }
 
-func (s *simplex) paid(constraints []int32) (sum float64) {
+func (s *simplex) dualSum(constraints []int32) (sum float64) {
 	for _, i := range constraints {
-		sum += s.sign[i] * s.loan[i]
+		sum += s.sign[i] * s.warmDual[i]
 	}
 	return sum
 }
 
-// solve pivots until the optimum, or until the objective passes limit.
-func (s *simplex) solve(limit float64, pivots int, space *pivotSpace) simplexStatus {
-	for ; s.objective <= limit; pivots-- {
+// solve pivots until the optimum, or until the objective passes cutoff.
+func (s *simplex) solve(cutoff float64, pivots int, space *pivotSpace) simplexStatus {
+	for ; s.objective <= cutoff; pivots-- {
 		out, found := s.chooseLeaving()
 		if !found {
 			return optimal
@@ -133,21 +148,22 @@ func (s *simplex) solve(limit float64, pivots int, space *pivotSpace) simplexSta
 		}
 		s.computeRates(out, space)
 		in, step, found := s.chooseEntering(out, space)
-		if out.row < 0 && out.value > 0 && (!found || step >= s.loan[out.constraint]) {
-			s.movePrices(out, s.loan[out.constraint], space)
-			s.loan[out.constraint] = 0
+		if out.row < 0 && out.value > 0 && (!found || step >= s.warmDual[out.constraint]) {
+			// The row's warm dual reaches 0 before any variable enters, so the basis stays.
+			s.moveDuals(out, s.warmDual[out.constraint], space)
+			s.warmDual[out.constraint] = 0
 			continue
 		}
 		if !found {
-			s.followRay(out, (limit+1-s.objective)/math.Abs(out.value), space)
+			s.followRay(out, (cutoff+1-s.objective)/math.Abs(out.value), space)
 			break
 		}
-		s.movePrices(out, step, space)
-		if !s.exchange(out, in, step, space) {
+		s.moveDuals(out, step, space)
+		if !s.pivot(out, in, step, space) {
 			return unstable
 		}
 	}
-	return aboveLimit
+	return aboveCutoff
 }
 
 // leaving is a basic variable or slack whose value is not allowed, and will become 0.
@@ -167,13 +183,13 @@ type entering struct {
 func (s *simplex) chooseLeaving() (out leaving, found bool) {
 	best := 0.0
 	for row, value := range s.value {
-		wrong := value < -feasibilityTolerance || value > feasibilityTolerance && s.banned[s.basic[row]]
+		wrong := value < -feasibilityTolerance || value > feasibilityTolerance && s.excluded[s.basic[row]]
 		if wrong && value*value > best*s.valueNorm[row] {
 			best, out = value*value/s.valueNorm[row], leaving{row: row, value: value}
 		}
 	}
 	for i, slack := range s.slack {
-		if slack*slack > best*s.slackNorm[i] && s.need[i] != 0 && (slack < -feasibilityTolerance || slack > feasibilityTolerance && s.loan[i] > 0) {
+		if slack*slack > best*s.slackNorm[i] && s.need[i] != 0 && (slack < -feasibilityTolerance || slack > feasibilityTolerance && s.warmDual[i] > 0) {
 			best, out = slack*slack/s.slackNorm[i], leaving{row: -1, constraint: i, value: slack}
 		}
 	}
@@ -193,14 +209,14 @@ func (s *simplex) computeRates(out leaving, space *pivotSpace) {
 		spread(rate, s.constraints[out.constraint].vars, s.sign[out.constraint])
 	}
 	for column, i := range s.tight {
-		if math.Abs(rho[column]) < 1e-12 {
+		if math.Abs(rho[column]) < negligible {
 			rho[column] = 0
 			continue
 		}
 		spread(rate, s.constraints[i].vars, -rho[column]*s.sign[i])
 		steps += 10 + len(s.constraints[i].vars)/2
 	}
-	space.work.add(200 + steps + 4*len(rate) + 5*len(s.slack))
+	space.work.charge(200 + steps + 4*len(rate) + 5*len(s.slack))
 }
 
 // slackEdge adds to rho how a constraint's slack moves with each tight one, and returns the work done.
@@ -214,95 +230,32 @@ func (s *simplex) slackEdge(c constraint, rho []float64) (steps int) {
 	return steps + 4*len(c.vars)
 }
 
-func spread(into []float64, at []int32, amount float64) {
-	for _, i := range at {
-		into[i] += amount
-	}
-}
-
-// zeroed resizes a buffer and clears it.
-func zeroed[T any](buffer *[]T, size int) []T {
-	if cap(*buffer) < size {
-		*buffer = make([]T, size, size+size/2)
-	}
-	*buffer = (*buffer)[:size]
-	clear(*buffer)
-	return *buffer
-}
-
-// chooseEntering is Harris's ratio test: of those whose reduced cost reaches
-// zero first, within a tolerance, it takes the one with the largest rate.
-func (s *simplex) chooseEntering(out leaving, space *pivotSpace) (in entering, step float64, found bool) {
-	direction, reach := out.direction(), math.MaxFloat64
-	for column, rho := range space.rho {
-		if rho *= direction; rho > pivotTolerance {
-			reach = min(reach, (max(0, s.price[column])+priceTolerance)/rho)
-		}
-	}
-	eligible, reduced := space.eligible[:0], s.reduced[:len(space.rate)]
-	reach = min(reach, 1e12)
-	for v, rate := range space.rate {
-		if rate *= direction; reduced[v] <= reach*rate && rate > pivotTolerance && !s.banned[v] && s.rowOf[v] < 0 {
-			reach, eligible = min(reach, (max(0, reduced[v])+priceTolerance)/rate), append(eligible, int32(v))
-		}
-	}
-	space.eligible = eligible
-	largest := pivotTolerance
-	for column, rho := range space.rho {
-		if rate := rho * direction; rate > largest && s.price[column] <= reach*rate {
-			largest, in, step = rate, entering{column: column, rate: rho}, s.price[column]/rate
-		}
-	}
-	for _, v := range eligible {
-		if rate := space.rate[v] * direction; rate > largest && reduced[v] <= reach*rate {
-			largest, in, step = rate, entering{column: -1, variable: int(v), rate: space.rate[v]}, reduced[v]/rate
-		}
-	}
-	return in, max(0, step), largest > pivotTolerance
-}
-
-func (s *simplex) movePrices(out leaving, step float64, space *pivotSpace) {
-	addScaled(s.price, -step*out.direction(), space.rho)
-	addScaled(s.reduced, -step*out.direction(), space.rate)
-	s.objective += step * math.Abs(out.value)
-}
-
-// followRay raises the prices where nothing holds them back: there is no
-// solution. It leaves prices to certify that, and a basis that is of no use.
-func (s *simplex) followRay(out leaving, step float64, space *pivotSpace) {
-	s.movePrices(out, step, space)
-	if out.row < 0 {
-		s.loan[out.constraint] += step
-	}
-	s.objective = math.Inf(1)
-}
-
-func (s *simplex) priceOf(i int) float64 {
+func (s *simplex) dualOf(i int) float64 {
 	if column := s.columnOf[i]; column >= 0 {
-		return s.price[column]
+		return s.dual[column]
 	}
-	return s.loan[i]
+	return s.warmDual[i]
 }
 
-// certify computes the Lagrangian bound of the prices, and each variable's
-// reduced cost, from the program alone. It holds for any prices whatever.
-func (s *simplex) certify(reduced []float64, work *meter) (bound, magnitude float64) {
+// certify computes the Lagrangian bound of the duals, and each variable's
+// reduced cost, from the program alone. It holds for any duals whatever.
+func (s *simplex) certify(reduced []float64, work *budget) (bound, magnitude float64) {
 	for v := range reduced {
 		reduced[v] = s.cost(v)
 	}
 	for i := range s.constraints {
-		if price, vars := s.priceOf(i), s.constraints[i].vars; price > 0 {
-			bound += price * s.need[i]
-			magnitude += price * (math.Abs(s.need[i]) + float64(len(vars)))
-			spread(reduced, vars, -price*s.sign[i])
-			work.add(len(vars))
+		if dual, vars := s.dualOf(i), s.constraints[i].vars; dual > 0 {
+			bound += dual * s.need[i]
+			magnitude += dual * (math.Abs(s.need[i]) + float64(len(vars)))
+			spread(reduced, vars, -dual*s.sign[i])
+			work.charge(len(vars))
 		}
 	}
 	for v, cost := range reduced {
-		if cost < 0 && !s.banned[v] {
+		if cost < 0 && !s.excluded[v] {
 			bound += cost
 		}
 	}
-	work.add(3 * len(reduced))
+	work.charge(3 * len(reduced))
 	return bound, magnitude
 }

@@ -6,17 +6,18 @@ import (
 	"slices"
 )
 
-// swapSearch looks for a cover of a fixed size. Each step takes an uncovered
-// row, makes the best swap that covers it, and makes the rows that stay
-// uncovered heavier, which drives the search out of local optima.
+// swapSearch is a local search with row weighting, for a cover of a fixed size. The chosen sets sit in
+// slots. Each step takes an uncovered row at random, makes the best swap that covers it, and raises the
+// weight of the rows that stay uncovered, which drives the search out of local optima. A set that has
+// just come or gone is tabu for a step or two, so that a swap is not undone at once.
 type swapSearch struct {
 	*matrix
-	work       *meter
+	work       *budget
 	random     *rand.Rand
 	candidates [][]int32 // per row: the sets worth trying
 	chosen     []int32   // per slot
 	loss       []int64   // per slot: the weight of the rows that only it covers
-	regained   []int64   // per slot, scratch
+	regained   []int64   // per slot, scratch: how much of its loss the set on trial would cover
 	touched    []int32   // scratch
 	moved      []int64   // per set: the step at which it last came or went
 	rows       []swapRow
@@ -24,17 +25,25 @@ type swapSearch struct {
 	step       int64
 }
 
+const (
+	// firstStep is any step late enough that sets which last moved at step 0 are not tabu.
+	firstStep = 10
+	// Where rows may be skipped, a row starts with up to mostExtraWeight more, and what it has gained is
+	// divided by decayFactor every decayEvery steps. All three are tuned.
+	mostExtraWeight, decayFactor, decayEvery = 20, 4, 32
+)
+
 type swapRow struct {
 	weight int64
 	times  int32 // how many chosen sets cover it
-	slots  int32 // the XOR of their slots, which names the only one
+	slots  int32 // the XOR of their slots: where times is 1, the slot of that set
 	place  int32 // in uncovered
 }
 
-// newSwapSearch starts from the hinted sets, which cover the matrix.
-func newSwapSearch(m *matrix, work *meter) *swapSearch {
+// newSwapSearch starts from the warm start, which covers the matrix.
+func newSwapSearch(m *matrix, work *budget) *swapSearch {
 	s := &swapSearch{
-		matrix: m, work: work, candidates: m.setsOf, step: 10,
+		matrix: m, work: work, candidates: m.setsOf, step: firstStep,
 		random: rand.New(rand.NewPCG(uint64(m.entries), 1)), //nolint:gosec // repeatable on purpose
 		moved:  make([]int64, len(m.rowsOf)), rows: make([]swapRow, len(m.setsOf)),
 	}
@@ -42,8 +51,8 @@ func newSwapSearch(m *matrix, work *meter) *swapSearch {
 		s.rows[r] = swapRow{weight: s.baseWeight(), place: int32(r)}
 		s.uncovered = append(s.uncovered, int32(r))
 	}
-	for j, hinted := range m.hinted {
-		if hinted {
+	for j, inStart := range m.inStart {
+		if inStart {
 			s.chosen, s.loss, s.regained = append(s.chosen, 0), append(s.loss, 0), append(s.regained, 0)
 			s.put(int32(len(s.chosen)-1), int32(j))
 		}
@@ -52,7 +61,7 @@ func newSwapSearch(m *matrix, work *meter) *swapSearch {
 }
 
 // baseWeight is higher where rows may be skipped, since it is then their number that counts.
-func (s *swapSearch) baseWeight() int64 { return 1 + int64(min(s.skip, 20)) }
+func (s *swapSearch) baseWeight() int64 { return 1 + int64(min(s.skip, mostExtraWeight)) }
 
 func (s *swapSearch) covers() bool { return len(s.uncovered) <= s.skip }
 
@@ -100,7 +109,7 @@ func (s *swapSearch) shrink(size int) {
 			s.put(slot, set)
 		}
 		s.chosen, s.loss = s.chosen[:last], s.loss[:last]
-		s.work.add(100 + len(s.loss))
+		s.work.charge(100 + len(s.loss))
 	}
 }
 
@@ -116,7 +125,7 @@ func (s *swapSearch) find(size int) (cover []int32) {
 		if slot, set := s.bestSwap(row); set >= 0 {
 			s.vacate(slot)
 			s.put(slot, set)
-			s.work.add(8 * len(s.rowsOf[set]))
+			s.work.charge(8 * len(s.rowsOf[set]))
 		}
 		s.reweigh()
 	}
@@ -127,34 +136,32 @@ func (s *swapSearch) reweigh() {
 	for _, r := range s.uncovered {
 		s.rows[r].weight++
 	}
-	s.work.add(100 + len(s.uncovered))
-	if s.skip == 0 || s.step%forgetEvery != 0 {
+	s.work.charge(100 + len(s.uncovered))
+	if s.skip == 0 || s.step%decayEvery != 0 {
 		return
 	}
-	// Rows that are best skipped would otherwise grow heavy enough to be covered at any price.
+	// Rows that are best skipped would otherwise grow heavy enough to be covered whatever it costs.
 	clear(s.loss)
 	for r := range s.rows {
 		row := &s.rows[r]
-		if row.weight = s.baseWeight() + (row.weight-s.baseWeight())/4; row.times == 1 {
+		if row.weight = s.baseWeight() + (row.weight-s.baseWeight())/decayFactor; row.times == 1 {
 			s.loss[row.slots] += row.weight
 		}
 	}
-	s.work.add(3 * len(s.rows))
+	s.work.charge(3 * len(s.rows))
 }
 
-const forgetEvery = 32
-
 // bestSwap returns the swap that covers a row and leaves the least weight
-// uncovered. Sets that have just moved stay put; ties go to the longest unmoved.
+// uncovered. Tabu sets stay put; ties go to the longest unmoved.
 func (s *swapSearch) bestSwap(row int32) (slot, set int32) {
-	recent := s.step - 1 - int64(s.random.IntN(2))
-	cheapest := s.cheapestSlot(recent)
+	tabuFrom := s.step - 1 - int64(s.random.IntN(2))
+	cheapest := s.cheapestSlot(tabuFrom)
 	best, set := int64(math.MinInt64), int32(-1)
 	for _, j := range s.candidates[row] {
-		if s.moved[j] >= recent {
+		if s.moved[j] >= tabuFrom {
 			continue
 		}
-		gain, out := s.tryAdding(j, cheapest, recent)
+		gain, out := s.tryAdding(j, cheapest, tabuFrom)
 		if gain > best || gain == best && s.moved[j] < s.moved[set] {
 			best, slot, set = gain, out, j
 		}
@@ -162,22 +169,22 @@ func (s *swapSearch) bestSwap(row int32) (slot, set int32) {
 	return slot, set
 }
 
-func (s *swapSearch) cheapestSlot(recent int64) int32 {
+func (s *swapSearch) cheapestSlot(tabuFrom int64) int32 {
 	cheapest, least, oldest := s.random.IntN(len(s.chosen)), int64(math.MaxInt64), int64(0)
 	for slot, loss := range s.loss {
 		if loss > least {
 			continue
 		}
-		if moved := s.moved[s.chosen[slot]]; moved < recent && (loss < least || moved < oldest) {
+		if moved := s.moved[s.chosen[slot]]; moved < tabuFrom && (loss < least || moved < oldest) {
 			cheapest, least, oldest = slot, loss, moved
 		}
 	}
-	s.work.add(len(s.loss))
+	s.work.charge(len(s.loss))
 	return int32(cheapest)
 }
 
 // tryAdding returns the best slot to give to a set, and the weight gained by that.
-func (s *swapSearch) tryAdding(set, cheapest int32, recent int64) (gain int64, slot int32) {
+func (s *swapSearch) tryAdding(set, cheapest int32, tabuFrom int64) (gain int64, slot int32) {
 	rows, regained, touched := s.rows, s.regained, s.touched[:0]
 	for _, r := range s.rowsOf[set] {
 		switch row := &rows[r]; row.times {
@@ -192,13 +199,13 @@ func (s *swapSearch) tryAdding(set, cheapest int32, recent int64) (gain int64, s
 	}
 	slot, least := cheapest, s.loss[cheapest]-regained[cheapest]
 	for _, t := range touched {
-		if loss := s.loss[t] - regained[t]; loss < least && s.moved[s.chosen[t]] < recent {
+		if loss := s.loss[t] - regained[t]; loss < least && s.moved[s.chosen[t]] < tabuFrom {
 			slot, least = t, loss
 		}
 		regained[t] = 0
 	}
 	s.touched = touched
-	s.work.add(15 + 2*len(s.rowsOf[set]))
+	s.work.charge(15 + 2*len(s.rowsOf[set]))
 	return gain - least, slot
 }
 
@@ -212,6 +219,6 @@ func (s *swapSearch) restrict(sets []int32) {
 		}
 		var entries int
 		s.candidates, entries = transpose(rowsOf, len(s.setsOf))
-		s.work.add(3 * entries)
+		s.work.charge(3 * entries)
 	}
 }

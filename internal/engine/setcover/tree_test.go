@@ -2,15 +2,15 @@ package setcover
 
 import "testing"
 
-// checkProofAlone runs branch and bound without the swap search, which would
+// checkTreeAlone runs branch and bound without the swap search, which would
 // find most covers first and so hide a false refutation.
-func checkProofAlone(t *testing.T, name any, p Problem, fewest, kernel int) {
+func checkTreeAlone(t *testing.T, name any, p Problem, fewest, kernel int) {
 	t.Helper()
 	for size := max(1, fewest-1); size <= fewest; size++ {
-		work := &meter{ctx: t.Context()}
+		work := &budget{ctx: t.Context()}
 		m := load(p, nil, work)
-		proof := newProof(m, make([]float64, p.Rows), work)
-		proof.size, proof.space.room = size, kernel
+		proof := newTree(m, make([]float64, p.Rows), work)
+		proof.maxSets, proof.space.room = size, kernel
 		proof.run()
 		right := proof.cover == nil && proof.lower == fewest
 		if size == fewest {
@@ -25,14 +25,14 @@ func checkProofAlone(t *testing.T, name any, p Problem, fewest, kernel int) {
 // checkSharingAlone shares out the skips at once, where Solve would first try the whole.
 func checkSharingAlone(t *testing.T, name any, p Problem, fewest int) {
 	t.Helper()
-	for _, g := range []goal{{0, len(p.Sets)}, {fewest, fewest}, {fewest - 1, fewest - 1}} {
-		work := &meter{ctx: t.Context()}
-		first, _ := quickCover(p, work)
+	for _, g := range []stopRule{{0, len(p.Sets)}, {fewest, fewest}, {fewest - 1, fewest - 1}} {
+		work := &budget{ctx: t.Context()}
+		first, _ := greedyCover(p, work)
 		m, forced := reduce(load(p, first, work), work)
 		if m.skip == 0 {
 			return
 		}
-		cover, lower := share(m.split(work), g, make([]float64, p.Rows), work)
+		cover, lower := allocateSkips(m.split(work), g, make([]float64, p.Rows), work)
 		if len(forced) > 0 || uncoveredBy(p, cover) > p.Skip || lower > fewest || !g.reached(lower, len(cover)) {
 			t.Fatalf("%v: for %+v sharing gives %v and bound %d; the optimum is %d", name, g, cover, lower, fewest)
 		}
@@ -47,9 +47,9 @@ func TestProofAgreesWithExhaustiveSearch(t *testing.T) {
 			p.Skip = int(seed % 7 / 2)
 		}
 		if fewest := fewestByExhaustion(p); fewest > 0 {
-			checkProofAlone(t, seed, p, fewest, largestKernel)
+			checkTreeAlone(t, seed, p, fewest, largestKernel)
 			if seed < 24 { // as if too large for the simplex method
-				checkProofAlone(t, seed, p, fewest, int(seed%5))
+				checkTreeAlone(t, seed, p, fewest, int(seed%5))
 			}
 			checkSharingAlone(t, seed, p, fewest)
 		}

@@ -6,36 +6,39 @@ import (
 	"olq/internal/engine/instance"
 )
 
-// check measures an answer for the active clients against all of them. It returns the clients to
-// admit if the answer misses the threshold: the worst, and no two close together.
+// check measures an answer to the relaxation against all the clients, and offers it as the incumbent,
+// with any servers that it leaves over put to use. It returns the violators that should become active:
+// the worst, and no two close together.
 func (s *solver) check(places []instance.Place, threshold float64, k int) []int32 {
 	defer func(before int64) { s.counters.work += workPerVertex * (s.field.Work() - before) }(s.field.Work())
 	build(s.field, places)
-	s.latest = places
+	s.warmStart = places
 	violators := s.violators(s.field, threshold)
 	room := k - len(places)
 	if s.counting {
 		room = math.MaxInt
 	}
-	filled, helped := s.fill(places, threshold, room)
+	filled, helped := s.complete(places, threshold, room)
 	s.consider(filled)
 	if len(filled) <= k {
-		s.latest = filled
+		s.warmStart = filled
 	}
 	n := newcomers{active: s.active, chosen: map[int32]bool{}}
 	for _, c := range helped {
 		n.add(c)
 	}
-	s.spread(&n, violators, threshold, max(k, minNewcomers))
-	// An answer stands until more active clients miss it than may be skipped.
+	s.pickApart(&n, violators, threshold, max(k, minNewcomers))
+	// The relaxation can skip any s.skip violators, so it takes more than that to change its answer.
 	for i, wanted := 0, len(n.clients)+s.skip; i < len(violators) && len(n.clients) < max(wanted, 1); i++ {
 		n.add(violators[i].client)
 	}
 	return n.clients
 }
 
+// minNewcomers is how many clients a round may admit even if k is smaller. Tuned.
 const minNewcomers = 4
 
+// newcomers are the clients that a round will make active.
 type newcomers struct {
 	active  *activeSet
 	chosen  map[int32]bool
@@ -50,8 +53,10 @@ func (n *newcomers) add(client int32) bool {
 	return true
 }
 
-// spread takes violators worst first. Each stands in as a server, which quiets its neighbours.
-func (s *solver) spread(n *newcomers, violators []strained, threshold float64, most int) {
+// pickApart takes violators, worst first, that lie apart. Neighbours would add nearly the same row to
+// the relaxation. So a pretended server is put on each client that is taken, after which those around it
+// are no longer violators.
+func (s *solver) pickApart(n *newcomers, violators []clientCost, threshold float64, most int) {
 	for _, v := range violators {
 		if len(n.clients) >= most || s.ctx.Err() != nil {
 			return
@@ -63,11 +68,11 @@ func (s *solver) spread(n *newcomers, violators []strained, threshold float64, m
 }
 
 func (s *solver) violates(client int32, threshold float64) bool {
-	return exceeds(s.strain(client, s.field.Distance(client)), threshold)
+	return exceeds(s.effectiveCost(client, s.field.Distance(client)), threshold)
 }
 
-// fill adds up to room servers to the field, each as near as it can be to a violator.
-func (s *solver) fill(places []instance.Place, threshold float64, room int) (filled []instance.Place, helped []int32) {
+// complete adds up to room servers to the field, each as near as it can be to a violator.
+func (s *solver) complete(places []instance.Place, threshold float64, room int) (filled []instance.Place, helped []int32) {
 	filled = places[:len(places):len(places)]
 	for before := -1; before < len(helped) && len(helped) < room; {
 		before = len(helped)

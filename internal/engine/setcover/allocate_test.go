@@ -25,7 +25,7 @@ func sideBySide(blocks []Problem) (p Problem) {
 func fewestSideBySide(blocks []Problem, skip int) int {
 	total := make([]int, skip+1)
 	for _, block := range blocks {
-		next := filled(skip+1, unknownSize)
+		next := filled(skip+1, noCover)
 		for block.Skip = 0; block.Skip <= skip; block.Skip++ {
 			fewest := fewestByExhaustion(block)
 			for budget := block.Skip; budget <= skip; budget++ {

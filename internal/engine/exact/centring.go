@@ -9,9 +9,9 @@ import (
 	"olq/internal/engine/parallel"
 )
 
-// polisher moves servers to the best points for the clients that they serve.
-type polisher struct {
-	goal
+// centring moves servers to the best points for the clients that they serve.
+type centring struct {
+	requirement
 	ctx   context.Context
 	field *instance.Field
 	// centred holds the groups already solved, by the sum of their clients' keys.
@@ -19,8 +19,8 @@ type polisher struct {
 	work    int64
 }
 
-func newPolisher(ctx context.Context, g goal, field *instance.Field) *polisher {
-	return &polisher{goal: goal{in: g.in, target: g.target}, ctx: ctx, field: field, centred: map[uint64]graph.Point{}}
+func newCentring(ctx context.Context, req requirement, field *instance.Field) *centring {
+	return &centring{requirement: requirement{in: req.in, target: req.target}, ctx: ctx, field: field, centred: map[uint64]graph.Point{}}
 }
 
 // groups lists the clients of each server in the field.
@@ -41,39 +41,41 @@ func groups(in *instance.Instance, f *instance.Field) [][]int32 {
 
 // pass centres each of the places, which must be those in the field, on its present clients.
 // Nobody ends up dearer than the worst of its group was.
-func (p *polisher) pass(places []instance.Place) (moved bool) {
-	members := groups(p.in, p.field)
+func (ce *centring) pass(places []instance.Place) (moved bool) {
+	members := groups(ce.in, ce.field)
 	keys, work := make([]uint64, len(places)), make([]int64, len(places))
-	shared := newSearches(p.in.Graph)
+	shared := newSearches(ce.in.Graph)
 	defer shared.release()
 	parallel.Each(len(places), func(worker, i int) {
 		for _, c := range members[i] {
 			keys[i] += scramble(uint64(c))
 		}
-		if at, ok := p.centred[keys[i]]; len(members[i]) > 0 && (!ok || at != places[i].Point) && p.ctx.Err() == nil {
-			one := oneCentre{polisher: p, search: shared.of(worker), members: members[i]}
+		if at, ok := ce.centred[keys[i]]; len(members[i]) > 0 && (!ok || at != places[i].Point) && ce.ctx.Err() == nil {
+			one := oneCentre{centring: ce, search: shared.of(worker), members: members[i]}
 			places[i], work[i] = one.solve(places[i]), one.visited
 		}
 	})
 	for i, place := range places {
-		p.centred[keys[i]] = place.Point
-		p.work += workPerVertex * work[i]
-		moved = moved || place.Point != p.field.Points()[i]
+		ce.centred[keys[i]] = place.Point
+		ce.work += workPerVertex * work[i]
+		moved = moved || place.Point != ce.field.Points()[i]
 	}
 	return moved
 }
 
-// oneCentre is the whole method in small: one server, a fixed group, and a few active clients.
+// oneCentre finds the best place for one server and a fixed group of clients: the absolute 1-centre.
+// It generates rows as the solver does. The best place for a few active members is a lower bound, and
+// whoever is worst off from there becomes active, until that is one of them.
 type oneCentre struct {
-	*polisher
+	*centring
 	search  *graph.Search
 	members []int32
 	visited int64
 
-	active     []demand
-	candidates []int32   // the spans that every active client sees
-	sights     [][]sight // by active client, then candidate
-	centrer    centrer
+	active     []member
+	candidates []int32          // the spans in the NLC of every active member
+	lines      [][]distanceLine // by active client, then candidate
+	spanCentre spanCentre
 }
 
 func (o *oneCentre) solve(start instance.Place) instance.Place {
@@ -81,7 +83,7 @@ func (o *oneCentre) solve(start instance.Place) instance.Place {
 	worst, bestCost := o.worst(o.field.Distance)
 	for o.ctx.Err() == nil && bestCost > 0 && !math.IsInf(bestCost, 1) {
 		o.admit(worst, bestCost)
-		place, bound, ok := o.relax(bestCost * (1 + leeway)) // a tie may still shed the rounding of a sweep
+		place, bound, ok := o.relax(bestCost * (1 + measureMargin)) // a tie may still shed the rounding of a sweep
 		if !ok {
 			break
 		}
@@ -97,19 +99,19 @@ func (o *oneCentre) solve(start instance.Place) instance.Place {
 	return best
 }
 
-func (o *oneCentre) worst(distance func(client int32) float64) (client int32, strain float64) {
-	strain = -1
+func (o *oneCentre) worst(distance func(client int32) float64) (client int32, cost float64) {
+	cost = -1
 	for _, c := range o.members {
-		if s := o.strain(c, distance(c)); s > strain {
-			client, strain = c, s
+		if s := o.effectiveCost(c, distance(c)); s > cost {
+			client, cost = c, s
 		}
 	}
-	return client, strain
+	return client, cost
 }
 
 // measure finds the group's worst client from p. It searches only until all are reached.
-func (o *oneCentre) measure(p graph.Point, best float64) (client int32, strain float64) {
-	const overshoot = 2 // to find the worst, and not just someone worse than best
+func (o *oneCentre) measure(p graph.Point, best float64) (client int32, cost float64) {
+	const overshoot = 2 // times best: far enough to find the worst, not just someone worse than best; tuned
 	distance := func(c int32) float64 { return o.in.DistanceFrom(p, o.search, c) }
 	o.search.Turn(o.in.Graph)
 	o.search.Begin(overshoot * best / o.in.MinWeight)
@@ -123,8 +125,9 @@ func (o *oneCentre) measure(p graph.Point, best float64) (client int32, strain f
 	return o.worst(distance)
 }
 
+// admit makes a member active, and drops the candidates from which it would cost more than best.
 func (o *oneCentre) admit(client int32, best float64) {
-	d, at := o.demand(client, 0), o.in.Clients[client].Point
+	d, at := o.member(client, 0), o.in.Clients[client].Point
 	radius := d.radius(best)
 	o.search.Turn(o.in.Graph.Reverse())
 	if len(o.active) == 0 {
@@ -135,21 +138,21 @@ func (o *oneCentre) admit(client int32, best float64) {
 		o.search.From(at, radius)
 	}
 	o.visited += int64(len(o.search.Reached()))
-	var sights []sight
+	var lines []distanceLine
 	kept := 0
 	for i, index := range o.candidates {
 		span := &o.in.Allowed.Spans[index]
-		s := sight{o.search.Distance(span.Source), o.search.Distance(span.Target), span.Edge == at.Edge, at.Fraction}
+		s := distanceLine{o.search.Distance(span.Source), o.search.Distance(span.Target), span.Edge == at.Edge, at.Fraction}
 		if s.least() > radius {
 			continue
 		}
-		for _, earlier := range o.sights {
+		for _, earlier := range o.lines {
 			earlier[kept] = earlier[i]
 		}
-		o.candidates[kept], sights = index, append(sights, s)
+		o.candidates[kept], lines = index, append(lines, s)
 		kept++
 	}
-	o.active, o.sights, o.candidates = append(o.active, d), append(o.sights, sights), o.candidates[:kept]
+	o.active, o.lines, o.candidates = append(o.active, d), append(o.lines, lines), o.candidates[:kept]
 }
 
 // relax finds the best point for the active clients, if it costs less than best.
@@ -157,14 +160,14 @@ func (o *oneCentre) relax(best float64) (place instance.Place, cost float64, fou
 	for i, index := range o.candidates {
 		var least float64
 		for j := range o.active {
-			o.active[j].sight = o.sights[j][i]
+			o.active[j].distanceLine = o.lines[j][i]
 			least = max(least, o.active[j].weight*o.active[j].least())
 		}
 		if least >= best {
 			continue
 		}
 		span := o.in.Allowed.Spans[index].Span
-		if x, lower, ok := o.centrer.improve(o.in.Graph.Road(span.Edge), span, o.active, best); ok {
+		if x, lower, ok := o.spanCentre.improve(o.in.Graph.Road(span.Edge), span, o.active, best); ok {
 			place, best, found = o.in.Allowed.At(index, x), lower, true
 		}
 	}
