@@ -57,6 +57,8 @@ type Answer struct {
 	CountLowerBound int
 	// CountOpen tells that fewer servers than were found, and no more than K, might meet the target.
 	CountOpen bool
+
+	usesMargin bool // see allowForMargin
 }
 
 // Solve returns the best answer that it finds before ctx ends.
@@ -126,12 +128,17 @@ func (r *run) minMax(req requirement, k int, start []instance.Place, lower float
 		}
 		s.offer(places)
 	}
+	var answer Answer
 	if req.skip > 0 {
-		return r.withOutliers(s)
+		answer = r.withOutliers(s)
+	} else {
+		s.optimize()
+		answer.LowerBound, answer.Optimal = s.lower, s.proven()
+		s.improveBelowPinned()
+		answer.Points = points(finish(r.grace, req, s.field, s.incumbent, k, &r.counters))
 	}
-	s.optimize()
-	answer := Answer{Outcome: instance.Outcome{LowerBound: s.lower, Optimal: s.proven()}}
-	s.improveBelowPinned()
-	answer.Points = points(finish(r.grace, req, s.field, s.incumbent, k, &r.counters))
+	if req.target != nil {
+		answer.allowForMargin(req, s.field)
+	}
 	return answer
 }

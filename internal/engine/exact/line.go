@@ -30,6 +30,21 @@ func (p path) within(road graph.Road, radius float64) interval {
 	return interval{p.fraction - stretch(spare, road.Forward), p.fraction + stretch(spare, road.Backward)}
 }
 
+// roundInward moves each end of a stretch in by one float, if rounding has put it beyond radius.
+//
+// That matters only where the edge is some 10⁵ times as long as the radius, so that the last digit of
+// a fraction is a real distance. The relaxation would then offer a place that the field rejects.
+func (p path) roundInward(road graph.Road, i interval, radius float64) interval {
+	limit := radius * (1 + measureMargin/2)
+	if p.from(road, i.from) > limit {
+		i.from = math.Nextafter(i.from, 2)
+	}
+	if p.from(road, i.to) > limit {
+		i.to = math.Nextafter(i.to, -1)
+	}
+	return i
+}
+
 // stretch is the share of an edge that a distance pays for.
 func stretch(distance, cost float64) float64 {
 	if cost == 0 {
@@ -79,6 +94,9 @@ func (l distanceLine) covered(road graph.Road, span graph.Span, radius float64, 
 		}
 		next := p.within(road, radius)
 		if next = (interval{max(next.from, span.From), min(next.to, span.To)}); next.from > next.to {
+			continue
+		}
+		if next = p.roundInward(road, next, radius); next.from > next.to {
 			continue
 		}
 		for len(found) > 0 && found[len(found)-1].to >= next.from {

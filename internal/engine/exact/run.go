@@ -43,6 +43,7 @@ type counters struct {
 
 	work        int64
 	outOfMemory bool
+	outOfDigits bool // rounding ended a search
 }
 
 // report adds the counters to an answer and, unless it is proven, the limit that is to blame.
@@ -60,8 +61,11 @@ func (r *run) report(answer Answer) Answer {
 
 // limit names what ended a run that did not finish.
 func (r *run) limit() instance.Limit {
-	if r.outOfMemory {
+	switch {
+	case r.outOfMemory:
 		return instance.MemoryLimit
+	case r.outOfDigits && r.ctx.Err() == nil:
+		return ""
 	}
 	return instance.TimeLimit
 }

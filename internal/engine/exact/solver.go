@@ -123,9 +123,10 @@ func (s *solver) test(level float64, workLimit int64) setcover.Verdict {
 			return setcover.Yes
 		}
 		if len(newcomers) == 0 {
-			// Only a fraction's last digit keeps an active client out: no nearer point can be written down.
-			s.raise(math.Nextafter(level, math.Inf(1)))
-			return setcover.No
+			// The relaxation covers an active client that the field finds beyond its radius. The margins
+			// should rule that out. Another round would only repeat this one, and nothing is proven.
+			s.counters.outOfDigits, s.budget = true, 0
+			return setcover.Unknown
 		}
 		if s.admit(newcomers); s.lower > level {
 			return setcover.No

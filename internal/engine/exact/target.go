@@ -31,9 +31,29 @@ func (r *run) cover(in *instance.Instance, target Target, outliers int) Answer {
 	places, abandoned := r.reachUncoverable(req, places, uncoverable[spent:])
 	req.in = req.in.Without(abandoned)
 	answer := r.minMax(req, len(places), places, 0)
+	if answer.usesMargin {
+		needs = min(needs, len(answer.Points))
+	}
 	answer.Outliers = append(answer.Outliers, uncoverable[:spent]...)
 	answer.Abandoned, answer.CountLowerBound, answer.CountOpen = abandoned, needs, needs < len(answer.Points)
 	return answer
+}
+
+// allowForMargin lowers the bound of an answer that meets the target only thanks to measureMargin.
+//
+// The bounds are proven for the target as given, and a field accepts a little more. With a target of
+// 9.9999999999, a server midway between two clients 20 apart passes, though the relaxation rightly
+// says that it takes two. Such an answer can beat a bound, and is then at least as good as any that
+// the bound speaks of.
+func (a *Answer) allowForMargin(req requirement, field *instance.Field) {
+	field.Set(a.Points)
+	field.EachDearer(req.target.cheapest(req.in), func(c int32) {
+		distance, limit := field.Distance(c), req.limit(c)
+		a.usesMargin = a.usesMargin || distance > widen(limit) && !exceeds(distance, limit)
+	})
+	if a.usesMargin {
+		a.LowerBound = min(a.LowerBound, req.worstCost(field, unbounded))
+	}
 }
 
 // uncoverableClients lists the clients that no location brings within the target, the dearest first.

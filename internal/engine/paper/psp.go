@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"olq/internal/engine/graph"
+	"olq/internal/engine/instance"
 )
 
 // psp is a potential server point: a position, a cost, and the clients that pay no more there.
@@ -25,6 +26,8 @@ const (
 	fractionSlack = 1e-15
 	// pieceSlack keeps a crossing that rounding has put just off a piece. A needless PSP does no harm.
 	pieceSlack = 1e-9
+	// crossingError is how many floats a crossing can be off: one for each operation that computes it.
+	crossingError = 8
 )
 
 // cover adds the clients of those lines that lie at or below the PSP.
@@ -74,11 +77,29 @@ func (l *stretch) ruleR3(a, b *ccl, anySlopes bool, emit emitFunc) {
 			}
 			fraction := (q.atZero - p.atZero) / (p.slope - q.slope)
 			if max(p.from, q.from)-pieceSlack <= fraction && fraction <= min(p.to, q.to)+pieceSlack {
-				fraction = min(max(fraction, l.From), l.To)
-				emit(fraction, max(a.costAt(l, fraction), b.costAt(l, fraction)))
+				emit(l.lowestNear(a, b, min(max(fraction, l.From), l.To)))
 			}
 		}
 	}
+}
+
+// lowestNear is the cost of two lines at their computed crossing, which is a few floats off the true
+// one. Where that is a real distance, as between two clients that all but coincide, it moves to the
+// best of those floats. Otherwise the proven optimum could be beaten by the float next to it.
+func (l *stretch) lowestNear(a, b *ccl, crossing float64) (fraction, cost float64) {
+	costAt := func(x float64) float64 { return max(a.costAt(l, x), b.costAt(l, x)) }
+	fraction, cost = crossing, costAt(crossing)
+	if max(a.weight, b.weight)*l.road.Forward*fractionSlack < cost*instance.Tolerance {
+		return fraction, cost
+	}
+	for _, end := range [2]float64{l.From, l.To} {
+		for x, step := crossing, 0; step < crossingError; step++ {
+			if x = math.Nextafter(x, end); costAt(x) < cost {
+				fraction, cost = x, costAt(x)
+			}
+		}
+	}
+	return fraction, cost
 }
 
 func mayCross(a, b *ccl) bool {
