@@ -5,7 +5,6 @@ import (
 
 	"olq/internal/engine/graph"
 	"olq/internal/engine/instance"
-	"olq/internal/engine/parallel"
 )
 
 // needsNoServer is the radius of a row that an existing server satisfies, or that is left out.
@@ -103,47 +102,22 @@ func spansNear(in *instance.Instance, s *graph.Search, client int32, radius floa
 	return out
 }
 
-// searches are backward searches, one for each worker, borrowed when first needed.
-type searches struct {
-	g    *graph.Graph
-	held []*graph.Search
-}
-
-func newSearches(g *graph.Graph) *searches {
-	return &searches{g, make([]*graph.Search, parallel.Workers)}
-}
-
-func (s *searches) of(worker int) *graph.Search {
-	if s.held[worker] == nil {
-		s.held[worker] = s.g.Borrow()
-	}
-	return s.held[worker]
-}
-
-func (s *searches) release() {
-	for _, search := range s.held {
-		if search != nil {
-			search.Release()
-		}
-	}
-}
-
 // admitBatch clients are searched side by side, and then added in order. Tuned.
 const admitBatch = 16
 
 // admit makes clients active, each out to its maxRadius, until ctx ends or the memory budget is spent.
 // It returns the number of vertices searched.
 func (a *activeSet) admit(ctx context.Context, in *instance.Instance, clients []int32, maxRadius func(client int32) float64) (work int64) {
-	backward := newSearches(in.Graph.Reverse())
-	defer backward.release()
+	backward := in.NewSearches(in.Graph.Reverse())
+	defer backward.Release()
 	found := &a.found
 	var visited [admitBatch]int
 	for ; len(clients) > 0 && ctx.Err() == nil && !a.full(); clients = clients[min(admitBatch, len(clients)):] {
 		next := clients[:min(admitBatch, len(clients))]
-		parallel.Each(len(next), func(worker, i int) {
+		backward.Each(len(next), func(worker, i int) {
 			if ctx.Err() == nil {
-				found[i] = spansNear(in, backward.of(worker), next[i], maxRadius(next[i]), found[i][:0])
-				visited[i] = len(backward.of(worker).Reached())
+				found[i] = spansNear(in, backward.Of(worker), next[i], maxRadius(next[i]), found[i][:0])
+				visited[i] = len(backward.Of(worker).Reached())
 			}
 		})
 		for i, client := range next {

@@ -6,7 +6,6 @@ import (
 
 	"olq/internal/engine/graph"
 	"olq/internal/engine/instance"
-	"olq/internal/engine/parallel"
 )
 
 // centring moves servers to the best points for the clients that they serve.
@@ -44,14 +43,14 @@ func groups(in *instance.Instance, f *instance.Field) [][]int32 {
 func (ce *centring) pass(places []instance.Place) (moved bool) {
 	members := groups(ce.in, ce.field)
 	keys, work := make([]uint64, len(places)), make([]int64, len(places))
-	shared := newSearches(ce.in.Graph)
-	defer shared.release()
-	parallel.Each(len(places), func(worker, i int) {
+	shared := ce.in.NewSearches(ce.in.Graph)
+	defer shared.Release()
+	shared.Each(len(places), func(worker, i int) {
 		for _, c := range members[i] {
 			keys[i] += scramble(uint64(c))
 		}
 		if at, ok := ce.centred[keys[i]]; len(members[i]) > 0 && (!ok || at != places[i].Point) && ce.ctx.Err() == nil {
-			one := oneCentre{centring: ce, search: shared.of(worker), members: members[i]}
+			one := oneCentre{centring: ce, search: shared.Of(worker), members: members[i]}
 			places[i], work[i] = one.solve(places[i]), one.visited
 		}
 	})

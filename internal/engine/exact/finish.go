@@ -97,8 +97,9 @@ func (ce *centring) needed(places []instance.Place) []instance.Place {
 		return places
 	}
 	members := groups(ce.in, ce.field)
-	su := substitutes{in: ce.in, places: places, dropped: make([]bool, len(places)), at: map[int32][]int32{}, search: ce.in.Graph.Reverse().Borrow()}
-	defer su.search.Release()
+	backward := ce.in.NewSearches(ce.in.Graph.Reverse())
+	defer backward.Release()
+	su := substitutes{in: ce.in, places: places, dropped: make([]bool, len(places)), at: map[int32][]int32{}, search: backward.Of(0)}
 	for i, place := range places {
 		span := &ce.in.Allowed.Spans[place.Span]
 		su.at[span.Source], su.at[span.Target] = append(su.at[span.Source], int32(i)), append(su.at[span.Target], int32(i))

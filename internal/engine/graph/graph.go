@@ -158,5 +158,5 @@ func (g *Graph) Bytes() int64 {
 	if !g.Symmetric() {
 		arcs *= 2
 	}
-	return int64(len(g.roads)*roadBytes + arcs*arcBytes + len(g.firstArc)*(offsetBytes+poolSize*SearchBytesPerVertex))
+	return int64(len(g.roads)*roadBytes+arcs*arcBytes+len(g.firstArc)*offsetBytes) + int64(g.Searchers())*g.SearchBytes()
 }

@@ -1,6 +1,10 @@
 package graph
 
-import "math"
+import (
+	"math"
+
+	"olq/internal/engine/parallel"
+)
 
 // NoLabel marks a vertex that no seed has reached.
 const NoLabel = -1
@@ -47,23 +51,12 @@ type Search struct {
 func NewSearch(g *Graph, ceiling []float64) *Search {
 	s := &Search{g: g, nodes: make([]node, g.VertexCount()), ceiling: ceiling, perBucket: 1 / g.bucketWidth}
 	s.touched.bits = make([]uint64, len(s.nodes)/wordSize+1)
-	for v := range s.nodes {
-		s.restore(int32(v))
-	}
+	parallel.Ranges(len(s.nodes), verticesPerJob, func(first, end int) {
+		for v := first; v < end; v++ {
+			s.restore(int32(v))
+		}
+	})
 	return s
-}
-
-// Borrow returns a clear search over g, reusing an earlier one if it can. Release gives it back.
-func (g *Graph) Borrow() *Search {
-	s := g.searches.Get(func() *Search { return NewSearch(g, nil) })
-	s.g = g
-	return s
-}
-
-// Release ends the use of a borrowed search.
-func (s *Search) Release() {
-	s.Clear()
-	s.g.searches.Put(s)
 }
 
 func (s *Search) restore(v int32) {
@@ -237,6 +230,17 @@ func (s *Search) Distance(v int32) float64 { return s.nodes[v].distance }
 
 // Label is the label of the seed nearest to v.
 func (s *Search) Label(v int32) int32 { return s.nodes[v].label }
+
+// Export copies out every vertex's distance and label.
+func (s *Search) Export() (distances []float64, labels []int32) {
+	distances, labels = make([]float64, len(s.nodes)), make([]int32, len(s.nodes))
+	parallel.Ranges(len(s.nodes), verticesPerJob, func(first, end int) {
+		for v := first; v < end; v++ {
+			distances[v], labels[v] = s.nodes[v].distance, s.nodes[v].label
+		}
+	})
+	return distances, labels
+}
 
 // Enter is the least distance to p through an end of its edge, with that end's label. A seed on the
 // same edge may be nearer: see Road.Along.

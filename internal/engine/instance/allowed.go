@@ -91,11 +91,8 @@ func (a *Allowed) searchFromSpans(g *graph.Graph) *nearestSpans {
 		s.SeedVertex(r.Target, r.Along(span.To, 1), int32(2*i+1))
 	}
 	s.Finish()
-	nearest := &nearestSpans{make([]float64, g.VertexCount()), make([]int32, g.VertexCount())}
-	for v := range int32(g.VertexCount()) {
-		nearest.distance[v], nearest.end[v] = s.Distance(v), s.Label(v)
-	}
-	return nearest
+	distance, end := s.Export()
+	return &nearestSpans{distance, end}
 }
 
 // Prepare does now the whole-graph search that the first solve over g, or its reverse, would do.

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"sort"
+	"unsafe"
 
 	"olq/internal/engine/graph"
 	"olq/internal/engine/parallel"
@@ -25,6 +26,11 @@ type Client struct {
 // CostBefore is the client's cost today.
 func (c *Client) CostBefore() float64 { return c.Weight * c.Before }
 
+// Approach is the client's point, with the ways to it from the ends of its edge.
+func (c *Client) Approach() graph.Approach {
+	return graph.Approach{Point: c.Point, Source: c.source, Target: c.target, BySource: c.bySource, ByTarget: c.byTarget}
+}
+
 // Baseline is all that depends only on the roads, the clients and the existing servers.
 // It is immutable and safe to share.
 type Baseline struct {
@@ -37,24 +43,28 @@ type Baseline struct {
 	Servers []graph.Point
 	// Today is the distance from the nearest existing server to each vertex.
 	Today []float64
+	// Cells tells which existing server that is, by its index in Servers.
+	Cells *graph.Voronoi
 	// MinWeight and MaxWeight bound the clients' weights.
 	MinWeight, MaxWeight float64
 
-	firstClient []int32 // by the source of the client's edge
-	unserved    []int32 // the clients that no existing server reaches
-	ranking     ranking
-	patches     patchIndex
-	fields      graph.Pool[*Field]
+	unserved []int32 // the clients that no existing server reaches
+	ranking  ranking
+	patches  patchIndex
+	fields   graph.Pool[*Field]
 }
 
-// NewBaseline measures today's distances over g, for count clients read through client.
+// clientsPerJob is a whole number of blocks, and enough that a job outweighs handing it out.
+const clientsPerJob = 256 * blockSize
+
+// NewBaseline measures today's distances over g, for count clients read through client, which may
+// be called from several goroutines at once.
 func NewBaseline(ctx context.Context, g *graph.Graph, count int, client func(id int) (graph.Point, float64), servers []graph.Point) (*Baseline, error) {
-	b := &Baseline{Graph: g, Servers: slices.Clone(servers), MinWeight: math.Inf(1)}
-	var sources *graph.Sources
+	b := &Baseline{Graph: g, Servers: slices.Clone(servers)}
 	var err error
 	parallel.Each(2, func(_, job int) {
 		if job == 0 {
-			sources, err = g.SearchFrom(ctx, servers)
+			b.Cells, err = g.NewVoronoi(ctx, b.Servers)
 		} else {
 			b.arrange(count, client)
 		}
@@ -62,43 +72,59 @@ func NewBaseline(ctx context.Context, g *graph.Graph, count int, client func(id 
 	if err != nil {
 		return nil, err
 	}
-	defer sources.Release()
-	b.Today = make([]float64, g.VertexCount())
-	for v := range b.Today {
-		b.Today[v] = sources.Distance(int32(v))
-	}
-	for i := range b.Clients {
-		c := &b.Clients[i]
-		if c.Before, c.Server = sources.Nearest(c.Point); c.Server < 0 {
-			b.unserved = append(b.unserved, int32(i))
-		}
-	}
-	b.ranking = newRanking(count)
-	for block := range b.ranking.blocks() {
-		b.ranking.setLeaf(block, b.worstToday(block, 0))
-	}
-	b.ranking.rebuild()
+	b.Today = b.Cells.Distance
+	b.measureAll()
 	return b, nil
 }
 
 // arrange sorts and indexes the clients, which needs no distances.
 func (b *Baseline) arrange(count int, client func(id int) (graph.Point, float64)) {
-	var order []int32
-	order, b.firstClient = b.Graph.SortPoints(count, func(id int) graph.Point { p, _ := client(id); return p })
+	order, _ := b.Graph.SortPoints(count, func(id int) graph.Point { p, _ := client(id); return p })
 	b.Clients, b.Index = make([]Client, count), make([]int32, count)
-	for i, id := range order {
-		c := &b.Clients[i]
-		c.Point, c.Weight = client(int(id))
-		c.ID, b.Index[id] = id, int32(i)
-	}
+	parallel.Ranges(count, clientsPerJob, func(first, end int) {
+		for i := first; i < end; i++ {
+			c := &b.Clients[i]
+			c.Point, c.Weight = client(int(order[i]))
+			c.ID, b.Index[order[i]] = order[i], int32(i)
+		}
+		for i := first; i < end; i++ { // in a loop of their own, the cache misses overlap
+			c := &b.Clients[i]
+			r := b.Graph.Road(c.Edge)
+			c.source, c.target = r.Source, r.Target
+			c.bySource, c.byTarget = r.Along(0, c.Fraction), r.Along(1, c.Fraction)
+		}
+	})
+	b.MinWeight = math.Inf(1)
 	for i := range b.Clients {
-		c := &b.Clients[i]
-		r := b.Graph.Road(c.Edge)
-		c.source, c.target = r.Source, r.Target
-		c.bySource, c.byTarget = r.Along(0, c.Fraction), r.Along(1, c.Fraction)
-		b.MinWeight, b.MaxWeight = min(b.MinWeight, c.Weight), max(b.MaxWeight, c.Weight)
+		b.MinWeight, b.MaxWeight = min(b.MinWeight, b.Clients[i].Weight), max(b.MaxWeight, b.Clients[i].Weight)
 	}
 	b.patches = b.indexPatches()
+}
+
+// measureAll gives every client its nearest server, and ranks them.
+func (b *Baseline) measureAll() {
+	b.ranking = newRanking(len(b.Clients))
+	unserved := make([][]int32, len(b.Clients)/clientsPerJob+1)
+	parallel.Ranges(int(b.ranking.blocks()), clientsPerJob/blockSize, func(first, end int) {
+		list := &unserved[first*blockSize/clientsPerJob]
+		for block := first; block < end; block++ {
+			*list = b.measureBlock(int32(block), *list)
+			b.ranking.setLeaf(int32(block), b.worstToday(int32(block), 0))
+		}
+	})
+	b.unserved = slices.Concat(unserved...)
+	b.ranking.rebuild()
+}
+
+// measureBlock gives a block's clients their nearest servers, and appends those that have none.
+func (b *Baseline) measureBlock(block int32, unserved []int32) []int32 {
+	for i, end := b.blockRange(block); i < end; i++ {
+		c := &b.Clients[i]
+		if c.Before, c.Server = b.Cells.Nearest(c.Approach()); c.Server < 0 {
+			unserved = append(unserved, i)
+		}
+	}
+	return unserved
 }
 
 // blockRange gives the clients of a block.
@@ -120,8 +146,10 @@ func (b *Baseline) worstToday(block int32, ignored uint32) standing {
 // firstFrom is where a client at p would go in Clients.
 func (b *Baseline) firstFrom(p graph.Point) int32 {
 	v := b.Graph.Road(p.Edge).Source
-	here := b.Clients[b.firstClient[v]:b.firstClient[v+1]]
-	return b.firstClient[v] + int32(sort.Search(len(here), func(i int) bool { return graph.ComparePoints(here[i].Point, p) >= 0 }))
+	return int32(sort.Search(len(b.Clients), func(i int) bool {
+		c := &b.Clients[i]
+		return c.source > v || c.source == v && graph.ComparePoints(c.Point, p) >= 0
+	}))
 }
 
 // Unserved lists the clients that no existing server reaches.
@@ -139,6 +167,13 @@ func (b *Baseline) DistanceFrom(p graph.Point, s *graph.Search, client int32) fl
 
 // Bytes is the memory that the baseline holds, with a field kept for reuse.
 func (b *Baseline) Bytes() int64 {
-	const perClient, perVertex, perServer = 64 + 4 + 16, 8 + 4 + graph.SearchBytesPerVertex, 16
-	return int64(len(b.Clients)*perClient + len(b.unserved)*4 + len(b.Today)*perVertex + len(b.Servers)*perServer)
+	return SliceBytes(b.Clients) + SliceBytes(b.Index) + SliceBytes(b.Servers) + SliceBytes(b.unserved) + SliceBytes(b.ranking) +
+		SliceBytes(b.patches.first) + SliceBytes(b.patches.blocks) + b.Cells.Bytes() + b.fieldBytes()
+}
+
+// fieldBytes is the memory that one field holds.
+func (b *Baseline) fieldBytes() int64 {
+	const perClient = int64(unsafe.Sizeof(float64(0)) + unsafe.Sizeof(int32(0)))
+	const rankings = 2 // its own, and about as much again in its other lists of blocks
+	return int64(len(b.Clients))*perClient + rankings*SliceBytes(b.ranking) + b.Graph.SearchBytes()
 }

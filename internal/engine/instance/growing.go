@@ -7,7 +7,7 @@ import (
 )
 
 // Growing is a private copy of an instance, in which new servers can become existing ones.
-// Client.Server and Servers are not kept up to date.
+// It has no Servers or Cells, and Client.Server is not kept up to date.
 type Growing struct {
 	*Instance
 }
@@ -16,11 +16,8 @@ type Growing struct {
 func (in *Instance) Grow() *Growing {
 	out := *in
 	out.OnBounds, out.ranking = func(float64, float64) {}, slices.Clone(in.ranking)
-	out.Baseline = &Baseline{
-		Graph: in.Graph, Clients: slices.Clone(in.Clients), Index: in.Index, Today: slices.Clone(in.Today),
-		MinWeight: in.MinWeight, MaxWeight: in.MaxWeight,
-		firstClient: in.firstClient, patches: in.patches, unserved: slices.Clone(in.unserved), ranking: out.ranking,
-	}
+	out.Baseline = in.copyClients()
+	out.Today, out.Baseline.ranking = slices.Clone(in.Today), out.ranking
 	return &Growing{Instance: &out}
 }
 

@@ -56,14 +56,15 @@ type minMax struct {
 
 func solveMinMax(ctx context.Context, in *instance.Instance, start instance.Outcome, strategies Strategies, budget int) instance.Outcome {
 	ceiling := in.Evaluate(start.Points)
+	searches := in.NewSearches(in.Graph)
+	defer searches.Release()
 	s := &minMax{
 		in: in, strategies: strategies, limits: limits{ctx: ctx, budget: budget},
-		waiting: in.NewField(), nlc: in.Graph.Borrow(), rank: -1,
+		waiting: in.NewField(), nlc: searches.Of(0), rank: -1,
 		ceiling: ceiling, bySpan: make([]*eligibleEdge, len(in.Allowed.Spans)),
 		best: slices.Clone(start.Points), lower: start.LowerBound, upper: ceiling,
 	}
 	defer s.waiting.Release()
-	defer s.nlc.Release()
 	in.OnBounds(s.lower, s.upper)
 
 	// The paper skips the first k clients, which is safe only where a server may stand on each.
