@@ -1,0 +1,141 @@
+package capacity
+
+import (
+	"cmp"
+	"slices"
+)
+
+// Tuned on towns.
+var (
+	// The root starts with about this many leaves, or leavesPerServer for each new server if that is more.
+	firstLeafCount, leavesPerServer = 128, 4
+	// Leaves are split, or horizons widened, while that could close this share of a node's gap.
+	coarseShare = 0.15
+	// With the leaves in use, this share of the others is split: those that are closest to being used.
+	runnersUp = 0.125
+	// A leaf is in use if it holds this much of a server on average.
+	leastUse = 0.01
+)
+
+// firstLeaves splits the group of all places a few times over.
+func (s *solver) firstLeaves() (leaves []*group, ok bool) {
+	if s.tree.places == nil {
+		return nil, true
+	}
+	leaves = []*group{s.tree.places}
+	wanted := min(max(firstLeafCount, leavesPerServer*s.mostNew), s.mostEntries/columnOverhead/2)
+	for len(leaves) < wanted && slices.ContainsFunc(leaves, func(g *group) bool { return !g.single }) {
+		var finer []*group
+		for _, g := range leaves {
+			children := []*group{g}
+			if !g.single {
+				if children, ok = s.split(g); !ok || s.late() {
+					return nil, false
+				}
+			}
+			finer = append(finer, children...)
+		}
+		leaves = finer
+	}
+	return s.undominated(leaves), true
+}
+
+// undominated drops each leaf whose clients some single place has too. That is safe where distance is
+// free and a place takes any number of servers. It spares a small search from going through many equal plans.
+func (s *solver) undominated(leaves []*group) []*group {
+	const mostWork = 10_000_000
+	if s.assignsAll || s.Sites || len(leaves)*len(leaves)*len(s.demand) > mostWork {
+		return leaves
+	}
+	clients := map[*group][]int32{}
+	for _, g := range leaves {
+		c := s.near.column(g.origin())
+		if c == nil {
+			return leaves
+		}
+		clients[g] = c.clients
+	}
+	var kept []*group
+	for i, g := range leaves {
+		dominates := func(other *group) bool {
+			return other.single && !slices.ContainsFunc(clients[g], func(c int32) bool {
+				_, has := slices.BinarySearch(clients[other], c)
+				return !has
+			})
+		}
+		if !slices.ContainsFunc(kept, dominates) && !slices.ContainsFunc(leaves[i+1:], dominates) {
+			kept = append(kept, g)
+		}
+	}
+	return kept
+}
+
+// hasMemoryToRefine tells whether the node's columns may still grow.
+func (r *relaxation) hasMemoryToRefine() bool {
+	return r.entries+columnOverhead*len(r.leaves) < r.mostEntries/4
+}
+
+// needsWiderHorizons tells whether the bound is held down by clients that are left unassigned at their ceiling.
+func (r *relaxation) needsWiderHorizons(a *ascent) bool {
+	held := 0.0
+	for c, price := range a.prices {
+		switch {
+		case !r.canWiden(c) || price < r.ceiling[c]:
+		case r.isStranded(c):
+			held += price
+		default:
+			held += price * positive(a.direction[c])
+		}
+	}
+	return held > coarseShare*(r.target()-a.bound) && r.hasMemoryToRefine()
+}
+
+// tooCoarse marks the leaves to split, or returns nil if the leaves in use are fine enough. A leaf's
+// coarseness is how much more profit it makes than one of its members.
+func (r *relaxation) tooCoarse(a *ascent, forcingCosts []float64) []bool {
+	if !r.hasMemoryToRefine() {
+		return nil
+	}
+	coarseness, total := make([]float64, len(r.leaves)), 0.0
+	var others []int
+	for i := range r.leaves {
+		switch l := &r.leaves[i]; {
+		case l.single:
+		case l.use < leastUse:
+			others = append(others, i)
+		default:
+			coarseness[i] = r.profit(l.origin(), l.capacity, r.bids) - r.profit(l.server.origin(), l.server.capacity, r.bids)
+			total += l.use * coarseness[i]
+		}
+	}
+	if total <= coarseShare*(r.target()-a.bound) {
+		return nil
+	}
+	split, mean := make([]bool, len(r.leaves)), total/float64(r.mostNew)
+	for i := range split {
+		split[i] = coarseness[i] > mean/4
+	}
+	slices.SortStableFunc(others, func(i, j int) int { return cmp.Compare(forcingCosts[i], forcingCosts[j]) })
+	for _, i := range others[:int(runnersUp*float64(len(others)))] {
+		split[i] = forcingCosts[i] < mean
+	}
+	return split
+}
+
+// regroup lists the leaves that are not dropped, with the marked ones replaced by their children.
+func (r *relaxation) regroup(dropped func(leaf int) bool, split []bool) (leaves []*group, anySplit bool) {
+	for i := range r.leaves {
+		g := r.leaves[i].group
+		if dropped(i) {
+			continue
+		}
+		if split != nil && split[i] {
+			if children, ok := r.split(g); ok {
+				leaves, anySplit = append(leaves, children...), true
+				continue
+			}
+		}
+		leaves = append(leaves, g)
+	}
+	return leaves, anySplit
+}

@@ -1,0 +1,150 @@
+package capacity
+
+import (
+	"math"
+	"slices"
+)
+
+// node is a part of the search: the plans that obey its rules, and use only the places in its leaves.
+type node struct {
+	rules  *rule
+	leaves []*group // in the order of the tree
+	// prices are the warm start. No plan of the node has a loss below bound.
+	prices []float64
+	bound  float64
+}
+
+func (n *node) bytes() int64 {
+	const overhead = 256
+	return int64(overhead + 8*(len(n.leaves)+len(n.prices)))
+}
+
+// Tuned on the pmedcap instances and on towns.
+var (
+	// A node gets another round while the last one closed this share of its gap. The root is given longer,
+	// since all other nodes start from its prices.
+	rootProgress, nodeProgress = 0.02, 0.2
+	// heuristicShare is the part of all work that goes to finding plans.
+	heuristicShare = 0.3
+	// greedyRounds is all that the baseline's bound gets.
+	greedyRounds = 8
+)
+
+// branchAndBound closes the gap between the incumbent and the bound. It takes the node of least bound first.
+func (s *solver) branchAndBound() {
+	if s.settles(s.bound) || s.late() {
+		return
+	}
+	s.heuristicWork, s.outOfMemory = s.work, s.mostEntries == 0
+	var open queue[*node]
+	for n := s.rootNode(); n != nil; {
+		rest := math.Inf(1)
+		if len(open) > 0 {
+			rest = open[0].key
+		}
+		children, finished := s.explore(n, rest)
+		for _, child := range children {
+			finished = finished && s.reserve(child.bytes())
+			open.push(child.bound, child)
+		}
+		if !finished {
+			return
+		}
+		if len(open) == 0 {
+			s.raiseBound(min(s.leastPruned, s.target()))
+			return
+		}
+		if s.raiseBound(min(open[0].key, s.leastPruned)); s.settles(s.bound) {
+			return
+		}
+		n = open.pop()
+		s.reserve(-n.bytes())
+	}
+}
+
+// rootNode starts from the incumbent's prices. It returns nil if the search must stop.
+func (s *solver) rootNode() *node {
+	f := s.relax(s.best.servers, s.ceiling)
+	leaves, ok := s.firstLeaves()
+	if f == nil || !ok {
+		return nil
+	}
+	n := &node{leaves: slices.Concat(s.tree.existing, leaves), prices: make([]float64, len(s.demand)), bound: s.bound}
+	for c := range n.prices {
+		n.prices[c] = f.pricedCost(f.cheapest(c))
+	}
+	return n
+}
+
+// explore works on a node until it is pruned or must be branched on. rest is the least bound of the other
+// open nodes. It reports false if the search must stop.
+func (s *solver) explore(n *node, rest float64) (children []*node, finished bool) {
+	s.nodes++
+	a, enough := s.newAscent(n.prices), nodeProgress
+	if n.rules == nil {
+		enough = rootProgress
+	}
+	for round := 1; !s.prunes(n.bound); round++ {
+		r := s.newRelaxation(n)
+		if r == nil {
+			return nil, false
+		}
+		rise := a.round(r)
+		n.bound, n.prices = max(n.bound, a.bound), a.prices
+		s.raiseBound(min(n.bound, rest, s.leastPruned, s.target()))
+		if s.late() || s.Greedy && s.reports && round == greedyRounds {
+			return nil, false
+		}
+		if !s.settles(n.bound) {
+			children, finished = s.advance(n, r, a, rise > enough*(s.target()-a.bound))
+		}
+		if r.close(); finished {
+			return children, !s.late() && (!s.Greedy || !s.reports)
+		}
+	}
+	return nil, true
+}
+
+// advance takes the step that follows a round: it looks for plans, drops and splits leaves, or branches.
+// It reports whether the node is done with.
+func (s *solver) advance(n *node, r *relaxation, a *ascent, rising bool) (children []*node, done bool) {
+	if !s.Greedy || !s.reports {
+		s.offer(r.asPlan())
+		s.lookForPlans(r, a.prices)
+	}
+	if s.settles(n.bound) {
+		return nil, false
+	}
+	costs := r.forcingCosts()
+	dropped := func(i int) bool { return r.leaves[i].taken == 0 && s.prunes(a.bound+costs[i]) }
+	switch {
+	case r.needsWiderHorizons(a):
+		s.widenHorizons(a.prices)
+		n.leaves, _ = r.regroup(dropped, nil)
+		return nil, false
+	default:
+		var anySplit bool
+		if n.leaves, anySplit = r.regroup(dropped, r.tooCoarse(a, costs)); anySplit || rising {
+			return nil, false
+		}
+	}
+	return r.branch(n, a)
+}
+
+// lookForPlans runs the heuristics, as far as their share of the work allows.
+func (s *solver) lookForPlans(r *relaxation, prices []float64) {
+	for turn := 0; float64(s.heuristicWork) <= heuristicShare*float64(s.work) && !s.settles(s.bound) && !s.late(); turn++ {
+		const overhead, mostTurns = 2000, 8
+		if turn == mostTurns {
+			return
+		}
+		before := s.work
+		if turn%2 == 0 {
+			s.descend(s.roundRelaxation(r, prices))
+		} else {
+			s.shake()
+		}
+		s.work += overhead
+		s.heuristicWork += s.work - before
+	}
+}
