@@ -17,6 +17,7 @@ import (
 type solveCommand struct {
 	Network      string   `required:"" placeholder:"NAME" help:"The network to solve on."`
 	K            kRange   `short:"k" placeholder:"K" help:"The most new servers: 3, a range 1..10, or a list 1,2,5..8. 0 assesses the existing ones."`
+	Move         *int     `placeholder:"N" help:"Move up to N servers: the same as -k N --closures N."`
 	Area         areaText `placeholder:"AREA" help:"Count and build only inside a polygon: WKT, GeoJSON, a file of either, or west,south,east,north."`
 	kong.Plugins          // the other inputs, from inputFlags
 
@@ -79,6 +80,12 @@ func (c *solveCommand) request() (query.Request, error) {
 	values["network"] = c.Network
 	if values["objective"] == nil && (values["max_distance"] != nil || values["max_cost"] != nil) {
 		values["objective"] = "cover"
+	}
+	if c.Move != nil {
+		if c.K.values != nil || values["closures"] != nil {
+			return query.Request{}, errors.New("--move sets both -k and --closures: give it alone, or those two instead")
+		}
+		c.K.values, values["closures"] = []int{*c.Move}, *c.Move
 	}
 	return query.Request{Ks: c.K.values, Values: values, Area: area}, nil
 }

@@ -4,48 +4,72 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"text/tabwriter"
 
 	"olq/internal/present/words"
 	"olq/internal/query"
 )
 
-// writeAnswer prints one query's figures and its locations. It prints nothing for one that failed.
+// writeAnswer prints one query's figures, its locations and its servers. It prints nothing for one that failed.
 func writeAnswer(out io.Writer, o query.Stored) error {
 	if o.Status != "done" {
 		return nil
 	}
 	summary := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(summary, "Query\t%d, on %s\n", o.ID, withoutControls(o.Network))
-	fmt.Fprintf(summary, "New servers\t%d\n", len(o.Locations))
+	line := func(name, text string) {
+		fmt.Fprintf(summary, "%s\t%s\n", withoutControls(name), withoutControls(text))
+	}
+	line("Query", fmt.Sprintf("%d, on %s", o.ID, o.Network))
+	if o.LowerBound == nil || o.Closures > 0 {
+		line("Answer", *o.Headline+".")
+	}
+	line("New servers", fmt.Sprint(len(o.Locations)))
 	if o.TargetMet != nil {
-		fmt.Fprintf(summary, "Target\t%s\n", describeTarget(o))
+		line("Target", describeTarget(o))
 	}
-	fmt.Fprintf(summary, "Worst cost before\t%s\n", costWithUnit(o, o.CostBefore))
-	fmt.Fprintf(summary, "Worst cost after\t%s\n", costWithUnit(o, o.CostAfter))
-	if o.GainRatio != nil {
-		fmt.Fprintf(summary, "Gain\t%s\n", percent(float64(*o.GainRatio)))
+	for _, measure := range measuresOf(o) {
+		line(words.Capital(measure.Name)+" before", measure.Before)
+		line(words.Capital(measure.Name)+" after", measure.After)
+		if measure.Key == words.WorstCost && o.GainRatio != nil {
+			line("Gain", percent(float64(*o.GainRatio)))
+		}
 	}
-	fmt.Fprintf(summary, "Proven optimal\t%s\n", describeProof(o))
-	if err := summary.Flush(); err != nil || len(o.Locations) == 0 {
+	if worseOff, _ := o.Stats["worse_off_clients"].(float64); worseOff > 0 {
+		line("Worse off", words.Plain.Client.Count(int(worseOff)))
+	}
+	line("Proven optimal", describeProof(o))
+	if err := summary.Flush(); err != nil {
 		return err
 	}
-	fmt.Fprintln(out)
-	return writeColumns(out, locationRows(o))
+	for _, rows := range [][][]string{locationRows(o), serverRows(o)} {
+		if len(rows) > 1 {
+			fmt.Fprintln(out)
+			if err := writeColumns(out, rows); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// measuresOf leaves out the mean where a plain worst distance says all that was asked.
+func measuresOf(o query.Stored) (shown []words.Measure) {
+	for _, measure := range words.Plain.Measures(&o.Query, &o.Figures) {
+		if measure.Key != words.Mean || o.LowerBound == nil || o.Weighted() {
+			shown = append(shown, measure)
+		}
+	}
+	return shown
 }
 
 func locationRows(o query.Stored) [][]string {
 	rows := [][]string{{"rank", "site", "name", "lon", "lat", "edge", "fraction", "clients", "weight", "worst cost"}}
 	for _, l := range o.Locations {
-		var site, name, lon, lat, weight string
-		if l.SiteID != nil {
-			site = fmt.Sprint(*l.SiteID)
-		}
+		var lon, lat, weight, worst string
+		site := textOf(l.SiteID)
 		if l.SiteOriginID != nil {
-			site = withoutControls(*l.SiteOriginID)
-		}
-		if l.SiteName != nil {
-			name = withoutControls(*l.SiteName)
+			site = *l.SiteOriginID
 		}
 		if l.Lon != nil {
 			lon, lat = fmt.Sprintf("%.6f", *l.Lon), fmt.Sprintf("%.6f", *l.Lat)
@@ -53,31 +77,94 @@ func locationRows(o query.Stored) [][]string {
 		if o.Weighted() {
 			weight = words.Number(l.Weight)
 		}
-		rows = append(rows, []string{fmt.Sprint(l.Rank), site, name, lon, lat, fmt.Sprint(l.EdgeID),
-			fmt.Sprintf("%.4f", l.Fraction), fmt.Sprint(l.Clients), weight, costWithUnit(o, new(query.Figure(l.MaxCost)))})
+		if o.LowerBound != nil {
+			worst = words.ScaleOf(&o.Figures).Cost(l.MaxCost)
+		}
+		rows = append(rows, []string{fmt.Sprint(l.Rank), site, textOf(l.SiteName), lon, lat, fmt.Sprint(l.EdgeID),
+			fmt.Sprintf("%.4f", l.Fraction), fmt.Sprint(l.Clients), weight, worst})
 	}
 	return rows
 }
 
-// writeComparison prints a row for each k.
+// serverRows lists the servers that close, or under capacities all of them.
+func serverRows(o query.Stored) [][]string {
+	rows := [][]string{{"server", "name", "status", "clients before", "clients after", "demand after", "capacity"}}
+	for _, s := range o.Servers {
+		if s.Status != "closed" && !o.Capacities {
+			continue
+		}
+		server, demand, capacity := textOf(s.ServerID), "", ""
+		if s.LocationRank != nil {
+			server = fmt.Sprint("rank ", *s.LocationRank)
+		}
+		if o.Capacities {
+			if demand, capacity = words.Number(*s.DemandAfter), "no limit"; s.Capacity != nil {
+				capacity = words.Number(*s.Capacity)
+			}
+		}
+		rows = append(rows, []string{server, textOf(s.Name), s.Status, fmt.Sprint(s.ClientsBefore), fmt.Sprint(s.ClientsAfter), demand, capacity})
+	}
+	return rows
+}
+
+func textOf[T any](value *T) string {
+	if value == nil {
+		return ""
+	}
+	return fmt.Sprint(*value)
+}
+
+// writeComparison prints a row for each k: what was asked for, before and after, and the other figures after.
 func writeComparison(out io.Writer, outcomes []query.Stored) error {
-	rows := [][]string{{"k", "query", "new servers", "worst before", "worst after", "gain", "target", "proven optimal"}}
+	var headings []string
+	var rows []map[string]string
 	for _, o := range outcomes {
-		row := []string{fmt.Sprint(*o.K), fmt.Sprint(o.ID), "", "", o.Status, "", "", ""}
+		row := map[string]string{}
+		cell := func(heading, text string) {
+			if !slices.Contains(headings, heading) {
+				headings = append(headings, heading)
+			}
+			row[heading] = text
+		}
+		cell("k", fmt.Sprint(*o.K))
+		cell("query", fmt.Sprint(o.ID))
+		cell("new servers", o.Status)
 		if o.Status == "done" {
-			var gain, target string
-			if o.GainRatio != nil {
-				gain = percent(float64(*o.GainRatio))
-			}
-			if o.TargetMet != nil {
-				target = describeTarget(o)
-			}
-			row = append(row[:2], fmt.Sprint(len(o.Locations)), costWithUnit(o, o.CostBefore),
-				costWithUnit(o, o.CostAfter), gain, target, describeProof(o))
+			compareCells(o, cell)
 		}
 		rows = append(rows, row)
 	}
-	return writeColumns(out, rows)
+	table := [][]string{headings}
+	for _, row := range rows {
+		var cells []string
+		for _, heading := range headings {
+			cells = append(cells, row[heading])
+		}
+		table = append(table, cells)
+	}
+	return writeColumns(out, table)
+}
+
+func compareCells(o query.Stored, cell func(heading, text string)) {
+	cell("new servers", fmt.Sprint(len(o.Locations)))
+	if o.Closures > 0 {
+		cell("closed", fmt.Sprint(*o.ClosedServers))
+	}
+	for i, measure := range measuresOf(o) {
+		if i > 0 {
+			cell(measure.Name, measure.After)
+			continue
+		}
+		cell(measure.Key+" before", measure.Before)
+		cell(measure.Key+" after", measure.After)
+		if cell("gain", ""); measure.Key == words.WorstCost && o.GainRatio != nil {
+			cell("gain", percent(float64(*o.GainRatio)))
+		}
+	}
+	if o.TargetMet != nil {
+		cell("target", describeTarget(o))
+	}
+	cell("proven optimal", describeProof(o))
 }
 
 // writeColumns aligns rows under the first, and leaves out the columns that are empty in all others.
@@ -92,7 +179,7 @@ func writeColumns(out io.Writer, rows [][]string) error {
 	for _, row := range rows {
 		for column, cell := range row {
 			if used[column] {
-				fmt.Fprint(table, cell, "\t")
+				fmt.Fprint(table, withoutControls(cell), "\t")
 			}
 		}
 		fmt.Fprintln(table)
@@ -101,11 +188,7 @@ func writeColumns(out io.Writer, rows [][]string) error {
 }
 
 func describeTarget(o query.Stored) string {
-	scale, limit := words.ScaleOf(&o.Figures), o.MaxCost
-	if limit == nil {
-		scale.Weighted, limit = false, o.MaxDistance
-	}
-	target := withoutControls(scale.Cost(*limit))
+	target := words.Target(&o.Query, &o.Figures)
 	if *o.TargetMet {
 		return target + ", met"
 	}
@@ -113,20 +196,13 @@ func describeTarget(o query.Stored) string {
 }
 
 func describeProof(o query.Stored) string {
-	switch {
-	case o.Optimal:
+	if o.Optimal {
 		return "yes"
-	case o.NewServersLowerBound != nil && *o.NewServersLowerBound < len(o.Locations):
-		return fmt.Sprintf("no: at least %d servers are needed", *o.NewServersLowerBound)
-	case *o.LowerBound > 0:
-		return "no: none beats " + costWithUnit(o, o.LowerBound)
-	default:
-		return "no"
 	}
-}
-
-func costWithUnit(o query.Stored, cost *query.Figure) string {
-	return withoutControls(words.ScaleOf(&o.Figures).Cost(float64(*cost)))
+	if bound := words.Bound(&o.Figures); bound != "" {
+		return "no: " + bound
+	}
+	return "no"
 }
 
 func percent(share float64) string {

@@ -36,6 +36,9 @@ func NewBaseline(ctx context.Context, g *graph.Graph, clients []Client, servers 
 // Distance is a client's distance today: +Inf if no existing server reaches it.
 func (b *Baseline) Distance(client int) float64 { return b.client(client).Before }
 
+// Servers is the number of existing servers.
+func (b *Baseline) Servers() int { return len(b.data.Servers) }
+
 // Bytes is the memory that the baseline holds, apart from the graph.
 func (b *Baseline) Bytes() int64 { return b.data.Bytes() }
 

@@ -48,6 +48,12 @@ type Words struct {
 	Unit  query.Unit
 	// Maximises tells that a higher value is better.
 	Maximises bool
+	// Measure is the figure that reports lead with: "worst", "covered" or "mean", which every query
+	// has, or else a word of the objective's own for its value.
+	Measure string
+	// Headline is a template that tells an answer in a clause, such as "37% of the weight is within
+	// 4 min, up from 17%". The words package lists what it may use.
+	Headline string
 }
 
 // Search is a problem made ready for its objective.
@@ -62,8 +68,17 @@ type Search struct {
 // Plan is what an objective's search claims. Clients go by their index in Search.In.
 type Plan struct {
 	Points []graph.Point
-	// InOrder keeps the points in this order. Otherwise they are ranked by the worst cost that they relieve.
+	// Spans, if not nil, says which of In.Allowed.Spans each point is on, since two sites may share a point.
+	Spans []int32
+	// InOrder keeps the points in this order. Otherwise they are ranked by what they achieve.
 	InOrder bool
+	// Closed lists existing servers, in ascending order.
+	Closed []int32
+	// Assigned, if not nil, gives each client's server by its number in Stage.Loads, or -1 for none.
+	// AssignedToday is the same before any change. Where they are nil, a client uses its nearest server.
+	Assigned, AssignedToday []int32
+	// MayLeaveOut allows clients to end up with no server. Otherwise only those listed below may.
+	MayLeaveOut bool
 	// Outliers are left out by choice. Abandoned clients are out of the answer's reach, with the objective's leave.
 	Outliers, Abandoned []int32
 
@@ -78,6 +93,7 @@ type Plan struct {
 
 	StoppedBy instance.Limit
 	Stats     map[string]any
+	Remarks   []Remark
 }
 
 // Remark is a warning that an objective adds. Clients go by their index in the list given to NewBaseline.

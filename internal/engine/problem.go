@@ -4,6 +4,7 @@
 package engine
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -26,6 +27,9 @@ const (
 // AnyNumber is the K of a problem whose objective finds the number of servers itself.
 const AnyNumber = -1
 
+// OwnCapacityUnset is the SiteCapacity of a site that takes the query's new_capacity.
+const OwnCapacityUnset = -1
+
 // Problem is one query. An empty Algorithm stands for Exact.
 type Problem struct {
 	Objective Objective
@@ -34,6 +38,18 @@ type Problem struct {
 	K        int
 	Baseline *Baseline
 	Allowed  *Allowed
+	// Competitors is their baseline, over the same graph and clients. It is nil without a competitor_set.
+	Competitors *Baseline
+	// TotalWeight includes the clients that the caller left out.
+	TotalWeight float64
+
+	// Fixed and Capacity go by existing server. Fixed may be nil, and a Capacity of +Inf is no limit.
+	Fixed    []bool
+	Capacity []float64
+	// Demand goes by client, and is nil where it is the weight.
+	Demand []float64
+	// SiteCapacity goes by allowed span, and is nil unless those are sites.
+	SiteCapacity []float64
 
 	// Without turns strategies of QuickMinMax off, for tests and experiments.
 	Without paper.Strategies
@@ -44,6 +60,19 @@ type Problem struct {
 	OnBounds func(lower, upper float64)
 }
 
+func (p *Problem) gives(input string) bool {
+	switch input {
+	case "k":
+		return p.K != AnyNumber
+	case "competitor_set":
+		return p.Competitors != nil
+	}
+	return p.Gives(input)
+}
+
+// GapOr is the problem's max_gap, or this one if it has none.
+func (p *Problem) GapOr(usual float64) float64 { return *cmp.Or(p.MaxGap, &usual) }
+
 // validate repeats what an INSERT checks, for callers that do not come through SQL.
 func (p *Problem) validate() error {
 	if p.Objective == nil {
@@ -51,18 +80,17 @@ func (p *Problem) validate() error {
 	}
 	name, accepts := p.Objective.Name(), p.Objective.Accepts()
 	for _, input := range query.Inputs {
-		if input.Restricted && p.Gives(input.Name) && !accepts.Input(input.Name) {
+		if input.Restricted && p.gives(input.Name) && !accepts.Input(input.Name) {
 			return &UnsupportedError{"objective " + name, "does not take " + input.Name}
 		}
 	}
-	given := func(input string) bool { return input == "k" && p.K != AnyNumber || p.Gives(input) }
 	for _, input := range accepts.Needs {
-		if !given(input) {
+		if !p.gives(input) {
 			return &UnsupportedError{"objective " + name, "needs " + input}
 		}
 	}
 	switch {
-	case len(accepts.NeedsOneOf) > 0 && !slices.ContainsFunc(accepts.NeedsOneOf, given):
+	case len(accepts.NeedsOneOf) > 0 && !slices.ContainsFunc(accepts.NeedsOneOf, p.gives):
 		return &UnsupportedError{"objective " + name, fmt.Sprint("needs one of ", accepts.NeedsOneOf)}
 	case !slices.Contains(accepts.Algorithms, p.Algorithm):
 		return &UnsupportedError{"algorithm " + p.Algorithm, "cannot solve the objective " + name + "; use exact"}
@@ -73,5 +101,5 @@ func (p *Problem) validate() error {
 	case !p.Allowed.data.Fits(p.Baseline.data.Graph):
 		return errors.New("the baseline and the allowed spans belong to different graphs")
 	}
-	return nil
+	return p.checkClosures()
 }

@@ -2,7 +2,6 @@ package engine
 
 import (
 	"math"
-	"math/bits"
 	"slices"
 
 	"olq/internal/engine/graph"
@@ -13,15 +12,26 @@ import (
 // Location is a new server, with the clients that it serves. Outliers are not among them.
 type Location struct {
 	graph.Point
-	Span            int // index into the spans given to NewAllowed
-	Clients         int
-	Weight, MaxCost float64
+	Span int // index into the spans given to NewAllowed
+	Load
 }
 
 // Result is an answer. Its lists of clients hold ascending indices into those given to NewBaseline.
 type Result struct {
-	// Locations are in rank order: as built by Approx and Greedy, otherwise by the worst cost relieved.
+	// Locations are in rank order: as built by Approx and Greedy, otherwise by what they achieve.
 	Locations []Location
+	// Closed lists existing servers, in ascending order.
+	Closed        []int32
+	Before, After *Stage
+	// Rationed tells that clients may be left without a server for want of room, though one reaches them.
+	Rationed bool
+	// MayLeaveOut tells that the objective need not reach every client that it could.
+	MayLeaveOut bool
+	// WorseOff counts the clients that end up farther from their server than today, or with none.
+	WorseOff struct {
+		Clients int
+		Weight  float64
+	}
 	// CostBefore and CostAfter leave out Unreachable and Outliers. CostAfter is measured from
 	// Locations, whatever the algorithm claimed.
 	CostBefore, CostAfter float64
@@ -35,7 +45,7 @@ type Result struct {
 	StoppedBy        instance.Limit
 
 	Unreachable, Outliers []int32
-	// Critical clients set CostAfter; there are none if it is 0. Changed ones have a new server.
+	// Critical clients set CostAfter; there are none if it is 0. Changed ones have another server than today.
 	Critical, Changed []int32
 	// Pinned clients are the critical ones that no allowed location can bring below CostAfter.
 	Pinned []int32
@@ -55,10 +65,7 @@ type Result struct {
 	Remarks []Remark
 	Stats   map[string]any
 
-	baseline *Baseline
-	changed  rankedSet
-	after    []float64 // for each of Changed
-	location []int32
+	problem *Problem
 }
 
 // Remark adds a warning.
@@ -68,25 +75,38 @@ func (r *Result) Remark(code query.Code, clients []int32, values query.Values) {
 
 // Counts tells whether a client counts towards the costs: it is neither unreachable nor an outlier.
 func (r *Result) Counts(client int32) bool {
-	_, unreachable := slices.BinarySearch(r.Unreachable, client)
-	_, outlier := slices.BinarySearch(r.Outliers, client)
-	return !unreachable && !outlier
+	return !contains(r.Unreachable, client) && !contains(r.Outliers, client)
 }
 
-// Assignment is a client's nearest server: an existing one or a new one, and -1 for the other.
-// Both are -1 if none reaches it. Before and After are distances.
+// Gap is how far the bound lies from the value, as a share of the value.
+func (r *Result) Gap() float64 {
+	if r.ValueAfter == r.ValueBound {
+		return 0
+	}
+	return math.Abs(r.ValueAfter-r.ValueBound) / r.ValueAfter
+}
+
+// Assignment is a client's server under the answer: an existing one or a new one, and -1 for the
+// other. Both are -1 if it has none. Before and After are distances, and +Inf without a server.
 type Assignment struct {
 	Server, Location int
 	Before, After    float64
+	// Won tells that this server is nearer than any competitor.
+	Won bool
 }
 
 // Assignment tells who serves a client, in constant time.
 func (r *Result) Assignment(client int) Assignment {
-	c := r.baseline.client(client)
-	if i, ok := r.changed.rank(int32(client)); ok {
-		return Assignment{Server: -1, Location: int(r.location[i]), Before: c.Before, After: r.after[i]}
+	today := r.problem.Baseline.data
+	index := today.Index[client]
+	_, before := r.Before.serving(index, &today.Clients[index])
+	server, after := r.After.serving(index, &today.Clients[index])
+	a := Assignment{Server: int(server), Location: -1, Before: before, After: after}
+	if a.Server >= len(today.Servers) {
+		a.Server, a.Location = -1, a.Server-len(today.Servers)
 	}
-	return Assignment{Server: int(c.Server), Location: -1, Before: c.Before, After: c.Before}
+	a.Won = r.problem.Competitors != nil && wins(after, r.problem.Competitors.data.Clients[index].Before)
+	return a
 }
 
 // Route is the trip between a client and its server, in the order of travel: From > To where an edge
@@ -96,49 +116,19 @@ func (r *Result) Route(client int) []graph.Span {
 	if math.IsInf(a.After, 1) {
 		return nil
 	}
-	data := r.baseline.data
+	data := r.problem.Baseline.data
 	var server graph.Point
 	if a.Location >= 0 {
 		server = r.Locations[a.Location].Point
 	} else {
 		server = data.Servers[a.Server]
 	}
-	route := data.Graph.Route(server, r.baseline.client(client).Point, a.After*(1+instance.Tolerance))
-	if r.baseline.fromClients {
+	route := data.Graph.Route(server, r.problem.Baseline.client(client).Point, a.After*(1+instance.Tolerance))
+	if r.problem.Baseline.fromClients {
 		slices.Reverse(route)
 		for i, s := range route {
 			route[i].From, route[i].To = s.To, s.From
 		}
 	}
 	return route
-}
-
-// rankedSet is a bitset that knows each member's place among the members.
-type rankedSet struct {
-	words  []uint64
-	before []int32
-}
-
-func (s *rankedSet) add(i int32) { s.words[i/64] |= 1 << (i % 64) }
-
-// seal prepares rank, and lists the members.
-func (s *rankedSet) seal() (members []int32) {
-	s.before = make([]int32, len(s.words))
-	count := 0
-	for w, word := range s.words {
-		s.before[w] = int32(count)
-		count += bits.OnesCount64(word)
-	}
-	members = slices.Grow(members, count)
-	for w, word := range s.words {
-		for ; word != 0; word &= word - 1 {
-			members = append(members, int32(w*64+bits.TrailingZeros64(word)))
-		}
-	}
-	return members
-}
-
-func (s *rankedSet) rank(i int32) (place int, member bool) {
-	word, bit := s.words[i/64], uint64(1)<<(i%64)
-	return int(s.before[i/64]) + bits.OnesCount64(word&(bit-1)), word&bit != 0
 }

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"slices"
 	"time"
 
 	"olq/internal/engine/instance"
@@ -37,8 +36,7 @@ func Solve(ctx context.Context, p Problem) (*Result, error) {
 	if p.OnBounds != nil {
 		in.OnBounds = p.OnBounds
 	}
-	unreachable := unreachableClients(in)
-	search := Search{Problem: &p, In: in.Without(unreachable), Grace: tidying}
+	search := Search{Problem: &p, In: in.Without(unreachableClients(in)), Grace: tidying}
 
 	plan, err := p.Objective.Solve(searching, search)
 	if err := cmp.Or(ctx.Err(), err); err != nil {
@@ -47,11 +45,10 @@ func Solve(ctx context.Context, p Problem) (*Result, error) {
 	if plan.StoppedBy == "" && searching.Err() != nil {
 		plan.StoppedBy = instance.TimeLimit
 	}
-	r, err := measure(search, plan)
+	r, err := measure(ctx, search, plan)
 	if err != nil {
 		return nil, err
 	}
-	r.Unreachable = ids(in, slices.Concat(unreachable, plan.Abandoned))
 	if err := r.verify(search, plan); err != nil {
 		return nil, err
 	}

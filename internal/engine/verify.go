@@ -8,15 +8,15 @@ import (
 
 // verify holds the plan's bounds against the measured result, and decides whether they prove it.
 func (r *Result) verify(s Search, plan Plan) (err error) {
-	if math.IsInf(r.CostAfter, 1) || r.CostAfter > 0 && r.CostAfter < instance.SmallestCost {
+	words := s.Objective.Words()
+	r.ValueBefore, r.ValueAfter = s.Objective.Value(r)
+	if math.IsInf(max(r.CostAfter, r.ValueAfter), 1) || r.CostAfter > 0 && r.CostAfter < instance.SmallestCost {
 		return &UnsupportedError{"algorithm " + s.Algorithm,
 			"needs the worst weight times distance to lie between 1e-290 and 1e308; rescale the weights or the costs"}
 	}
-	if s.K != AnyNumber && len(r.Locations) > s.K {
-		return Contradiction("it built %d servers, where k is %d", len(r.Locations), s.K)
+	if err := r.checkLoads(s); err != nil {
+		return err
 	}
-	words := s.Objective.Words()
-	r.ValueBefore, r.ValueAfter = s.Objective.Value(r)
 	r.LowerBound, r.CountLowerBound = math.NaN(), plan.CountBound
 	if plan.CostBound != nil {
 		if r.LowerBound, err = checkBound("worst cost", r.CostAfter, *plan.CostBound, false); err != nil {

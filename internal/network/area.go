@@ -39,7 +39,7 @@ func (l *load) areaScene(ctx context.Context) (*Scene, error) {
 	a := &areaLoad{load: l, area: area, rows: map[query.Layer]pointRows{}}
 	for _, layer := range l.layers() {
 		box := new(area.Bounds())
-		if layer == query.Servers {
+		if layer.Table() == query.Servers {
 			box = nil
 		}
 		if a.rows[layer], err = l.readPoints(ctx, l.snapshot, layer, box); err != nil {
@@ -56,7 +56,9 @@ func (l *load) areaScene(ctx context.Context) (*Scene, error) {
 		}
 	}
 	s.choices = newChoices(s.Roads, pl.spans(s.Sites))
-	s.Baseline, err = s.newBaseline(ctx, l.query)
+	if s.Baseline, err = s.newBaseline(ctx, l.query, s.Servers); err == nil && s.Competitors != nil {
+		s.competitorBaseline, err = s.newBaseline(ctx, l.query, s.Competitors)
+	}
 	return s, err
 }
 
@@ -125,16 +127,14 @@ func partOfRoads(edges *Edges, facts RoadFacts) *Roads {
 
 func (a *areaLoad) placeOn(ctx context.Context, r *Roads) (s *Scene, pl placer, err error) {
 	s, pl = &Scene{Roads: r}, a.newPlacer(r, a.area)
-	if s.Clients, err = a.place(ctx, pl, query.Clients, a.rows[query.Clients]); err != nil {
-		return nil, pl, err
+	placed := map[query.Layer]*Points{}
+	for _, layer := range a.layers() {
+		if placed[layer], err = a.place(ctx, pl, layer, a.rows[layer]); err != nil {
+			return nil, pl, err
+		}
 	}
-	if s.Servers, err = a.place(ctx, pl, query.Servers, a.rows[query.Servers]); err != nil {
-		return nil, pl, err
-	}
-	if a.query.SiteSet != nil {
-		s.Sites, err = a.place(ctx, pl, query.Sites, a.rows[query.Sites])
-	}
-	return s, pl, err
+	s.Clients, s.Servers, s.Sites, s.Competitors = placed[query.Clients], placed[query.Servers], placed[query.Sites], placed[query.Competitors]
+	return s, pl, nil
 }
 
 // suffices reports whether the part of the network in s gives the whole network's answer.

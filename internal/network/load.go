@@ -90,15 +90,21 @@ func (l *load) set(layer query.Layer) (string, key) {
 		name, version = l.query.ServerSet, l.Versions.Servers
 	case query.Sites:
 		name, version = *l.query.SiteSet, l.Versions.Sites
+	case query.Competitors:
+		name, version = *l.query.CompetitorSet, l.Versions.Competitors
 	}
 	return name, key{slot: fmt.Sprintf("%s %q %q", layer, l.query.Network, name), version: version}
 }
 
 func (l *load) layers() []query.Layer {
-	if l.query.SiteSet == nil {
-		return []query.Layer{query.Clients, query.Servers}
+	layers := []query.Layer{query.Clients, query.Servers}
+	if l.query.SiteSet != nil {
+		layers = append(layers, query.Sites)
 	}
-	return []query.Layer{query.Clients, query.Servers, query.Sites}
+	if l.query.CompetitorSet != nil {
+		layers = append(layers, query.Competitors)
+	}
+	return layers
 }
 
 func (l *load) snapRules() string {
@@ -161,12 +167,17 @@ func (l *load) wholeScene(ctx context.Context) (*Scene, error) {
 	s := &Scene{Roads: r}
 	pl := sync.OnceValue(func() placer { return l.newPlacer(r, nil) })
 
-	var clientsKey, serversKey key
+	var clientsKey, serversKey, competitorsKey key
 	if s.Clients, clientsKey, err = l.placeWhole(ctx, pl, query.Clients, clientRows); err != nil {
 		return nil, err
 	}
 	if s.Servers, serversKey, err = l.wholePoints(ctx, pl, query.Servers); err != nil {
 		return nil, err
+	}
+	if l.query.CompetitorSet != nil {
+		if s.Competitors, competitorsKey, err = l.wholePoints(ctx, pl, query.Competitors); err != nil {
+			return nil, err
+		}
 	}
 	choicesParent := l.roadsKey()
 	if l.query.SiteSet != nil {
@@ -179,8 +190,13 @@ func (l *load) wholeScene(ctx context.Context) (*Scene, error) {
 			[]key{choicesParent}, func() (*choices, error) { return newChoices(r, pl().spans(s.Sites)), nil })
 		return err
 	})
-	s.Baseline, err = cached(ctx, l.cache, derivedKey("baseline "+l.query.Direction, clientsKey, serversKey),
-		[]key{clientsKey, serversKey}, func() (*engine.Baseline, error) { return s.newBaseline(ctx, l.query) })
+	baseline := func(servers *Points, serversKey key) (*engine.Baseline, error) {
+		return cached(ctx, l.cache, derivedKey("baseline "+l.query.Direction, clientsKey, serversKey),
+			[]key{clientsKey, serversKey}, func() (*engine.Baseline, error) { return s.newBaseline(ctx, l.query, servers) })
+	}
+	if s.Baseline, err = baseline(s.Servers, serversKey); err == nil && s.Competitors != nil {
+		s.competitorBaseline, err = baseline(s.Competitors, competitorsKey)
+	}
 	return s, errors.Join(err, choicesMade())
 }
 

@@ -3,6 +3,7 @@ package network
 import (
 	"context"
 	"math"
+	"slices"
 	"strconv"
 	"unsafe"
 
@@ -48,6 +49,9 @@ type Points struct {
 	ByStatus [statusCount][]int32 // the rows of each status, but for the plainly attached
 
 	Weighted bool // some used row weighs other than 1
+	// TotalWeight is of all rows but those outside the area, used or not.
+	TotalWeight float64
+	demand      []float64 // of each used client; nil if none has one of its own
 }
 
 // Placement is where a point joins the roads, and how many metres from them it lies.
@@ -59,7 +63,7 @@ type Placement struct {
 
 // Bytes returns the memory held, without the rows.
 func (p *Points) Bytes() int64 {
-	return int64(len(p.Places)) * int64(unsafe.Sizeof(Placement{})+4)
+	return int64(len(p.Places))*int64(unsafe.Sizeof(Placement{})+4) + int64(8*len(p.demand))
 }
 
 // placer holds the rules by which one query's points join one set of roads.
@@ -72,7 +76,7 @@ type placer struct {
 }
 
 func (pl placer) place(ctx context.Context, layer query.Layer, rows pointRows) (*Points, error) {
-	if layer == query.Servers {
+	if layer.Table() == query.Servers {
 		pl.area = nil // those outside still serve
 	}
 	p := &Points{Layer: layer, Rows: rows, Places: make([]Placement, len(rows))}
@@ -86,6 +90,14 @@ func (pl placer) place(ctx context.Context, layer query.Layer, rows pointRows) (
 		return nil, err
 	}
 	p.sortByStatus()
+	for row := range rows {
+		if p.Places[row].Status != Outside {
+			p.TotalWeight += rows[row].Weight
+		}
+	}
+	if layer == query.Clients && slices.ContainsFunc(rows, func(row PointRow) bool { return row.Amount != NoAmount }) {
+		p.demand = ofUsed(p, func(row *PointRow) float64 { return row.AmountOr(row.Weight) })
+	}
 	return p, nil
 }
 
@@ -209,7 +221,7 @@ func (p *Points) check(maxSnapM query.Figure) error {
 		return query.Refuse(query.NoSnappableRoad, p.Sample(lost), nil)
 	}
 	counted := len(p.Rows) - len(p.ByStatus[ZeroWeight])
-	if p.Layer != query.Servers {
+	if p.Layer.Table() != query.Servers {
 		counted -= len(p.ByStatus[Outside])
 	}
 	if far := p.ByStatus[TooFar]; 2*len(far) > counted {

@@ -2,6 +2,7 @@ package network
 
 import (
 	"context"
+	"slices"
 
 	"olq/internal/engine"
 	"olq/internal/engine/graph"
@@ -10,11 +11,13 @@ import (
 
 // Scene is everything that a query is solved on. It is safe to share.
 type Scene struct {
-	Roads            *Roads
-	Clients, Servers *Points
-	Sites            *Points // nil without a site set
-	Baseline         *engine.Baseline
-	choices          *choices
+	Roads              *Roads
+	Clients, Servers   *Points
+	Sites              *Points // nil without a site set
+	Competitors        *Points // nil without a competitor set
+	Baseline           *engine.Baseline
+	competitorBaseline *engine.Baseline
+	choices            *choices
 }
 
 // CanBuild tells whether a new server may go anywhere at all.
@@ -35,27 +38,27 @@ func newChoices(r *Roads, spans []graph.Span) *choices {
 
 // Layers returns the sets of points that the query has.
 func (s *Scene) Layers() []*Points {
-	if s.Sites == nil {
-		return []*Points{s.Clients, s.Servers}
-	}
-	return []*Points{s.Clients, s.Servers, s.Sites}
+	return slices.DeleteFunc([]*Points{s.Clients, s.Servers, s.Sites, s.Competitors}, func(p *Points) bool { return p == nil })
 }
 
 // Bytes returns the memory held by a scene that shares nothing with another.
 func (s *Scene) Bytes() int64 {
 	bytes := s.Roads.Bytes() + s.Baseline.Bytes() + s.choices.Bytes()
+	if s.Competitors != nil {
+		bytes += s.competitorBaseline.Bytes()
+	}
 	for _, layer := range s.Layers() {
 		bytes += layer.Bytes() + layer.Rows.Bytes()
 	}
 	return bytes
 }
 
-func (s *Scene) newBaseline(ctx context.Context, q query.Query) (*engine.Baseline, error) {
+func (s *Scene) newBaseline(ctx context.Context, q query.Query, servers *Points) (*engine.Baseline, error) {
 	clients := make([]engine.Client, len(s.Clients.Used))
 	for i, row := range s.Clients.Used {
 		clients[i] = engine.Client{Point: s.Clients.Places[row].Point, Weight: s.Clients.Rows[row].Weight}
 	}
-	return engine.NewBaseline(ctx, s.Roads.Graph(), clients, s.Servers.usedPlaces(), q.FromClients())
+	return engine.NewBaseline(ctx, s.Roads.Graph(), clients, servers.usedPlaces(), q.FromClients())
 }
 
 // spans lists the sites, if there is a set of them, or else the eligible road.

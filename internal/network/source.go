@@ -51,7 +51,7 @@ type About struct {
 
 // Versions are equal in two snapshots only where the input is the same.
 type Versions struct {
-	Edges, Clients, Servers, Sites string
+	Edges, Clients, Servers, Sites, Competitors string
 }
 
 // EdgeRow is a row of olq.edges, without its geometry.
@@ -69,13 +69,29 @@ type Edges struct {
 
 // PointRow is a client, a server or a site.
 type PointRow struct {
-	ID       int64
-	Name     string  // its name, else the user's own id where that differs from ID
-	Weight   float64 // 1 for servers and sites
-	OnEdge   bool    // EdgeID and Fraction are set, and win over At
+	ID     int64
+	Name   string  // its name, else the user's own id where that differs from ID
+	Weight float64 // 1 for servers and sites
+	// Amount is a client's demand, or another point's capacity. It is NoAmount if there is none,
+	// and NaN if the import could not use it.
+	Amount   float64
 	EdgeID   int64
 	Fraction float64
 	At       geo.Point
+	OnEdge   bool // EdgeID and Fraction are set, and win over At
+	// Fixed servers are never closed. FixedUnknown tells that the import could not read which this is.
+	Fixed, FixedUnknown bool
+}
+
+// NoAmount is the Amount of a point that has none.
+const NoAmount = -1
+
+// AmountOr is the point's demand or capacity, or the fallback if it has none.
+func (r *PointRow) AmountOr(fallback float64) float64 {
+	if r.Amount == NoAmount {
+		return fallback
+	}
+	return r.Amount
 }
 
 // RoadFacts is what a query on a part of a network must know about the whole.

@@ -18,14 +18,16 @@ const maxRoutes = 50
 
 type outcome struct {
 	*network.Loaded
-	query  query.Query
-	result *engine.Result
+	query     query.Query
+	objective engine.Objective
+	result    *engine.Result
 }
 
 // Answer is what to store for a query that was solved on what was loaded.
-func Answer(q query.Query, loaded *network.Loaded, result *engine.Result) (*query.Answer, error) {
-	o := outcome{loaded, q, result}
+func Answer(q query.Query, objective engine.Objective, loaded *network.Loaded, result *engine.Result) (*query.Answer, error) {
+	o := outcome{loaded, q, objective, result}
 	answer := &query.Answer{Figures: o.figures(), Locations: o.locations(), Routes: o.routes(), Points: o.queryPoints()}
+	answer.Servers = o.servers(answer.Locations)
 	switch q.KeepAssignments {
 	case "all":
 		answer.Assignments = o.allAssignments
@@ -39,7 +41,9 @@ func Answer(q query.Query, loaded *network.Loaded, result *engine.Result) (*quer
 		}
 		answer.Warnings = append(answer.Warnings, sentence)
 	}
-	return answer, nil
+	headline, err := words.Plain.Headline(&q, &answer.Figures)
+	answer.Headline = &headline
+	return answer, err
 }
 
 func (o outcome) figures() query.Figures {
@@ -47,10 +51,16 @@ func (o outcome) figures() query.Figures {
 	f := query.Figures{
 		CostUnit: &o.CostUnit, CostBefore: figure(r.CostBefore), CostAfter: figure(r.CostAfter),
 		LowerBound: figure(r.LowerBound), Optimal: r.Optimal, NewServers: new(len(r.Locations)),
+		ClosedServers: new(len(r.Closed)), TotalWeight: figure(o.Clients.TotalWeight),
+		ValueBefore: figure(r.ValueBefore), ValueAfter: figure(r.ValueAfter), ValueBound: figure(r.ValueBound), Gap: figure(r.Gap()),
+		CoveredBefore: figure(o.covered(r.Before.Covered)), CoveredAfter: figure(o.covered(r.After.Covered)),
+		MeanBefore: figure(r.Before.Travel / r.Before.ServedWeight), MeanAfter: figure(r.After.Travel / r.After.ServedWeight),
 		WarningCodes: o.warnings(),
 		Stats: map[string]any{
 			"edges": len(o.Roads.IDs), "clients": len(o.Clients.Used), "servers": len(o.Servers.Used), "weighted": o.Clients.Weighted,
 			"edges_loaded": o.EdgesRead, "points_loaded": o.PointsRead, "snap_s": o.Snapping.Seconds(),
+			"worse_off_clients": r.WorseOff.Clients, "worse_off_weight": r.WorseOff.Weight,
+			"worst_distance_before": r.Before.WorstDistance, "worst_distance_after": r.After.WorstDistance,
 		},
 	}
 	maps.Copy(f.Stats, r.Stats)
@@ -133,19 +143,32 @@ func (o outcome) unserved(row int32, status string) query.Assignment {
 }
 
 func (o outcome) assignment(client int32) query.Assignment {
-	if has(o.result.Unreachable, client) {
-		return o.unserved(o.Clients.Used[client], "unreachable")
-	}
 	row, assignment := o.unserved(o.Clients.Used[client], "served"), o.result.Assignment(int(client))
+	outlier := has(o.result.Outliers, client)
+	if math.IsInf(assignment.After, 1) && !outlier {
+		row.Status = "unreachable"
+		if o.result.Rationed {
+			row.Status, row.WithinTarget = "unserved", new(false)
+		}
+		if !math.IsInf(assignment.Before, 1) {
+			row.DistanceBefore = assignment.Before
+		}
+		return row
+	}
 	row.ServedBy, row.DistanceBefore, row.DistanceAfter = o.servedBy(assignment), assignment.Before, assignment.After
-	if has(o.result.Outliers, client) {
+	if outlier {
 		row.Status = "outlier"
 		return row
 	}
 	// A cost of 0 is everybody's, so the engine does not list them.
 	row.Critical = o.result.CostAfter == 0 || has(o.result.Critical, client)
-	if o.result.HasTarget {
-		row.WithinTarget = new(!has(o.result.BeyondTarget, client))
+	switch {
+	case o.Competitors != nil:
+		row.WithinTarget = &assignment.Won
+	case o.query.MaxCost != nil:
+		row.WithinTarget = new(engine.Within(row.Weight*assignment.After, *o.query.MaxCost))
+	case o.query.MaxDistance != nil:
+		row.WithinTarget = new(engine.Within(assignment.After, *o.query.MaxDistance))
 	}
 	return row
 }

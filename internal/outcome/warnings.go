@@ -2,6 +2,7 @@ package outcome
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"olq/internal/engine/instance"
@@ -49,6 +50,9 @@ func (o outcome) warnOfInputs(w *warnings) {
 	if len(o.Servers.Rows) == 0 && len(o.OtherServerSets) > 0 {
 		w.add(query.EmptyServerSet, query.Values{"set": o.query.ServerSet, "others": o.OtherServerSets})
 	}
+	if o.Competitors != nil && *o.query.CompetitorSet == o.query.ServerSet {
+		w.add(query.OwnCompetitors, query.Values{"set": o.query.ServerSet})
+	}
 	if !o.CanBuild() && !o.query.BuildsNothing() {
 		w.add(query.NowhereToBuild, query.Values{"site_set": *cmp.Or(o.query.SiteSet, new("")), "in_area": inArea})
 	}
@@ -88,6 +92,8 @@ func (o outcome) warnOfLeftOut(w *warnings) {
 	switch {
 	case o.query.BuildsNothing() && len(o.Servers.Rows) == 0:
 		cause = "no_servers"
+	case o.result.MayLeaveOut:
+		cause = "answer"
 	case o.query.BuildsNothing():
 		cause = "today"
 	case o.result.HasTarget:
@@ -100,18 +106,33 @@ func (o outcome) warnOfLeftOut(w *warnings) {
 func (o outcome) warnOfLimits(w *warnings) {
 	result := o.result
 	if result.Stopped && !result.Optimal {
-		w.add(query.Stopped, query.Values{
-			"limit": string(cmp.Or(result.StoppedBy, instance.TimeLimit)), "seconds": o.query.TimeLimitS,
-			"cost": result.CostAfter, "bound": result.LowerBound,
-		})
+		w.add(query.Stopped, o.whatIsOpen())
 	}
 	for _, remark := range result.Remarks {
 		*w = append(*w, query.Message{Code: remark.Code, Points: o.Clients.Sample(o.Clients.RowsOf(remark.Clients)), Values: remark.Values})
 	}
-	if result.HasTarget || len(o.Clients.Used) == 0 || !o.CanBuild() || !result.Optimal {
+	if o.query.Area != nil {
+		idle := slices.DeleteFunc(slices.Clone(result.Closed), func(server int32) bool { return result.Before.Loads[server].Clients > 0 })
+		w.about(query.ClosedOutside, o.Servers, o.Servers.RowsOf(idle), nil)
+	}
+	// An unproven search for the lowest worst cost may have given up with servers to spare.
+	if result.HasTarget || len(o.Clients.Used) == 0 || !o.CanBuild() || !result.Optimal && !math.IsNaN(result.LowerBound) {
 		return
 	}
 	if placed := len(result.Locations); placed < *o.query.K {
-		w.add(query.FewerPlaced, query.Values{"placed": placed, "k": *o.query.K, "stopped": result.Stopped})
+		w.add(query.FewerPlaced, query.Values{"placed": placed, "k": *o.query.K, "stopped": result.Stopped, "moving": o.query.Closures > 0})
 	}
+}
+
+// whatIsOpen names the figure that a stopped search has not proven, with its bound.
+func (o outcome) whatIsOpen() query.Values {
+	result, words := o.result, o.objective.Words()
+	values := query.Values{
+		"limit": string(cmp.Or(result.StoppedBy, instance.TimeLimit)), "seconds": o.query.TimeLimitS,
+		"name": words.Value, "unit": string(words.Unit), "maximises": words.Maximises, "value": result.ValueAfter, "bound": result.ValueBound,
+	}
+	if result.Gap() == 0 && !math.IsNaN(result.LowerBound) {
+		values["name"], values["unit"], values["value"], values["bound"] = "worst cost", string(query.CostUnit), result.CostAfter, result.LowerBound
+	}
+	return values
 }

@@ -67,7 +67,10 @@ func (p *Pipeline) run(ctx context.Context, q query.Query, budget *memory.Budget
 	loading := time.Since(started)
 
 	progress(query.Progress{Phase: "solving"})
-	problem := loaded.Problem(q, objective)
+	problem, err := loaded.Problem(q, objective)
+	if err != nil {
+		return nil, err
+	}
 	problem.OnBounds = func(lower, upper float64) {
 		progress(query.Progress{Phase: "solving", LowerBound: &lower, UpperBound: &upper})
 	}
@@ -77,7 +80,7 @@ func (p *Pipeline) run(ctx context.Context, q query.Query, budget *memory.Budget
 	}
 	solving := time.Since(started) - loading
 
-	answer, err := outcome.Answer(q, loaded, result)
+	answer, err := outcome.Answer(q, objective, loaded, result)
 	if err != nil {
 		return nil, err
 	}

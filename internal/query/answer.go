@@ -26,6 +26,17 @@ type Figures struct {
 	NewServers           *int           `json:"new_servers"`
 	NewServersLowerBound *int           `json:"new_servers_lower_bound,omitempty"`
 	TargetMet            *bool          `json:"target_met,omitempty"`
+	ClosedServers        *int           `json:"closed_servers"`
+	ValueBefore          *Figure        `json:"value_before"`
+	ValueAfter           *Figure        `json:"value_after"`
+	ValueBound           *Figure        `json:"value_bound"`
+	Gap                  *Figure        `json:"gap"`
+	TotalWeight          *Figure        `json:"total_weight"`
+	CoveredBefore        *Figure        `json:"covered_before"`
+	CoveredAfter         *Figure        `json:"covered_after"`
+	MeanBefore           *Figure        `json:"mean_before"`
+	MeanAfter            *Figure        `json:"mean_after"`
+	Headline             *string        `json:"headline"`
 	Warnings             []string       `json:"warnings"` // WarningCodes, worded for SQL
 	WarningCodes         []Message      `json:"warning_codes"`
 	Stats                map[string]any `json:"stats"`
@@ -40,6 +51,7 @@ type Answer struct {
 
 	Locations   []Location
 	Assignments iter.Seq[Assignment] // made as they are written; nil for none
+	Servers     []Server
 	Routes      []Route
 	Points      []Point
 }
@@ -72,6 +84,22 @@ type Assignment struct {
 	Critical                      bool
 	WithinTarget                  *bool
 	At                            geo.Point
+}
+
+// Server is a row of olq.query_servers. NaN is stored as NULL.
+type Server struct {
+	ServedBy
+	Name, Status  string
+	Capacity      float64
+	Before, After Load
+	At            geo.Point
+}
+
+// Load is what a server carries, today or under an answer.
+type Load struct {
+	Clients                 int
+	Weight, Demand, Covered float64
+	Mean, MaxDistance       float64
 }
 
 // Route is a row of olq.routes.

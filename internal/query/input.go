@@ -58,15 +58,24 @@ const (
 // Option is a value of a Choice, with its label in a form.
 type Option struct{ Value, Label string }
 
-// Layer is one of the three tables of points.
+// Layer is the part that a set of points plays in a query.
 type Layer string
 
-// The layers, named as their tables are.
+// The layers. All but Competitors are named as their tables are.
 const (
-	Clients Layer = "clients"
-	Servers Layer = "servers"
-	Sites   Layer = "sites"
+	Clients     Layer = "clients"
+	Servers     Layer = "servers"
+	Sites       Layer = "sites"
+	Competitors Layer = "competitors"
 )
+
+// Table is the layer whose table holds this one's points.
+func (l Layer) Table() Layer {
+	if l == Competitors {
+		return Servers
+	}
+	return l
+}
 
 // Kind is what one point of the layer is called.
 func (l Layer) Kind() string { return strings.TrimSuffix(string(l), "s") }

@@ -10,16 +10,18 @@ type Query struct {
 	Objective string `json:"objective"`
 	Question
 
-	Direction       string  `json:"direction"`
-	ClientSet       string  `json:"client_set"`
-	ServerSet       string  `json:"server_set"`
-	SiteSet         *string `json:"site_set"`
-	Area            []byte  `json:"-"` // EWKB of a multipolygon in EPSG:4326, or nil
-	MaxSnapM        Figure  `json:"max_snap_m"`
-	FragmentShare   float64 `json:"fragment_share"`
-	TimeLimitS      float64 `json:"time_limit_s"`
-	KeepAssignments string  `json:"keep_assignments"`
-	Label           *string `json:"label,omitempty"`
+	Direction        string  `json:"direction"`
+	ClientSet        string  `json:"client_set"`
+	ServerSet        string  `json:"server_set"`
+	SiteSet          *string `json:"site_set"`
+	CompetitorSet    *string `json:"competitor_set"`
+	Area             []byte  `json:"-"` // EWKB of a multipolygon in EPSG:4326, or nil
+	MaxSnapM         Figure  `json:"max_snap_m"`
+	FragmentShare    float64 `json:"fragment_share"`
+	TimeLimitS       float64 `json:"time_limit_s"`
+	KeepAssignments  string  `json:"keep_assignments"`
+	KeepServiceAreas bool    `json:"keep_service_areas"`
+	Label            *string `json:"label,omitempty"`
 }
 
 // Question holds the inputs that objectives read.
@@ -28,6 +30,11 @@ type Question struct {
 	MaxCost     *float64 `json:"max_cost,omitempty"`
 	Algorithm   string   `json:"algorithm"`
 	Outliers    int      `json:"outliers"`
+	TargetShare *float64 `json:"target_share"`
+	MaxGap      *float64 `json:"max_gap"`
+	Closures    int      `json:"closures"`
+	Capacities  bool     `json:"capacities"`
+	NewCapacity *float64 `json:"new_capacity"`
 }
 
 // Inputs are in the order of olq.submit's arguments, so a new one goes last. The flags of
@@ -40,8 +47,8 @@ var Inputs = []Input{
 	},
 	{Name: "objective", Kind: Choice, Default: "minmax", Label: "Goal", Help: "What to aim for."},
 	{
-		Name: "max_distance", Kind: Number, Unit: DistanceUnit, Restricted: true, Label: "Within",
-		Help: "The target of cover, as a distance in the network's unit.",
+		Name: "max_distance", Kind: Number, Unit: DistanceUnit, Label: "Within",
+		Help: "The distance within which a client counts as covered, in the network's unit.",
 	},
 	{
 		Name: "max_cost", Kind: Number, Unit: CostUnit, Restricted: true, Label: "Within a cost of",
@@ -88,6 +95,34 @@ var Inputs = []Input{
 		Options: []Option{{"all", "All"}, {"changed", "Those whose server changes"}, {"none", "None"}},
 	},
 	{Name: "label", Kind: Text, Label: "Label", Help: "A note of your own on the query."},
+	{
+		Name: "competitor_set", Kind: Set, Layer: Servers, Restricted: true, Label: "Competitors",
+		Help: "The set of servers that capture wins clients from.",
+	},
+	{
+		Name: "target_share", Kind: Number, Max: 1, Restricted: true, Label: "Share to cover",
+		Help: "The share of the weight that cover must bring within the distance, such as 0.9.",
+	},
+	{
+		Name: "max_gap", Kind: Number, Max: 1, Advanced: true, Label: "Gap to settle for",
+		Help: "Stop once no answer can be better by more than this share; 0 asks for a proof.",
+	},
+	{
+		Name: "closures", Kind: Integer, Default: "0", Max: 100_000, Restricted: true, Label: "Servers to close",
+		Help: "How many existing servers to close. With as many new ones, they move.",
+	},
+	{
+		Name: "capacities", Kind: Boolean, Default: "false", Restricted: true, Label: "Respect capacities",
+		Help: "Give no server more demand than its capacity.",
+	},
+	{
+		Name: "new_capacity", Kind: Number, Restricted: true, Label: "Capacity of a new server",
+		Help: "The capacity of a new server, unless its site has one.",
+	},
+	{
+		Name: "keep_service_areas", Kind: Boolean, Default: "false", Label: "Draw service areas",
+		Help: "Store the roads and the area that each server reaches first.",
+	},
 }
 
 // FromClients tells that clients travel to servers, and not the other way.

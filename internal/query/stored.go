@@ -19,6 +19,21 @@ type Stored struct {
 	Worker      *string    `json:"worker"`
 
 	Locations []StoredLocation `json:"locations,omitzero"`
+	// Servers is read only where the query has closures or capacities.
+	Servers []StoredServer `json:"servers,omitempty"`
+}
+
+// StoredServer is the part of a row of olq.query_servers that tells what closes, and how full each server is.
+type StoredServer struct {
+	ServerID      *int64   `json:"server_id"`
+	LocationRank  *int     `json:"location_rank"`
+	Name          *string  `json:"name"`
+	Status        string   `json:"status"`
+	Capacity      *float64 `json:"capacity"`
+	ClientsBefore int      `json:"clients_before"`
+	ClientsAfter  int      `json:"clients_after"`
+	DemandBefore  *float64 `json:"demand_before"`
+	DemandAfter   *float64 `json:"demand_after"`
 }
 
 // StoredLocation is a row of olq.locations. Lon and Lat are nil on a network without geometry.

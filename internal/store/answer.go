@@ -34,6 +34,17 @@ func writeResultRows(ctx context.Context, tx pgx.Tx, queryID int64, answer *quer
 		func(values []any, r query.Point) []any {
 			return append(values, r.Kind, r.ID, nullIfZero(r.Name), r.Status, nullIfNaN(r.SnapM), pointEWKB(r.At))
 		}}
+	servers := resultTable[query.Server]{"query_servers",
+		[]string{"server_id", "location_rank", "name", "status", "capacity", "geom",
+			"clients_before", "weight_before", "demand_before", "covered_before", "mean_before", "max_distance_before",
+			"clients_after", "weight_after", "demand_after", "covered_after", "mean_after", "max_distance_after"},
+		func(values []any, r query.Server) []any {
+			values = append(values, r.ServerID, nullIfZero(r.LocationRank), nullIfZero(r.Name), r.Status, nullIfNaN(r.Capacity), pointEWKB(r.At))
+			for _, l := range [...]query.Load{r.Before, r.After} {
+				values = append(values, l.Clients, l.Weight, nullIfNaN(l.Demand), nullIfNaN(l.Covered), nullIfNaN(l.Mean), nullIfNaN(l.MaxDistance))
+			}
+			return values
+		}}
 	assignments := resultTable[query.Assignment]{"assignments",
 		[]string{"client_id", "status", "server_id", "location_rank", "weight", "distance_before", "distance_after",
 			"cost_before", "cost_after", "snap_m", "critical", "within_target", "geom"},
@@ -45,6 +56,9 @@ func writeResultRows(ctx context.Context, tx pgx.Tx, queryID int64, answer *quer
 		}}
 
 	if err := locations.write(ctx, tx, queryID, slices.Values(answer.Locations)); err != nil {
+		return err
+	}
+	if err := servers.write(ctx, tx, queryID, slices.Values(answer.Servers)); err != nil {
 		return err
 	}
 	if err := routes.write(ctx, tx, queryID, slices.Values(answer.Routes)); err != nil {

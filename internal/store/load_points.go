@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"olq/internal/geo"
@@ -12,14 +13,17 @@ import (
 	"olq/internal/query"
 )
 
+// ownColumns select the weight, the demand or capacity, and whether a point is fixed.
+var ownColumns = map[query.Layer]string{
+	query.Clients: "weight, demand, false",
+	query.Servers: "1::float8, capacity, fixed",
+	query.Sites:   "1::float8, capacity, false",
+}
+
 func (s *snapshot) Points(ctx context.Context, layer query.Layer, set string, box *geo.Box, budget *memory.Budget) ([]network.PointRow, error) {
-	weight := "1::float8"
-	if layer == query.Clients {
-		weight = "weight"
-	}
 	sql := fmt.Sprintf(`
-		SELECT id, coalesce(name, nullif(origin_id, id::text)), %s, edge_id, fraction, geom
-		FROM olq.%s WHERE network = $1 AND set_name = $2`, weight, layer)
+		SELECT id, coalesce(name, nullif(origin_id, id::text)), edge_id, fraction, geom, %s
+		FROM olq.%s WHERE network = $1 AND set_name = $2`, ownColumns[layer.Table()], layer.Table())
 	params := []string{s.name, set}
 	if box != nil {
 		if err := usePostGIS(ctx, s.tx); err != nil {
@@ -47,12 +51,20 @@ func (s *snapshot) Points(ctx context.Context, layer query.Layer, set string, bo
 }
 
 func decodePoint(values [][]byte) (network.PointRow, error) {
-	row := network.PointRow{ID: binaryInt(values[0]), Name: string(values[1]), Weight: binaryFloat(values[2]), At: geo.Nowhere()}
-	if values[3] != nil && values[4] != nil {
-		row.OnEdge, row.EdgeID, row.Fraction = true, binaryInt(values[3]), binaryFloat(values[4])
+	row := network.PointRow{
+		ID: binaryInt(values[0]), Name: string(values[1]), At: geo.Nowhere(), Weight: binaryFloat(values[5]), Amount: network.NoAmount,
+		Fixed: len(values[7]) > 0 && values[7][0] != 0, FixedUnknown: values[7] == nil,
+	}
+	if values[2] != nil && values[3] != nil {
+		row.OnEdge, row.EdgeID, row.Fraction = true, binaryInt(values[2]), binaryFloat(values[3])
+	}
+	if values[6] != nil {
+		if row.Amount = binaryFloat(values[6]); row.Amount < 0 {
+			row.Amount = math.NaN()
+		}
 	}
 	var room [1]geo.Point
-	corners, err := appendCorners(room[:0], values[5], wkbPoint)
+	corners, err := appendCorners(room[:0], values[4], wkbPoint)
 	if len(corners) > 0 {
 		row.At = corners[0]
 	}

@@ -39,8 +39,9 @@ func (s *Store) Snapshot(ctx context.Context, q query.Query) (network.Snapshot, 
 		SELECT cost_unit, olq._version(name, 'edges'), olq._version(name, 'clients', $2),
 			olq._version(name, 'servers', $3),
 			CASE WHEN $4::text IS NULL THEN '' ELSE olq._version(name, 'sites', $4) END,
+			CASE WHEN $5::text IS NULL THEN '' ELSE olq._version(name, 'servers', $5) END,
 			ARRAY(SELECT set_name FROM olq._point_sets
-				WHERE network = n.name AND layer = 'servers' AND set_name <> $3 ORDER BY 1 LIMIT 10),
+				WHERE network = n.name AND layer = 'servers' AND set_name <> $3 AND set_name IS DISTINCT FROM $5 ORDER BY 1 LIMIT 10),
 			repairs.*
 		FROM olq.networks n, (
 			SELECT count(*) FILTER (WHERE layer <> 'edges' AND kind = 'skipped') AS skipped_points,
@@ -49,10 +50,10 @@ func (s *Store) Snapshot(ctx context.Context, q query.Query) (network.Snapshot, 
 				count(*) FILTER (WHERE kind = 'unknown_oneway') AS unknown_oneways
 			FROM olq.repairs
 			WHERE network = $1 AND kind IN ('skipped', 'parts_merged', 'unknown_oneway')
-				AND (layer = 'edges' OR (layer, set_name) IN (('clients', $2), ('servers', $3), ('sites', $4)))
+				AND (layer = 'edges' OR (layer, set_name) IN (('clients', $2), ('servers', $3), ('sites', $4), ('servers', $5)))
 		) repairs
-		WHERE name = $1`, q.Network, q.ClientSet, q.ServerSet, q.SiteSet,
-	).Scan(&about.CostUnit, &versions.Edges, &versions.Clients, &versions.Servers, &versions.Sites,
+		WHERE name = $1`, q.Network, q.ClientSet, q.ServerSet, q.SiteSet, q.CompetitorSet,
+	).Scan(&about.CostUnit, &versions.Edges, &versions.Clients, &versions.Servers, &versions.Sites, &versions.Competitors,
 		&about.OtherServerSets, &about.SkippedPoints, &about.MergedPoints, &about.SkippedRoads, &about.UnknownOneways)
 	if err != nil {
 		opened.Close(ctx)

@@ -20,6 +20,9 @@ var storedAs = map[string]string{
 	"locations": `ARRAY(
 		SELECT (rank, l.edge_id, l.fraction, site_id, ST_X(l.geom), ST_Y(l.geom), clients, l.weight, l.max_cost, s.origin_id, s.name)
 		FROM olq.locations l ` + joinChosenSite + ` WHERE query_id = q.id ORDER BY rank)`,
+	"servers": `ARRAY(
+		SELECT (server_id, location_rank, name, s.status, capacity, clients_before, clients_after, demand_before, demand_after)
+		FROM olq.query_servers s WHERE query_id = q.id AND (q.closures > 0 OR q.capacities) ORDER BY fid)`,
 }
 
 // Stored returns those of the queries that still exist, in the order of their ids.

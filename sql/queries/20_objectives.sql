@@ -1,5 +1,6 @@
 -- What each objective accepts. A test holds this to the objectives' own packages in internal/engine.
--- An input that some objective lists here is refused with those that do not. The first is the default.
+-- The first is the default. An input that some objective lists is refused with those that do not,
+-- but for k and max_distance, which mean something to all.
 CREATE OR REPLACE FUNCTION olq._objectives()
 RETURNS TABLE (name text, needs text[], needs_one_of text[], takes text[], algorithms text[])
 LANGUAGE plpgsql IMMUTABLE ROWS 10 SET search_path = pg_catalog, pg_temp AS $$
@@ -27,7 +28,7 @@ BEGIN
     SELECT * INTO own FROM olq._objectives() WHERE name = q.objective;
     SELECT unwanted, array_agg(quote_literal(o.name)) INTO input, others
     FROM olq._objectives() o, unnest(o.needs || o.needs_one_of || o.takes) unwanted
-    WHERE unwanted = ANY (given) AND unwanted <> ALL ('k'::text || own.needs || own.needs_one_of || own.takes)
+    WHERE unwanted = ANY (given) AND unwanted <> ALL ('{k, max_distance}'::text[] || own.needs || own.needs_one_of || own.takes)
     GROUP BY unwanted ORDER BY unwanted LIMIT 1;
     IF FOUND THEN
         PERFORM olq._refuse_query(

@@ -130,6 +130,7 @@ BEGIN
         DELETE FROM olq.assignments;
         DELETE FROM olq.routes;
         DELETE FROM olq.query_points;
+        DELETE FROM olq.query_servers;
         DELETE FROM olq._leases;
     ELSE
         ids := ARRAY(SELECT id FROM deleted);
@@ -137,6 +138,7 @@ BEGIN
         DELETE FROM olq.assignments WHERE query_id = ANY (ids);
         DELETE FROM olq.routes WHERE query_id = ANY (ids);
         DELETE FROM olq.query_points WHERE query_id = ANY (ids);
+        DELETE FROM olq.query_servers WHERE query_id = ANY (ids);
     END IF;
     PERFORM pg_notify('qgis', 'olq');
     RETURN NULL;

@@ -65,6 +65,9 @@ BEGIN
     SET status = 'done', cost_unit = f.cost_unit, cost_before = f.cost_before, cost_after = f.cost_after,
         gain = f.gain, gain_ratio = f.gain_ratio, lower_bound = f.lower_bound, upper_bound = f.upper_bound,
         optimal = f.optimal, new_servers = f.new_servers, new_servers_lower_bound = f.new_servers_lower_bound,
+        closed_servers = f.closed_servers, headline = f.headline, total_weight = f.total_weight,
+        value_before = f.value_before, value_after = f.value_after, value_bound = f.value_bound, gap = f.gap,
+        covered_before = f.covered_before, covered_after = f.covered_after, mean_before = f.mean_before, mean_after = f.mean_after,
         target_met = f.target_met, warnings = coalesce(f.warnings, '{}'), warning_codes = f.warning_codes, stats = f.stats
     WHERE id = leased;
 END $$;

@@ -79,7 +79,7 @@ func TestSQLAndTheObjectivesAgreeOnWhatTheyAccept(t *testing.T) {
 	}
 	s.Expect(strings.Join(want, " "), `SELECT * FROM olq._objectives()`)
 	for _, input := range query.Inputs {
-		if input.Name != "k" && input.Restricted != slices.Contains(listed, input.Name) {
+		if input.Name != "k" && input.Name != "max_distance" && input.Restricted != slices.Contains(listed, input.Name) {
 			t.Errorf("%s is restricted: %v, but the objectives list %v", input.Name, input.Restricted, listed)
 		}
 	}

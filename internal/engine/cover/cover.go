@@ -32,7 +32,13 @@ func (Objective) Accepts() engine.Accepts {
 
 // Words implements engine.Objective.
 func (Objective) Words() engine.Words {
-	return engine.Words{Label: "Fewest servers for a target", Value: "number of new servers"}
+	return engine.Words{
+		Label: "Fewest servers for a target", Value: "number of new servers", Measure: "worst",
+		Headline: `{{if and .TargetMet (not .TargetShare) (not .Outliers) .MaxDistance}}every {{client}} is within {{distance .MaxDistance}}` +
+			`{{else if .CoveredAfter}}{{share .CoveredAfter}} within {{distance .MaxDistance}}{{from "share" .CoveredBefore .CoveredAfter}}` +
+			`{{else}}the worst {{costName}} is {{cost .CostAfter}}{{from "cost" .CostBefore .CostAfter}}{{end}}` +
+			`{{if not .TargetMet}}; the target is not met{{end}}`,
+	}
 }
 
 // AreaSuffices implements engine.Objective.

@@ -30,11 +30,14 @@ func (Objective) Accepts() engine.Accepts {
 
 // Words implements engine.Objective.
 func (Objective) Words() engine.Words {
-	return engine.Words{Label: "Lowest worst cost", Value: "worst cost", Unit: query.CostUnit}
+	return engine.Words{
+		Label: "Lowest worst cost", Value: "worst cost", Unit: query.CostUnit, Measure: "worst",
+		Headline: `the worst {{costName}} is {{cost .CostAfter}}{{from "cost" .CostBefore .CostAfter}}`,
+	}
 }
 
 // AreaSuffices implements engine.Objective.
-func (Objective) AreaSuffices(query.Question) bool { return true }
+func (Objective) AreaSuffices(q query.Question) bool { return q.Closures == 0 }
 
 // Value implements engine.Objective.
 func (Objective) Value(r *engine.Result) (before, after float64) { return r.CostBefore, r.CostAfter }

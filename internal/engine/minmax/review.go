@@ -41,7 +41,7 @@ func remoteClients(s engine.Search, r *engine.Result) (remote []int32, threshold
 	threshold = r.CostAfter / farAbove
 	for i := range s.In.Clients {
 		c := &s.In.Clients[i]
-		if c.CostBefore() <= threshold {
+		if c.CostBefore() <= threshold && len(r.Closed) == 0 {
 			continue
 		}
 		if cost := c.Weight * r.Assignment(int(c.ID)).After; cost > threshold && !math.IsInf(cost, 1) {

@@ -7,6 +7,10 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"olq/internal/query"
 )
 
 // Scale is how one query's distances and costs are written.
@@ -70,4 +74,40 @@ func Percent(share float64) string {
 		return "under 0.01%"
 	}
 	return "over 99.99%"
+}
+
+// Capital starts a text with a capital letter.
+func Capital(text string) string {
+	first, size := utf8.DecodeRuneInString(text)
+	if size == 0 {
+		return text
+	}
+	return string(unicode.ToUpper(first)) + text[size:]
+}
+
+// CostName is what a cost is called: "travel time", "distance" or "cost", with "weighted" before it if it is.
+func (s Scale) CostName() string {
+	name := "cost"
+	switch s.Unit {
+	case "s", "min", "h":
+		name = "travel time"
+	case "m", "km", "mi", "ft":
+		name = "distance"
+	}
+	if s.Weighted {
+		return "weighted " + name
+	}
+	return name
+}
+
+// Value writes an objective's value, which is a count or a weight unless its unit says otherwise.
+func (s Scale) Value(unit query.Unit, value float64) string {
+	switch unit {
+	case query.CostUnit:
+		return s.Cost(value)
+	case query.DistanceUnit:
+		return s.Distance(value)
+	default:
+		return Number(value)
+	}
 }

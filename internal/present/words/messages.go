@@ -40,6 +40,7 @@ func (a Audience) Message(m query.Message, scale Scale) (string, error) {
 		"points": func() string { return name(m.Points) },
 		"count":  func() int { return m.Points.Count },
 		"kind":   func() string { return m.Points.Kind },
+		"value":  func(unit string, value any) string { return scale.Value(query.Unit(unit), asFloat(value)) },
 		"input":  a.input,
 		"set":    a.setting,
 		"term":   func(term string) string { return terms[term][a] },

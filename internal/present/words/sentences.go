@@ -8,6 +8,7 @@ import "olq/internal/query"
 //	points             the points that the message is about: `client 7 "Mill Farm"` or `12 clients (3, 5, 8 and 9 more)`
 //	count              how many they are
 //	cost, distance, n  a figure, with its unit if it has one
+//	value              a figure in the query.Unit given before it
 //	input, set         an input's name, or its name with a value, as the reader would type it
 //	term               one of the terms that differ between audiences
 var sentences = map[query.Code]string{
@@ -18,6 +19,8 @@ var sentences = map[query.Code]string{
 	query.NowhereToBuild: `No server can be built: {{if .site_set}}set {{printf "%q" .site_set}} has no usable site{{else}}there is no eligible road{{end}}` +
 		`{{if .in_area}} inside the area{{end}}` +
 		`{{if not .site_set}}, fragments aside. Set eligible on some edges, or give a {{input "site_set"}}{{end}}.`,
+	query.OwnCompetitors: `Set {{printf "%q" .set}} is both yours and the competitors', so it wins nobody. ` +
+		`Name your own servers, or an empty set, as {{input "server_set"}}.`,
 	query.SkippedPoints: `The import skipped {{n .count}} of this query's points, which had no position. olq.repairs lists them.`,
 	query.MergedPoints: `The import put {{n .count}} of this query's points, each a MultiPoint of several parts, at one of its parts. ` +
 		`olq.repairs lists them.`,
@@ -35,13 +38,14 @@ var sentences = map[query.Code]string{
 	query.Unreachable: `Left out {{points}} as unreachable: ` +
 		`{{if eq .cause "no_servers"}}there are no servers yet, and k = 0 builds none. Import the existing servers, or raise k.` +
 		`{{else if eq .cause "today"}}no road leads there from an existing server. See olq.query_points.` +
+		`{{else if eq .cause "answer"}}no server of this answer gets there. They count in the total, but not in the distances.` +
 		`{{else if eq .cause "target"}}no server of the answer gets there, and no allowed location is near enough, so the target is not met.` +
 		`{{else}}no road leads there from a server or an allowed location. If one should, {{term "health"}} shows the gaps.{{end}}`,
 	query.Outliers: `Left out {{points}} under {{set "outliers" .allowed}}. See olq.query_points.`,
 	query.BeyondTarget: `The target is not met: {{points}} could not be brought within {{if .weighted}}{{cost .target}}{{else}}{{distance .target}}{{end}}. ` +
 		`Allow more locations, raise the target, or give {{input "outliers"}}.`,
-	query.Stopped: `The search reached its {{if eq .limit "memory"}}memory limit{{else}}time limit of {{n .seconds}} s{{end}}, so this answer is not proven: ` +
-		`its cost is {{cost .cost}}, and none can be below {{cost .bound}}. ` +
+	query.Stopped: `The search reached its {{if eq .limit "memory"}}memory limit{{else}}time limit of {{n .seconds}} s{{end}}, so this answer is not proven` +
+		`{{if ne .value .bound}}: its {{.name}} is {{value .unit .value}}, and none can be {{if .maximises}}above{{else}}below{{end}} {{value .unit .bound}}{{end}}. ` +
 		`{{if eq .limit "memory"}}Start olqd with a higher --memory-mb{{else}}Raise {{input "time_limit_s"}}{{end}} to narrow the gap.`,
 	query.TooFewForTarget: `k is too few for the target: at least {{n .needed}} new servers are needed.`,
 	query.CountNotProven:  `It is not proven that {{n .placed}} new servers are the fewest: at least {{n .needed}} are needed.`,
@@ -50,8 +54,12 @@ var sentences = map[query.Code]string{
 	query.PinnedByK: `The worst cost is pinned at {{cost .cost}} by {{points}}: lowering it takes more than k = {{n .k}}. ` +
 		`Any servers to spare went to other clients.`,
 	query.RemoteClients: `But for {{points}}, no cost is above {{cost .cost}}. To plan for the others, ask again with {{set "outliers" count}}.`,
+	query.OverloadedToday: `Today's servers cannot take all of the demand{{if not .proven}}, as far as a short search found{{end}}, ` +
+		`so the figures for today send each client to its nearest server, whether or not it has room.`,
+	query.ClosedOutside: `Closed {{points}}, which served nobody inside the area. Clients outside it were not counted: ` +
+		`mark a server as fixed to keep it open.`,
 	query.FewerPlaced: `Only {{n .placed}} of the {{n .k}} new servers were placed, since ` +
-		`{{if .stopped}}time ran out. More may help some clients: raise {{input "time_limit_s"}}{{else}}another would help nobody{{end}}.`,
+		`{{if .stopped}}time ran out. More may help some clients: raise {{input "time_limit_s"}}{{else if .moving}}no other move would gain anything{{else}}another would help nobody{{end}}.`,
 
 	query.NoNetwork: `Network {{printf "%q" .network}} was deleted or renamed before the query ran.`,
 	query.NoRoads:   `Network {{printf "%q" .network}} has no roads. Load some with {{term "import_roads"}}.`,
@@ -72,6 +80,15 @@ var sentences = map[query.Code]string{
 	query.TooFewServers: `k = {{n .k}} is too few: {{n .needed}} new servers {{if .proven}}are needed{{else}}are the fewest found in the time limit{{end}} ` +
 		`to reach every client that can be reached, since the roads do not join them all. ` +
 		`Raise k, or join the pieces that {{term "health"}} lists.`,
+	query.NoServerLeft: `With {{n .existing}} existing servers and k = {{n .k}}, {{set "closures" .closures}} would leave no server. ` +
+		`Close fewer, or raise k.`,
+	query.MustCloseFixed: `With {{n .existing}} existing servers and k = {{n .k}}, {{set "closures" .closures}} must close a fixed server, ` +
+		`since {{n .fixed}} are fixed. Close fewer, or clear fixed on some.`,
+	query.UnusableValue: `This query needs the {{.column}} of {{points}}, but the import could not use that value. ` +
+		`Correct it in olq.{{.table}}, or in the source and import again.`,
+	query.TooLittleCapacity: `{{if .proven}}It is proven that no answer can{{else}}No way was found in the time limit to{{end}} give every client a server: ` +
+		`the demand is {{n .demand}}, and the capacity {{if .unlimited}}has no limit only where they cannot use it{{else}}is at most {{n .capacity}}{{end}}. ` +
+		`{{if not .proven}}That is not proven, so a higher {{input "time_limit_s"}} may help. {{end}}Raise k or the capacities, or ask for max_coverage.`,
 	query.Unsupported:   `The {{.subject}} {{.reason}}.`,
 	query.Contradiction: `The solver's answer failed the check, so nothing was stored: {{.finding}}. This is a bug: please report it.`,
 }

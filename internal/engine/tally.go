@@ -1,0 +1,165 @@
+package engine
+
+import (
+	"math"
+	"slices"
+
+	"olq/internal/engine/instance"
+)
+
+// Within tells whether a distance is at most the limit, to within rounding.
+func Within(distance, limit float64) bool {
+	return distance <= limit*(1+instance.Tolerance) && !math.IsInf(distance, 1)
+}
+
+// wins tells whether we are nearer than the competitor. A tie, to within rounding, stays with the competitor.
+func wins(distance, competitor float64) bool { return distance < competitor*(1-instance.Tolerance) }
+
+// tallier adds clients to the figures of stages.
+type tallier struct {
+	*Problem
+	radius          float64 // -1 without a max_distance
+	firstCompetitor int32   // its server number
+}
+
+// tally fills in the figures of both stages, and the lists of clients, in one pass over the clients.
+func (r *Result) tally(s Search, plan Plan) error {
+	t := tallier{Problem: s.Problem, radius: -1, firstCompetitor: int32(len(s.In.Servers) + len(r.Locations))}
+	if s.MaxDistance != nil {
+		t.radius = *s.MaxDistance
+	}
+	servers := int(t.firstCompetitor)
+	if s.Competitors != nil {
+		servers += s.Competitors.Servers()
+	}
+	unchanged := &Stage{} // those who count alike in both stages, which is nearly everybody
+	for _, stage := range []*Stage{r.Before, r.After, unchanged} {
+		stage.Loads = make([]Load, servers)
+	}
+	counted := s.In.Without(slices.Concat(plan.Abandoned, plan.Outliers))
+	changed := rankedSet{words: make([]uint64, len(s.In.Clients)/64+1)}
+	var dearest []int32 // a superset of the critical clients
+	for client := range int32(len(s.In.Clients)) {
+		c := &s.In.Clients[client]
+		from, before := r.Before.serving(client, c)
+		to, after := r.After.serving(client, c)
+		counts := counted.Counts(client)
+		if cost := c.Weight * after; counts && to >= 0 && cost >= r.CostAfter*(1-instance.Tolerance) && cost > 0 {
+			r.CostAfter, dearest = max(r.CostAfter, cost), append(dearest, client)
+		}
+		if from == to && to >= 0 && counts {
+			t.add(unchanged, client, c, to, after, true)
+			continue
+		}
+		outlier := !counts && contains(r.Outliers, c.ID)
+		t.add(r.Before, client, c, from, before, !outlier)
+		t.add(r.After, client, c, to, after, !outlier)
+		if from != to {
+			changed.add(c.ID)
+		}
+		if outlier {
+			continue
+		}
+		if to >= 0 {
+			r.After.Loads[to].relieves = max(r.After.Loads[to].relieves, c.Weight*before)
+			r.Before.WorstCost, r.Before.WorstDistance = max(r.Before.WorstCost, c.Weight*before), max(r.Before.WorstDistance, before)
+		} else if err := r.leaveOut(c, counts, plan); err != nil {
+			return err
+		}
+		if after > before*(1+instance.Tolerance) {
+			r.WorseOff.Clients, r.WorseOff.Weight = r.WorseOff.Clients+1, r.WorseOff.Weight+c.Weight
+		}
+	}
+	r.Before.merge(unchanged)
+	r.After.merge(unchanged)
+	r.CostBefore, r.Changed = r.Before.WorstCost, changed.members()
+	slices.Sort(r.Unreachable)
+	r.findCritical(s.In, dearest)
+	return nil
+}
+
+// leaveOut records a client that has no server under the answer.
+func (r *Result) leaveOut(c *instance.Client, counts bool, plan Plan) error {
+	switch {
+	case counts && !plan.MayLeaveOut && plan.Assigned != nil:
+		return Contradiction("it gave a client no server")
+	case counts && !plan.MayLeaveOut:
+		r.CostAfter = math.Inf(1)
+	case !counts || plan.Assigned == nil:
+		r.Unreachable = append(r.Unreachable, c.ID)
+	}
+	return nil
+}
+
+// add counts a client in a stage. An outlier, which is not served, may still be covered.
+func (t *tallier) add(s *Stage, client int32, c *instance.Client, server int32, distance float64, served bool) {
+	if server >= 0 && served {
+		s.WorstCost, s.WorstDistance = max(s.WorstCost, c.Weight*distance), max(s.WorstDistance, distance)
+		s.Travel += c.Weight * distance
+		s.ServedWeight += c.Weight
+	}
+	if Within(distance, t.radius) {
+		s.Covered += c.Weight
+	}
+	if t.Competitors != nil {
+		if rival := &t.Competitors.data.Clients[client]; wins(distance, rival.Before) {
+			s.Won += c.Weight
+		} else if rival.Server >= 0 {
+			server, distance = t.firstCompetitor+rival.Server, rival.Before
+		}
+	}
+	if server < 0 {
+		return
+	}
+	load := &s.Loads[server]
+	if Within(distance, t.radius) {
+		load.Covered += c.Weight
+	}
+	if served {
+		demand := c.Weight
+		if t.Demand != nil {
+			demand = t.Demand[c.ID]
+		}
+		load.add(Load{Clients: 1, Weight: c.Weight, Demand: demand, Travel: c.Weight * distance, MaxDistance: distance, MaxCost: c.Weight * distance})
+	}
+}
+
+func (l *Load) add(other Load) {
+	l.Clients += other.Clients
+	l.Weight += other.Weight
+	l.Demand += other.Demand
+	l.Covered += other.Covered
+	l.Travel += other.Travel
+	l.MaxDistance, l.MaxCost = max(l.MaxDistance, other.MaxDistance), max(l.MaxCost, other.MaxCost)
+}
+
+func (s *Stage) merge(other *Stage) {
+	s.WorstCost, s.WorstDistance = max(s.WorstCost, other.WorstCost), max(s.WorstDistance, other.WorstDistance)
+	s.Travel += other.Travel
+	s.ServedWeight += other.ServedWeight
+	s.Covered += other.Covered
+	s.Won += other.Won
+	for i := range s.Loads {
+		s.Loads[i].add(other.Loads[i])
+	}
+}
+
+func (r *Result) findCritical(in *instance.Instance, candidates []int32) {
+	var critical, pinned []int32
+	level := r.CostAfter * (1 - instance.Tolerance)
+	for _, client := range candidates {
+		c := &in.Clients[client]
+		if _, distance := r.After.serving(client, c); c.Weight*distance >= level {
+			critical = append(critical, client)
+			if c.Weight*in.Floor(client) >= level {
+				pinned = append(pinned, client)
+			}
+		}
+	}
+	r.Critical, r.Pinned = ids(in, critical), ids(in, pinned)
+}
+
+func contains(ascending []int32, value int32) bool {
+	_, found := slices.BinarySearch(ascending, value)
+	return found
+}
