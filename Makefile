@@ -2,6 +2,7 @@ VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unkn
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 PREFIX ?= /usr/local
 DIST ?= dist
+BINARY = bin/olqd
 PACKAGES ?= ./...
 
 # The same for every target, so that they share compiled packages.
@@ -14,13 +15,13 @@ WITH_DB = go run ./internal/testkit/testdb/withdb
 SHA256SUM = $(shell command -v sha256sum || echo shasum -a 256)
 SOURCES = git ls-files --cached --others --exclude-standard
 
-.PHONY: help build install demo demo-stop test test-long bench lint dist up picture
+.PHONY: help build install demo demo-stop test test-long test-newest bench lint dist up picture
 
 help: ## list these targets
-	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-10s %s\n", $$1, $$2 }' Makefile
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-12s %s\n", $$1, $$2 }' Makefile
 
 build: ## build bin/olqd
-	$(BUILD) -o bin/olqd ./cmd/olqd
+	$(BUILD) -o $(BINARY) ./cmd/olqd
 
 install: build ## copy olqd to PREFIX/bin
 	install -d "$(DESTDIR)$(PREFIX)/bin"
@@ -37,6 +38,10 @@ test: build ## run the tests; PACKAGES and TEST_FLAGS narrow them
 
 test-long: ## run the exhaustive tests too
 	$(MAKE) test TEST_FLAGS='-tags long -timeout 3h $(TEST_FLAGS)'
+
+test-newest: export PACKAGES := $(PACKAGES)
+test-newest: ## run the tests on Debian's newest PostgreSQL, PostGIS, GDAL and QGIS, as root
+	scripts/newest make test PACKAGES="$$PACKAGES" TEST_FLAGS="$$TEST_FLAGS"
 
 bench: build ## measure against pgRouting; BENCH_FLAGS=--help lists the options
 	$(WITH_DB) go run ./tools/bench $(BENCH_FLAGS)
@@ -58,7 +63,7 @@ dist: ## pack a static binary for each of PLATFORMS into dist/
 	done
 	@cd "$(DIST)" && $(SHA256SUM) olq-$(VERSION)-*.tar.gz >SHA256SUMS
 
-up: build ## start docker-compose.yml from a local build, without needing a registry
+up: ## start docker-compose.yml from a local build, without needing a registry
 	@scripts/compose up --detach --build $(COMPOSE_FLAGS)
 
 picture: build ## remake the README's picture, docs/demo.png

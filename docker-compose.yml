@@ -5,14 +5,19 @@
 x-olqd: &olqd
   build:
     context: .
+    dockerfile: ${OLQ_DOCKERFILE:-Dockerfile}
     args:
       GO_IMAGE: ${GO_IMAGE:-golang:1.26}
       BASE_IMAGE: ${BASE_IMAGE:-scratch}
       VERSION: ${OLQ_VERSION:-unknown}
-      PREBUILT: ${OLQ_PREBUILT:-}
   read_only: true
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
+
+# The public image exists only for amd64. Docker emulates that on Apple Silicon, but only if told to.
+x-postgis: &postgis
+  image: ${POSTGIS_IMAGE:-postgis/postgis:18-3.6}
+  platform: ${POSTGIS_PLATFORM:-linux/amd64}
 
 x-owner: &owner
   PGHOST: postgis
@@ -22,7 +27,7 @@ x-owner: &owner
 
 services:
   postgis:
-    image: ${POSTGIS_IMAGE:-postgis/postgis:18-3.6}
+    <<: *postgis
     environment:
       POSTGRES_DB: olq
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:-olq}
@@ -48,7 +53,7 @@ services:
 
   # Gives the daemon a login that can work the queue and nothing else.
   worker-login:
-    image: ${POSTGIS_IMAGE:-postgis/postgis:18-3.6}
+    <<: *postgis
     user: postgres
     environment:
       <<: *owner

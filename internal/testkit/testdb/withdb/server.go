@@ -57,6 +57,9 @@ func startContainer(ctx context.Context, image string) (*server, error) {
 	if err := os.Setenv("TESTCONTAINERS_RYUK_DISABLED", "true"); err != nil {
 		return nil, err
 	}
+	if err := followDockerContext(); err != nil {
+		return nil, err
+	}
 	command := []string{"postgres"}
 	for _, setting := range settings {
 		command = append(command, "-c", setting)
@@ -79,6 +82,16 @@ func startContainer(ctx context.Context, image string) (*server, error) {
 		return nil, errors.Join(err, stop())
 	}
 	return &server{url: loopbackURL(port), stop: stop}, nil
+}
+
+// followDockerContext points testcontainers at the engine that the docker command uses. Colima and
+// others name theirs only in a context, which testcontainers does not read.
+func followDockerContext() error {
+	host, err := exec.Command("docker", "context", "inspect", "--format", "{{.Endpoints.docker.Host}}").Output()
+	if err != nil {
+		return fmt.Errorf("asking docker for its context: %w", err)
+	}
+	return os.Setenv("DOCKER_HOST", strings.TrimSpace(string(host)))
 }
 
 func configureHost(host *container.HostConfig) {
