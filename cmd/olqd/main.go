@@ -14,7 +14,6 @@ import (
 
 	"github.com/alecthomas/kong"
 
-	"olq/internal/pipeline"
 	"olq/internal/store"
 	"olq/internal/worker"
 )
@@ -85,8 +84,6 @@ func run(arguments []string) error {
 			"version":     "olqd " + programVersion(),
 			"concurrency": strconv.Itoa(worker.DefaultConcurrency),
 			"lease":       worker.DefaultLease.String(),
-			"cache_mb":    strconv.Itoa(pipeline.DefaultCacheBytes / mebibyte),
-			"memory_mb":   strconv.Itoa(pipeline.DefaultMemoryBytes / mebibyte),
 		},
 	)
 	if len(arguments) == 0 || arguments[0] == "help" {

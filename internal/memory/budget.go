@@ -9,12 +9,18 @@ import (
 // MaxRows is the most edges in a network, and the most points in a set.
 const MaxRows = 20_000_000
 
-const growthStep = 16 << 20
+const (
+	// smallQuery is what a query may hold without ever being stopped for others: enough for a town.
+	smallQuery = 16 << 20
+	// growthStep is how often a load reports.
+	growthStep = 4 << 20
+)
 
 // Budget stops a load as soon as the query is known to be too large, before memory runs out.
 type Budget struct {
 	LimitBytes int64
-	// OnGrowth hears the total at every growthStep, so never of a small load. Its error ends the load.
+	// OnGrowth hears the total at every growthStep of a load, and whenever the solver's part changes.
+	// It may wait for room, and its error ends the load.
 	OnGrowth func(spent int64) error
 
 	mu    sync.Mutex
@@ -52,6 +58,21 @@ func (m *Meter) Spend(rows int, bytes int) error {
 		return b.OnGrowth(b.spent)
 	}
 	return nil
+}
+
+// ForSolver returns the most that the solver may hold once the load is over, and a function that
+// must hear what it holds.
+//
+// The most is half of the limit, whatever else is running and whatever was found in the cache, so the
+// answer depends on neither, and others have room beside it. Only a load that took more than the
+// other half leaves less. Even then the solver gets an eighth, out of the process's spare quarter.
+func (b *Budget) ForSolver() (limit int64, onChange func(held int64)) {
+	b.mu.Lock()
+	loaded := b.spent
+	b.mu.Unlock()
+	limit = max(min(b.LimitBytes/2, b.LimitBytes-loaded), b.LimitBytes/8, smallQuery)
+	// An error means that the query's context has ended, which the solver sees for itself.
+	return limit, func(held int64) { _ = b.OnGrowth(loaded + held) }
 }
 
 // Reset forgets what was spent, once what was loaded has been let go.

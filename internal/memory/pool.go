@@ -1,4 +1,4 @@
-// Package memory keeps the running queries within one limit.
+// Package memory keeps the running queries, and the process as a whole, within their limits.
 package memory
 
 import (
@@ -6,64 +6,174 @@ import (
 	"errors"
 	"slices"
 	"sync"
+	"time"
 )
 
-var errCrowded = errors.New("other queries hold the memory")
+// errCrowded ends the context of a query that must let go of its memory and start again.
+var errCrowded = errors.New("other queries need the memory")
 
-// Pool shares one limit among the running queries. The oldest may use all of it; the others
-// give up a load that would pass it and start again later, so that none waits while holding any.
+// Pool shares one limit among the running queries, for what they load and what their solvers reserve.
+//
+// A query never waits while it holds memory, since two that did could wait for each other. When the
+// total passes the limit, the largest query is stopped instead, and starts again once there is room.
+// The oldest large query is never stopped, so each is answered in the end. Nor is a small one.
 type Pool struct {
 	Limit int64
 
 	mu      sync.Mutex
-	holders []*holder // oldest first
+	shares  []*share      // oldest first
+	changed chan struct{} // closed when memory is given back; nil while nobody waits for that
 }
 
-type holder struct {
-	bytes int64
-	done  chan struct{}
+// share is one query's part of the pool, over all of its attempts.
+type share struct {
+	held int64 // as the query last reported
+	// booked is the least that it counts for: what an earlier attempt came to, or a part of a heap that
+	// turned out larger than the reports.
+	booked int64
+
+	stop     context.CancelCauseFunc // nil between attempts
+	stopping bool
+	began    time.Time
+	// leanest is the smallest heap measured during the attempt, or 0.
+	leanest int64
 }
 
-// Within runs work under a budget, again if other queries crowded it out.
-func (m *Pool) Within(ctx context.Context, work func(*Budget) error) error {
+func (s *share) bytes() int64 { return max(s.held, s.booked) }
+
+func (s *share) isLarge() bool { return s.stop != nil && s.bytes() > smallQuery }
+
+// Within runs work under a budget, and again whenever other queries crowded it out.
+func (p *Pool) Within(ctx context.Context, work func(context.Context, *Budget) error) error {
+	own := new(share)
+	p.mu.Lock()
+	p.shares = append(p.shares, own)
+	p.mu.Unlock()
+	defer p.leave(own)
 	for {
-		oldest, err := m.attempt(work)
-		if !errors.Is(err, errCrowded) {
+		if err := p.attempt(ctx, own, work); !errors.Is(err, errCrowded) {
 			return err
-		}
-		select {
-		case <-oldest.done:
-		case <-ctx.Done():
-			return ctx.Err()
 		}
 	}
 }
 
-func (m *Pool) attempt(work func(*Budget) error) (oldest *holder, err error) {
-	own := &holder{done: make(chan struct{})}
-	defer m.release(own)
-	err = work(&Budget{LimitBytes: m.Limit, OnGrowth: func(spent int64) error {
-		m.mu.Lock()
-		defer m.mu.Unlock()
-		if own.bytes == 0 {
-			m.holders = append(m.holders, own)
-		}
-		own.bytes, oldest = spent, m.holders[0]
-		var total int64
-		for _, h := range m.holders {
-			total += h.bytes
-		}
-		if total > m.Limit && oldest != own {
-			return errCrowded
-		}
-		return nil
-	}})
-	return oldest, err
+func (p *Pool) attempt(ctx context.Context, own *share, work func(context.Context, *Budget) error) error {
+	ctx, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	if err := p.start(ctx, own, stop); err != nil {
+		return err
+	}
+	defer p.end(own)
+	err := work(ctx, &Budget{LimitBytes: p.Limit, OnGrowth: func(held int64) error { return p.resize(ctx, own, held) }})
+	if ctx.Err() != nil {
+		return context.Cause(ctx)
+	}
+	return err
 }
 
-func (m *Pool) release(own *holder) {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	m.holders = slices.DeleteFunc(m.holders, func(h *holder) bool { return h == own })
-	close(own.done)
+// start holds a query that was crowded out until what it came to would fit, or its turn has come.
+func (p *Pool) start(ctx context.Context, own *share, stop context.CancelCauseFunc) error {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	for own.booked > 0 && p.total()+own.booked > p.Limit && p.largeOneBefore(own) {
+		if err := p.awaitChange(ctx); err != nil {
+			return err
+		}
+	}
+	*own = share{booked: own.booked, stop: stop, began: time.Now()}
+	return nil
+}
+
+// resize returns once the memory is really there: the queries that were stopped for it have let go.
+func (p *Pool) resize(ctx context.Context, own *share, held int64) error {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	grows := held > own.held
+	own.held = held
+	for grows && own.isLarge() && p.crowdOut() {
+		if err := p.awaitChange(ctx); err != nil {
+			return err
+		}
+	}
+	return ctx.Err()
+}
+
+// crowdOut stops queries until the rest fit. It reports whether the pool stays too full until they have ended.
+func (p *Pool) crowdOut() (overfull bool) {
+	staying, leaving := p.total(), false
+	if staying <= p.Limit {
+		return false
+	}
+	var candidates []*share
+	for _, s := range p.shares {
+		if s.stopping {
+			staying, leaving = staying-s.bytes(), true
+		} else if s.isLarge() {
+			candidates = append(candidates, s)
+		}
+	}
+	for staying > p.Limit && len(candidates) > 1 {
+		largest := 1 // not 0, which is the oldest
+		for i := 2; i < len(candidates); i++ {
+			if candidates[i].bytes() >= candidates[largest].bytes() {
+				largest = i
+			}
+		}
+		s := candidates[largest]
+		s.booked, s.stopping = s.bytes(), true
+		s.stop(errCrowded)
+		staying, leaving = staying-s.booked, true
+		candidates = slices.Delete(candidates, largest, largest+1)
+	}
+	return leaving
+}
+
+func (p *Pool) total() (bytes int64) {
+	for _, s := range p.shares {
+		if s.stop != nil {
+			bytes += s.bytes()
+		}
+	}
+	return bytes
+}
+
+func (p *Pool) largeOneBefore(own *share) bool {
+	older := p.shares[:slices.Index(p.shares, own)]
+	return slices.ContainsFunc(older, func(s *share) bool { return s.bytes() > smallQuery })
+}
+
+func (p *Pool) end(own *share) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	*own = share{booked: own.booked}
+	p.announceChange()
+}
+
+func (p *Pool) leave(own *share) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.shares = slices.DeleteFunc(p.shares, func(s *share) bool { return s == own })
+	p.announceChange()
+}
+
+// awaitChange is called with the lock held, and lets go of it while it waits.
+func (p *Pool) awaitChange(ctx context.Context) error {
+	if p.changed == nil {
+		p.changed = make(chan struct{})
+	}
+	changed := p.changed
+	p.mu.Unlock()
+	defer p.mu.Lock()
+	select {
+	case <-changed:
+	case <-ctx.Done():
+	}
+	return ctx.Err()
+}
+
+func (p *Pool) announceChange() {
+	if p.changed != nil {
+		close(p.changed)
+		p.changed = nil
+	}
 }

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"olq/internal/engine"
+	"olq/internal/engine/instance"
 	"olq/internal/engine/objectives"
 	"olq/internal/memory"
 	"olq/internal/network"
@@ -13,33 +14,27 @@ import (
 	"olq/internal/query"
 )
 
-// Defaults for Options.
-const (
-	DefaultCacheBytes  = 512 << 20
-	DefaultMemoryBytes = 4 << 30
-)
-
 // Options bound a pipeline's memory.
 type Options struct {
 	CacheBytes  int64 // kept between queries
-	MemoryBytes int64 // the most that one query's inputs may need; larger queries take turns to stay within it
+	MemoryBytes int64 // for the loads and solvers of all running queries, which take turns to stay within it
 }
 
 // Pipeline answers queries. It is safe for concurrent use.
 type Pipeline struct {
+	Memory *memory.Pool
 	loader *network.Loader
-	memory *memory.Pool
 }
 
 // New returns a pipeline with an empty cache.
 func New(source network.Source, options Options) *Pipeline {
-	return &Pipeline{loader: network.NewLoader(source, options.CacheBytes), memory: &memory.Pool{Limit: options.MemoryBytes}}
+	return &Pipeline{loader: network.NewLoader(source, options.CacheBytes), Memory: &memory.Pool{Limit: options.MemoryBytes}}
 }
 
 // Run answers q. A fault of the query or of its data is a *query.Refusal.
 func (p *Pipeline) Run(ctx context.Context, q query.Query, progress func(query.Progress)) (*query.Answer, error) {
 	var answer *query.Answer
-	err := p.memory.Within(ctx, func(budget *memory.Budget) (err error) {
+	err := p.Memory.Within(ctx, func(ctx context.Context, budget *memory.Budget) (err error) {
 		answer, err = p.run(ctx, q, budget, progress)
 		return err
 	})
@@ -71,6 +66,8 @@ func (p *Pipeline) run(ctx context.Context, q query.Query, budget *memory.Budget
 	if err != nil {
 		return nil, err
 	}
+	problem.Memory = new(instance.Memory)
+	problem.Memory.Limit, problem.Memory.OnChange = budget.ForSolver()
 	problem.OnBounds = func(lower, upper float64) {
 		progress(query.Progress{Phase: "solving", LowerBound: &lower, UpperBound: &upper})
 	}

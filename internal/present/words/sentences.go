@@ -75,8 +75,8 @@ var sentences = map[query.Code]string{
 		`If they are where they belong, delete them or raise {{input "max_snap_m"}}.`,
 	query.BadRow:      `The row of olq.{{.table}} with id {{.id}} cannot be used: {{.cause}}. Correct or delete it.`,
 	query.TooManyRows: `The query needs more than {{n .limit}} {{.table}}, which is the limit. Give it an area, or split the network.`,
-	query.TooLarge: `The query needs more than the {{n .mib}} MiB of memory that this daemon allows one: ` +
-		`that was used up after {{n .rows}} {{.table}}. Give it an area, or start olqd with a higher --memory-mb.`,
+	query.TooLarge: `The query needs more than the {{n .mib}} MiB of memory that this daemon allows one` +
+		`{{if .table}}: that was used up after {{n .rows}} {{.table}}{{end}}. Give it an area, or start olqd with a higher --memory-mb.`,
 	query.TooFewServers: `k = {{n .k}} is too few: {{n .needed}} new servers {{if .proven}}are needed{{else}}are the fewest found in the time limit{{end}} ` +
 		`to reach every client that can be reached, since the roads do not join them all. ` +
 		`Raise k, or join the pieces that {{term "health"}} lists.`,

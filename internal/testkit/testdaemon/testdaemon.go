@@ -15,7 +15,7 @@ import (
 func Start(t testing.TB, url string) {
 	t.Helper()
 	st := Open(t, url)
-	solver := pipeline.New(st, pipeline.Options{CacheBytes: pipeline.DefaultCacheBytes, MemoryBytes: pipeline.DefaultMemoryBytes})
+	solver := pipeline.New(st, pipeline.Options{CacheBytes: 512 << 20, MemoryBytes: 4 << 30})
 	log := slog.New(slog.NewTextHandler(t.Output(), &slog.HandlerOptions{Level: slog.LevelWarn}))
 	Run(t, worker.New(st, solver.Run, worker.Options{Version: "test", Log: log}))
 }

@@ -1,4 +1,4 @@
-package main
+package memory
 
 import (
 	"runtime/debug"
@@ -10,8 +10,8 @@ import (
 //
 // The block is never touched, so it takes no memory. The advice stays with its addresses, which
 // the heap reuses once the block is collected.
-func preferHugePages() {
+func preferHugePages(bytes int64) {
 	// It is only advice, and a kernel without huge pages refuses it.
-	_ = syscall.Madvise(make([]byte, modestHeap), syscall.MADV_HUGEPAGE)
+	_ = syscall.Madvise(make([]byte, bytes), syscall.MADV_HUGEPAGE)
 	debug.FreeOSMemory()
 }
