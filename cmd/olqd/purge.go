@@ -28,7 +28,9 @@ func (c *purgeCommand) Run(ctx context.Context, g *globals) error {
 	}
 	defer st.Close()
 	purged, err := st.Purge(ctx, time.Duration(c.OlderThan), c.Network)
-	if err != nil {
+	if err != nil && purged > 0 {
+		return fmt.Errorf("stopped after deleting %d queries; run it again for the rest: %w", purged, err)
+	} else if err != nil {
 		return err
 	}
 	fmt.Printf("Queries deleted: %d\n", purged)

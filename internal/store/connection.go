@@ -1,7 +1,6 @@
 package store
 
 import (
-	"context"
 	"errors"
 	"net"
 	"regexp"
@@ -45,7 +44,6 @@ func parseConnection(url string) (*pgxpool.Config, error) {
 	config.MaxConns = maxConnections
 	config.MaxConnIdleTime = 5 * time.Minute
 	config.PingTimeout = pingTimeout
-	config.AfterConnect = useReadCommitted
 
 	conn := config.ConnConfig
 	// Named prepared statements do not survive PgBouncer's transaction mode.
@@ -63,15 +61,4 @@ func parseConnection(url string) (*pgxpool.Config, error) {
 	conn.DialFunc = dialer.DialContext
 	conn.RuntimeParams["client_encoding"] = "UTF8"
 	return config, nil
-}
-
-// useReadCommitted overrides a database's stricter default, under which workers would keep failing
-// each other's claims. Behind a pooler, which makes up the process id, the session is not ours to change.
-func useReadCommitted(ctx context.Context, conn *pgx.Conn) error {
-	ctx, cancel := context.WithTimeout(ctx, connectTimeout)
-	defer cancel()
-	_, err := conn.Exec(ctx, `
-		SELECT pg_catalog.set_config('default_transaction_isolation', 'read committed', false)
-		WHERE pg_catalog.pg_backend_pid() OPERATOR(pg_catalog.=) $1::bigint`, conn.PgConn().PID())
-	return err
 }

@@ -53,6 +53,10 @@ func prepareDatabase(ctx context.Context, tx pgx.Tx) error {
 	if _, err := tx.Exec(ctx, `SELECT pg_catalog.pg_advisory_xact_lock($1)`, migrationLock); err != nil {
 		return fmt.Errorf("waiting for another migration: %w", err)
 	}
+	// While a migration waits for a lock, everyone else waits behind it, so an administrator's limit on that holds.
+	if _, err := tx.Exec(ctx, `SET LOCAL lock_timeout TO DEFAULT`); err != nil {
+		return err
+	}
 	if err := ensurePostGIS(ctx, tx); err != nil {
 		return err
 	}
@@ -75,19 +79,25 @@ func prepareDatabase(ctx context.Context, tx pgx.Tx) error {
 }
 
 func ensurePostGIS(ctx context.Context, tx pgx.Tx) error {
-	var installed, available bool
+	var installed, available, hasExtensionsSchema bool
 	err := tx.QueryRow(ctx, `
 		SELECT EXISTS (SELECT FROM pg_catalog.pg_extension WHERE extname OPERATOR(pg_catalog.=) 'postgis'),
-		       EXISTS (SELECT FROM pg_catalog.pg_available_extensions WHERE name OPERATOR(pg_catalog.=) 'postgis')`,
-	).Scan(&installed, &available)
+		       EXISTS (SELECT FROM pg_catalog.pg_available_extensions WHERE name OPERATOR(pg_catalog.=) 'postgis'),
+		       pg_catalog.to_regnamespace('extensions') IS NOT NULL`,
+	).Scan(&installed, &available, &hasExtensionsSchema)
 	if err != nil || installed {
 		return err
 	}
 	if !available {
 		return errors.New("the server has no PostGIS: install it there (on Debian, postgresql-<version>-postgis-3) and migrate again")
 	}
-	if _, err := tx.Exec(ctx, `CREATE EXTENSION postgis`); err != nil {
-		return fmt.Errorf(`have a superuser run "CREATE EXTENSION postgis" in this database, then migrate again: %w`, err)
+	install := "CREATE EXTENSION postgis"
+	if hasExtensionsSchema {
+		// Hosts such as Supabase keep extensions there, and publish whatever is in public.
+		install += " SCHEMA extensions"
+	}
+	if _, err := tx.Exec(ctx, install); err != nil {
+		return fmt.Errorf(`have a superuser run %q in this database, then migrate again: %w`, install, err)
 	}
 	return nil
 }

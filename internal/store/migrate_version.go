@@ -59,8 +59,8 @@ func (s *Store) CheckSchema(ctx context.Context) error {
 	return nil
 }
 
-// InstallationAdvice lists what a migration could not do without more privileges.
+// InstallationAdvice lists what a migration leaves for an administrator to do.
 func (s *Store) InstallationAdvice(ctx context.Context) ([]string, error) {
-	rows, _ := s.pool.Query(ctx, `SELECT olq._installation_advice()`)
+	rows, _ := s.pool.Query(ctx, `SELECT olq._installation_advice(pg_catalog.current_schemas(true))`)
 	return pgx.CollectRows(rows, pgx.RowTo[string])
 }

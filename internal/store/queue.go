@@ -34,7 +34,7 @@ type Lease struct {
 	Query   query.Query
 }
 
-// Claim leases the oldest queued query. It reports false if there is none.
+// Claim leases the query whose turn it is. It reports false if there is none.
 func (s *Store) Claim(ctx context.Context, c Claimant) (Lease, bool, error) {
 	var lease Lease
 	// PostGIS's cast to bytea gives EWKB, and unlike a function it needs no search path.
@@ -48,6 +48,13 @@ func (s *Store) Claim(ctx context.Context, c Claimant) (Lease, bool, error) {
 		return Lease{}, false, nil
 	}
 	return lease, err == nil, err
+}
+
+// QueryToYield returns the id of the query that a full worker should hand back, so that another
+// submitter gets a turn. It returns 0 if there is no need.
+func (s *Store) QueryToYield(ctx context.Context, c Claimant) (id int64, err error) {
+	err = s.pool.QueryRow(ctx, `SELECT coalesce(olq._query_to_yield($1, $2), 0)`, c.ID, c.Concurrency).Scan(&id)
+	return id, err
 }
 
 // Finish stores the answer and marks the query done, in one transaction that commits only if the

@@ -55,6 +55,12 @@ func (s *Store) CompactChanges(ctx context.Context) error {
 	return err
 }
 
+// WatchReplicas puts back a setting of the inputs' triggers, without which nothing is cached.
+func (s *Store) WatchReplicas(ctx context.Context) error {
+	_, err := s.pool.Exec(ctx, `SELECT olq._watch_replicas()`)
+	return err
+}
+
 // Backlog is the state of the whole queue.
 type Backlog struct {
 	Queued, Running, Workers int

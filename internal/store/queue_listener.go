@@ -26,24 +26,16 @@ func (s *Store) Listen(ctx context.Context) (*Listener, error) {
 		return nil, err
 	}
 	listener := &Listener{conn: conn}
-	if err := listener.subscribe(ctx); err != nil {
+	// A LISTEN sent through a pooler would stay on a server connection that other clients get next.
+	if s.pool.behindPooler() {
+		listener.Close(ctx)
+		return nil, ErrPooled
+	}
+	if err := listener.Ping(ctx); err != nil {
 		listener.Close(ctx)
 		return nil, err
 	}
 	return listener, nil
-}
-
-// A pooler makes up the process id that it gives at login. A LISTEN sent through it would stay on
-// a server connection that other clients get next.
-func (l *Listener) subscribe(ctx context.Context) error {
-	var backend uint32
-	if err := l.conn.QueryRow(ctx, `SELECT pg_catalog.pg_backend_pid()`).Scan(&backend); err != nil {
-		return err
-	}
-	if backend != l.conn.PgConn().PID() {
-		return ErrPooled
-	}
-	return l.Ping(ctx)
 }
 
 // Ping finds a connection that died without a sound. It repeats the LISTEN, which changes nothing

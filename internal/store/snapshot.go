@@ -6,7 +6,6 @@ import (
 	"fmt"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgxpool"
 
 	"olq/internal/network"
 	"olq/internal/query"
@@ -23,7 +22,7 @@ const beginSnapshot = `
 type snapshot struct {
 	about network.About
 	name  string // of the network
-	pool  *pgxpool.Pool
+	pool  *pool
 	tx    pgx.Tx
 }
 

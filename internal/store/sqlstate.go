@@ -13,6 +13,8 @@ const (
 	deadlockDetected      = "40P01"
 	insufficientPrivilege = "42501"
 	undefinedTable        = "42P01"
+	lockNotAvailable      = "55P03"
+	readOnly              = "25006"
 	leaseLost             = "OLQ06"
 )
 
@@ -25,14 +27,20 @@ func sqlState(err error) string {
 }
 
 // IsUnreachable reports whether err means that the database is away, rather than that it said no.
+// One that refuses to write is away too, as it is during a failover.
 func IsUnreachable(err error) bool {
 	if state := sqlState(err); state != "" {
 		const connectionFailure, shutdownOrStartup, tooManyConnections, idleTooLong = "08", "57P", "53300", "25P03"
 		return strings.HasPrefix(state, connectionFailure) || strings.HasPrefix(state, shutdownOrStartup) ||
-			state == tooManyConnections || state == idleTooLong
+			state == tooManyConnections || state == idleTooLong || state == readOnly
 	}
 	_, network := errors.AsType[net.Error](err)
 	return network || errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, pgconn.ErrConnClosed)
+}
+
+// IsLocked reports whether a statement gave up waiting for someone's open transaction.
+func IsLocked(err error) bool {
+	return sqlState(err) == lockNotAvailable
 }
 
 // IsForbidden reports whether the role lacks a privilege.

@@ -11,7 +11,7 @@ import (
 
 // Store is a pool of connections to one database.
 type Store struct {
-	pool *pgxpool.Pool
+	pool *pool
 }
 
 // Open connects to url, or by libpq's PG* variables if url is empty. The first connection is made
@@ -21,11 +21,12 @@ func Open(ctx context.Context, url string) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	pool, err := pgxpool.NewWithConfig(ctx, config)
-	if err != nil {
+	p := new(pool)
+	config.ConnConfig.AfterConnect = p.setUpSession
+	if p.Pool, err = pgxpool.NewWithConfig(ctx, config); err != nil {
 		return nil, fmt.Errorf("connecting to the database: %w", err)
 	}
-	return &Store{pool: pool}, nil
+	return &Store{pool: p}, nil
 }
 
 // Close waits for connections in use and closes them all.

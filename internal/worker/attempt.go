@@ -89,6 +89,9 @@ func (w *Worker) attempt(ctx context.Context, j *job) (err error) {
 func (w *Worker) write(ctx context.Context, j *job, answer *query.Answer) error {
 	for writes := 1; ; writes++ {
 		err := j.step(ctx, func(ctx context.Context) error { return w.store.Finish(ctx, j.lease, answer) })
+		if store.IsUnreachable(err) {
+			w.distrustConnections(err)
+		}
 		if writes == maxWrites || !errors.Is(err, errSilence) && !store.IsUnreachable(err) || !w.awaitContact(ctx) {
 			return err
 		}
@@ -125,11 +128,12 @@ func (w *Worker) settle(ctx context.Context, j *job, fault error) (outcome, erro
 	}
 }
 
-// record tries at least once, even in a shutdown, and again after each outage.
+// record tries at least once, even in a shutdown. It tries again after each outage, and for as long
+// as a user's open transaction holds the query's row.
 func (w *Worker) record(ctx context.Context, statement func(context.Context) error) error {
 	for {
 		err := w.ask(context.WithoutCancel(ctx), statement)
-		if !store.IsUnreachable(err) || !w.awaitContact(ctx) {
+		if !store.IsUnreachable(err) && !store.IsLocked(err) || !w.awaitContact(ctx) {
 			return err
 		}
 	}

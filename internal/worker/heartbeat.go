@@ -79,16 +79,17 @@ func (w *Worker) awaitContact(ctx context.Context) bool {
 }
 
 // maintain returns an error if the schema is migrated to another version under the worker.
+// A schema that is not there at all is waited for, since that is how a restore looks.
 func (w *Worker) maintain(ctx context.Context) error {
 	trouble := outage{log: w.log, activity: "maintenance"}
 	for sleep(ctx, maintenanceInterval) {
 		roundCtx, cancel := context.WithTimeout(ctx, maintenanceInterval)
 		err := w.store.CheckSchema(roundCtx)
 		if err == nil {
-			err = w.store.CompactChanges(roundCtx)
+			err = errors.Join(w.store.CompactChanges(roundCtx), w.store.WatchReplicas(roundCtx))
 		}
 		cancel()
-		if _, mismatch := errors.AsType[*store.SchemaVersionError](err); mismatch {
+		if mismatch, ok := errors.AsType[*store.SchemaVersionError](err); ok && mismatch.Database != 0 {
 			return err
 		}
 		trouble.note(ctx, err)

@@ -25,10 +25,14 @@ type job struct {
 	began time.Time
 	stop  context.CancelCauseFunc
 
+	yielded bool // only the dispatcher uses it
+
 	mu        sync.Mutex
 	progress  query.Progress
 	interrupt context.CancelCauseFunc // of the current step
 }
+
+func (j *job) isYoung() bool { return time.Since(j.began) < longQuery }
 
 // report keeps the bounds already known where the new progress has none.
 func (j *job) report(p query.Progress) {

@@ -10,7 +10,6 @@ import (
 	"fmt"
 	"log/slog"
 	"os"
-	"runtime"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -24,13 +23,6 @@ const (
 	DefaultLease = 10 * time.Second
 	// DefaultConcurrency leaves room for short queries beside several long ones.
 	DefaultConcurrency = 8
-
-	// A worker starts one query per core, which leaves the rest to other daemons. One that has run
-	// for longQuery stops counting, so that it does not hold up those behind it.
-	longQuery = 250 * time.Millisecond
-
-	pollWhileListening = time.Second
-	pollWhileDeaf      = 100 * time.Millisecond
 
 	// replyTimeout bounds the queue's own statements, which take about a millisecond.
 	replyTimeout = 4 * time.Second
@@ -125,71 +117,16 @@ func (w *Worker) join(ctx context.Context) error {
 	if err := w.store.CheckSchema(ctx); err != nil {
 		return err
 	}
+	trouble := outage{log: w.log, activity: "starting"}
 	for {
-		if err := w.beat(ctx); !store.IsUnreachable(err) || !sleep(ctx, beatWhileIdle) {
+		err := w.beat(ctx)
+		if !store.IsUnreachable(err) && !store.IsLocked(err) {
 			return err
 		}
-	}
-}
-
-// dispatch claims whenever it is woken, and at intervals besides: the table is the truth, and a
-// notification only saves waiting.
-func (w *Worker) dispatch(ctx context.Context, running *sync.WaitGroup) {
-	trouble := outage{log: w.log, activity: "claiming"}
-	for ctx.Err() == nil {
-		err := w.fillRoom(ctx, running)
 		trouble.note(ctx, err)
-		pause := pollWhileDeaf
-		if err != nil || w.listening.Load() {
-			pause = pollWhileListening
-		}
-		select {
-		case <-ctx.Done():
-		case <-w.wake:
-		case <-time.After(pause):
-		}
-	}
-}
-
-func (w *Worker) fillRoom(ctx context.Context, running *sync.WaitGroup) error {
-	for ctx.Err() == nil && w.hasRoom() {
-		var lease store.Lease
-		var found bool
-		// A claim cut off by a shutdown might still commit, and strand its query for a whole lease.
-		err := w.ask(context.WithoutCancel(ctx), func(ctx context.Context) (err error) {
-			lease, found, err = w.store.Claim(ctx, w.self)
-			return err
-		})
-		if !found {
+		if !sleep(ctx, beatWhileIdle) {
 			return err
 		}
-		jobCtx, j := w.jobs.add(ctx, lease)
-		running.Go(func() {
-			becomesLong := time.AfterFunc(longQuery, w.nudge)
-			w.work(jobCtx, j)
-			becomesLong.Stop()
-			w.jobs.remove(j)
-			w.nudge()
-		})
-	}
-	return nil
-}
-
-func (w *Worker) hasRoom() bool {
-	jobs := w.jobs.list()
-	young := 0
-	for _, j := range jobs {
-		if time.Since(j.began) < longQuery {
-			young++
-		}
-	}
-	return len(jobs) < w.self.Concurrency && young < runtime.GOMAXPROCS(0)
-}
-
-func (w *Worker) nudge() {
-	select {
-	case w.wake <- struct{}{}:
-	default:
 	}
 }
 
@@ -199,11 +136,19 @@ func (w *Worker) ask(ctx context.Context, statement func(context.Context) error)
 	askCtx, cancel := context.WithTimeout(ctx, replyTimeout)
 	defer cancel()
 	err := statement(askCtx)
+	w.distrustConnections(err)
 	if err != nil && askCtx.Err() != nil && ctx.Err() == nil {
-		w.store.DropConnections()
 		for _, j := range w.jobs.list() {
 			j.interruptTransfer()
 		}
 	}
 	return err
+}
+
+// distrustConnections replaces them after any error that the queue does not expect. A session keeps
+// what it was opened with, such as being read-only, or the address of a server that has been demoted.
+func (w *Worker) distrustConnections(err error) {
+	if err != nil && !errors.Is(err, store.ErrLeaseLost) && !store.IsLocked(err) {
+		w.store.DropConnections()
+	}
 }

@@ -18,6 +18,15 @@ DECLARE
           AND proname NOT IN ('submit', 'cancel', 'purge', 'drop_set') AND proname NOT LIKE 'import%');
     privilege record;
 BEGIN
+    -- What an older version granted on a function that runs as the owner must not outlive its line below.
+    FOR privilege IN
+        SELECT p.oid::regprocedure AS what, grantee::regrole FROM pg_proc p, aclexplode(proacl)
+        WHERE pronamespace = 'olq'::regnamespace AND prosecdef AND grantee <> proowner
+          AND grantee::regrole::text IN ('olq_reader', 'olq_analyst', 'olq_worker')
+    LOOP
+        EXECUTE format('REVOKE ALL ON ROUTINE %s FROM %s', privilege.what, privilege.grantee);
+    END LOOP;
+
     FOR privilege IN
         SELECT what, grantee FROM (VALUES
             ('USAGE ON SCHEMA olq',                                    '{reader, analyst, worker}'),
@@ -39,7 +48,8 @@ BEGIN
 
             ('INSERT ON ' || results,                                  '{worker}'),
             ('EXECUTE ON ROUTINE olq._claim, olq._renew, olq._finish, olq._fail, olq._release, olq._rescue, '
-                'olq._announce, olq._retire, olq._compact_changes',    '{worker}')
+                'olq._announce, olq._retire, olq._compact_changes',    '{worker}'),
+            ('EXECUTE ON ROUTINE olq._query_to_yield, olq._watch_replicas', '{worker}')
         ) grants (what, short_names), unnest(short_names::text[]) short_name, to_regrole('olq_' || short_name) grantee
         WHERE grantee IS NOT NULL
     LOOP

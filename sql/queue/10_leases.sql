@@ -4,35 +4,9 @@
 --
 -- Claims and heartbeats do not wait for the disk. If a crash loses one, the token is lost with it,
 -- and the query is simply claimed again.
-
--- Takes the oldest queued query, with two exceptions. The queries of one statement, such as a sweep
--- over k, get half of a worker at most, so that others can pass them. And one that has lost two
--- workers may be what kills them, so such suspects run one at a time and the innocent get through.
-CREATE OR REPLACE FUNCTION olq._claim(
-    claimant uuid, claimant_name text, concurrency integer, lease_s double precision, only_queries bigint[]
-) RETURNS TABLE (lease_token uuid, query olq.queries)
-LANGUAGE plpgsql ROWS 1 SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
-BEGIN
-    PERFORM set_config('synchronous_commit', 'off', true);
-    WITH held AS MATERIALIZED (
-        SELECT submitted_at, attempts FROM olq.queries
-        WHERE id = ANY (ARRAY(SELECT query_id FROM olq._leases WHERE worker_id = claimant)) AND status = 'running')
-    UPDATE olq.queries
-    SET status = 'running', phase = 'loading', worker = claimant_name,
-        started_at = clock_timestamp(), attempts = attempts + 1
-    WHERE id = (
-        SELECT id FROM olq.queries
-        WHERE status = 'queued' AND (only_queries IS NULL OR id = ANY (only_queries))
-          AND submitted_at NOT IN (SELECT submitted_at FROM held GROUP BY 1 HAVING 2 * count(*) >= concurrency)
-          AND (attempts < 2 OR NOT EXISTS (SELECT FROM held WHERE held.attempts > 2))
-        ORDER BY id LIMIT 1 FOR UPDATE SKIP LOCKED)
-    RETURNING * INTO query;
-    IF FOUND THEN
-        lease_token := gen_random_uuid();
-        INSERT INTO olq._leases VALUES (lease_token, query.id, claimant, clock_timestamp() + lease_s * interval '1 s');
-        RETURN NEXT;
-    END IF;
-END $$;
+--
+-- A daemon takes four seconds without a reply for a dead network. So a function that it waits for
+-- in that way gives up on a user's lock after one second, which the daemon can tell from silence.
 
 -- The fence: locks the lease's query and ends the lease, or raises if it is no longer held.
 CREATE OR REPLACE FUNCTION olq._end_lease(lease_token uuid) RETURNS bigint
@@ -73,7 +47,7 @@ BEGIN
 END $$;
 
 CREATE OR REPLACE FUNCTION olq._fail(lease_token uuid, reason text, code jsonb) RETURNS void
-LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET lock_timeout = '1s' AS $$
 DECLARE
     leased bigint := olq._end_lease(lease_token);
 BEGIN
@@ -90,7 +64,7 @@ $$;
 
 -- Returns a query to the queue. Without a fault, as when a daemon shuts down, the attempt is not counted.
 CREATE OR REPLACE FUNCTION olq._release(lease_token uuid, fault text) RETURNS void
-LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET lock_timeout = '1s' AS $$
 DECLARE
     leased bigint := olq._end_lease(lease_token);
 BEGIN
@@ -103,7 +77,7 @@ END $$;
 
 -- Takes back the running queries whose lease has run out, and returns their ids.
 CREATE OR REPLACE FUNCTION olq._rescue() RETURNS SETOF bigint
-LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET lock_timeout = '1s' AS $$
 DECLARE
     orphan bigint;
 BEGIN
@@ -131,15 +105,16 @@ END $$;
 CREATE OR REPLACE FUNCTION olq._announce(
     worker_id uuid, name text, version text, concurrency integer, only_queries bigint[], lease_s double precision
 ) RETURNS void
-LANGUAGE sql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
-    SELECT set_config('synchronous_commit', 'off', true);
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET lock_timeout = '1s' AS $$
+BEGIN
+    PERFORM olq._require_whole_schema(), set_config('synchronous_commit', 'off', true);
     INSERT INTO olq._workers
     VALUES (worker_id, name, version, concurrency, only_queries, now(), now(), now() + lease_s * interval '1 s')
     ON CONFLICT (id) DO UPDATE SET seen_at = excluded.seen_at, expires_at = excluded.expires_at;
-$$;
+END $$;
 
 CREATE OR REPLACE FUNCTION olq._retire(worker_id uuid) RETURNS void
-LANGUAGE sql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+LANGUAGE sql SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET lock_timeout = '1s' AS $$
     DELETE FROM olq._workers WHERE id = worker_id
 $$;
 
@@ -148,7 +123,7 @@ $$;
 CREATE OR REPLACE FUNCTION olq._renew(
     lease_token uuid, lease_s double precision, new_phase text, new_lower double precision, new_upper double precision
 ) RETURNS boolean
-LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET lock_timeout = '1s' AS $$
 DECLARE
     leased bigint;
 BEGIN

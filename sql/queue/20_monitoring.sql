@@ -27,7 +27,7 @@ WHERE status IN ('queued', 'running')
 ORDER BY id;
 
 COMMENT ON VIEW olq.queue IS 'The queries that are queued or running, oldest first.';
-COMMENT ON COLUMN olq.queue.place IS 'A queued query''s place in line, from 1.';
+COMMENT ON COLUMN olq.queue.place IS 'A queued query''s place by age, from 1. Submitters take turns, so it may start sooner or later than that.';
 COMMENT ON COLUMN olq.queue.waited_s IS 'Seconds from submission until it started, or until now.';
 COMMENT ON COLUMN olq.queue.running_s IS 'Seconds since it started.';
 

@@ -1,10 +1,28 @@
 -- Versions of the inputs, by which the daemon knows whether what it holds in memory is current.
 
+-- An input's version is the sum of the stamps that its triggers have left. Rows can also change behind
+-- their backs: in a restore, while they are disabled, or when ALTER TABLE rewrites a column. Each of
+-- those leaves a mark in the catalog, so the version includes the table's file and the transactions
+-- that last altered its triggers. While one is disabled, no two calls get the same version.
 CREATE OR REPLACE FUNCTION olq._version(network text, layer text, set_name text DEFAULT NULL)
-RETURNS text LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
-    SELECT coalesce(sum(c.stamp), 0)::text
-    FROM olq._changes c
-    WHERE (c.network = $1 OR c.network IS NULL) AND c.layer = $2 AND coalesce(c.set_name = $3, true)
+RETURNS text LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    input constant regclass := format('olq.%I', layer);
+    triggers_per_input constant integer := 5;
+    watch text;
+BEGIN
+    SELECT string_agg(DISTINCT t.xmin::text, '.' ORDER BY t.xmin::text) INTO watch FROM pg_trigger t
+    WHERE tgrelid = input AND starts_with(tgname, 'record_')
+      AND (tgfoid, tgenabled) IN (('olq._record_change'::regproc, 'A'), ('olq._record_replicated_row'::regproc, 'R'))
+    HAVING count(*) = triggers_per_input;
+    IF watch IS NULL THEN
+        PERFORM olq._require_whole_schema();
+        watch := format('unwatched.%s.%s', pg_backend_pid(), extract(epoch FROM clock_timestamp()));
+    END IF;
+    RETURN concat_ws('/', watch, (SELECT relfilenode FROM pg_class WHERE oid = input), (
+        SELECT coalesce(sum(c.stamp), 0) FROM olq._changes c
+        WHERE (c.network = $1 OR c.network IS NULL) AND c.layer = $2 AND coalesce(c.set_name = $3, true)));
+END
 $$;
 
 -- Folds the stamps of each input into one row, keeping every sum, and forgets deleted networks.
@@ -47,7 +65,8 @@ BEGIN
             CASE WHEN TG_OP <> 'DELETE' THEN format('SELECT network, %s, true FROM new_rows', set_column) END,
             CASE WHEN TG_OP <> 'INSERT' THEN format('SELECT network, %s, false FROM old_rows', set_column) END))
     LOOP
-        IF touched.written THEN
+        -- Like a real foreign key, it lets a replica take rows before their network.
+        IF touched.written AND current_setting('session_replication_role') <> 'replica' THEN
             PERFORM olq._hold_network(touched.network);
         END IF;
         IF touched.written AND touched.set_name IS NOT NULL THEN
@@ -58,6 +77,38 @@ BEGIN
     RETURN NULL;
 END
 $$;
+
+-- Logical replication applies rows one at a time and fires no statement trigger. To keep the stamps
+-- few, a run of rows of one set in one transaction shares the first row's.
+CREATE OR REPLACE FUNCTION olq._record_replicated_row()
+RETURNS trigger LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    layer constant text := TG_TABLE_NAME;
+    old_set text;
+    new_set text;
+    run text;
+BEGIN
+    IF layer = 'networks' THEN
+        INSERT INTO olq._changes (network, layer) SELECT NEW.name, unnest(ARRAY['edges', 'clients', 'servers', 'sites']);
+        RETURN NULL;
+    ELSIF layer <> 'edges' THEN
+        old_set := OLD.set_name;
+        new_set := NEW.set_name;
+    END IF;
+    run := ARRAY[layer, OLD.network, old_set, NEW.network, new_set]::text;
+    IF run IS DISTINCT FROM current_setting('olq.stamped', true) THEN
+        INSERT INTO olq._changes (network, layer, set_name)
+        SELECT DISTINCT network, layer, set_name
+        FROM (VALUES (OLD.network, old_set), (NEW.network, new_set)) touched (network, set_name) WHERE network IS NOT NULL;
+        PERFORM olq._register_set(NEW.network, layer, new_set) WHERE new_set IS NOT NULL;
+        PERFORM set_config('olq.stamped', run, true);
+    END IF;
+    RETURN NULL;
+END
+$$;
+
+CREATE OR REPLACE TRIGGER record_replicated AFTER INSERT OR UPDATE ON olq.networks
+    FOR EACH ROW EXECUTE FUNCTION olq._record_replicated_row();
 
 DO $$
 DECLARE
@@ -73,7 +124,32 @@ BEGIN
                 REFERENCING OLD TABLE AS old_rows EXECUTE FUNCTION olq._record_change();
             CREATE OR REPLACE TRIGGER record_truncate AFTER TRUNCATE ON olq.%1$I
                 EXECUTE FUNCTION olq._record_change();
+            CREATE OR REPLACE TRIGGER record_replicated AFTER INSERT OR UPDATE OR DELETE ON olq.%1$I
+                FOR EACH ROW EXECUTE FUNCTION olq._record_replicated_row();
         $ddl$, layer);
     END LOOP;
 END
 $$;
+
+-- Sets the triggers to fire under session_replication_role = replica, as bulk loaders set it. Daemons
+-- call this too, because ENABLE TRIGGER ALL undoes it. A trigger that is disabled is left so.
+CREATE OR REPLACE FUNCTION olq._watch_replicas()
+RETURNS void LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET lock_timeout = '100ms' AS $$
+DECLARE
+    reset record;
+BEGIN
+    FOR reset IN
+        SELECT tgrelid::regclass AS input, tgname, CASE tgname WHEN 'record_replicated' THEN 'REPLICA' ELSE 'ALWAYS' END AS mode
+        FROM pg_trigger
+        WHERE tgrelid = ANY ('{olq.networks, olq.edges, olq.clients, olq.servers, olq.sites}'::regclass[]) AND tgenabled = 'O'
+          AND tgfoid IN ('olq._record_change'::regproc, 'olq._record_replicated_row'::regproc)
+    LOOP
+        EXECUTE format('ALTER TABLE %s ENABLE %s TRIGGER %I', reset.input, reset.mode, reset.tgname);
+    END LOOP;
+EXCEPTION WHEN lock_not_available THEN
+    -- Someone is editing. Until the next try, olq._version lets nothing be cached.
+    NULL;
+END
+$$;
+
+SELECT olq._watch_replicas();

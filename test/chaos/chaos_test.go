@@ -12,7 +12,7 @@ import (
 
 func TestMain(m *testing.M) {
 	// These tests mostly wait for leases to run out, so more of them than cores can run at once.
-	if err := flag.Set("test.parallel", "4"); err != nil {
+	if err := flag.Set("test.parallel", "8"); err != nil {
 		panic(err)
 	}
 	testdb.Main(m)
@@ -39,6 +39,7 @@ func siteAt(t *testing.T, url string) site {
 	s.ImportStreet()
 	s.Exec(`
 		CREATE TABLE public.endings (query_id bigint);
+		GRANT INSERT ON public.endings TO PUBLIC;
 		CREATE FUNCTION public.record_ending() RETURNS trigger LANGUAGE plpgsql AS
 			'BEGIN INSERT INTO public.endings VALUES (NEW.id); RETURN NULL; END';
 		CREATE TRIGGER record_ending AFTER UPDATE ON olq.queries

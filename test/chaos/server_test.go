@@ -17,10 +17,11 @@ func postgisScript(t *testing.T, arguments ...string) string {
 }
 
 // newCluster starts a server that no other test shares.
-func newCluster(t *testing.T) (handle, url string) {
+func newCluster(t *testing.T, settings ...string) (handle, url string) {
 	t.Helper()
 	t.Parallel()
-	handle, url, _ = strings.Cut(strings.TrimSpace(postgisScript(t, "cluster-start", "fsync=off")), " ")
+	started := postgisScript(t, append([]string{"cluster-start", "fsync=off"}, settings...)...)
+	handle, url, _ = strings.Cut(strings.TrimSpace(started), " ")
 	t.Cleanup(func() { postgisScript(t, "stop", handle) })
 	return handle, url
 }

@@ -8,7 +8,6 @@ import (
 	"net"
 	"net/http"
 	"net/url"
-	"path/filepath"
 	"strings"
 	"testing"
 
@@ -42,7 +41,6 @@ func newStack(t *testing.T) stack {
 	if _, stderr, err := s.try("sh", "-c", "docker compose version || command -v docker-compose"); err != nil {
 		t.Skipf("this test needs Compose: %s", stderr)
 	}
-	copyFile(t, testdb.Binary(t), filepath.Join(s.dir, "bin", "olqd"), 0o755)
 	t.Cleanup(func() {
 		if t.Failed() {
 			t.Log(s.compose("logs", "--no-color"))
@@ -100,12 +98,22 @@ func TestCompose(t *testing.T) {
 	if got := scalar[int](t, owner, `SELECT count(*) FROM olq.workers`); got != 2 {
 		t.Errorf("%d workers are registered, want 2", got)
 	}
+	if config := s.compose("config"); strings.Count(config, "    platform: linux/") != 2 {
+		t.Errorf("both services that use the PostGIS image must name its platform:\n%s", config)
+	}
 	s.wantLeastRights(workers[0])
 	s.wantLoopbackPorts(append(workers, s.compose("ps", "--quiet", "postgis")))
 	s.wantMetrics(workers[1])
 	if logs := s.compose("logs", "--no-color"); strings.Contains(logs, "own er") || strings.Contains(logs, `ker\`) {
 		t.Errorf("a password is in the logs:\n%s", logs)
 	}
+
+	s.run("docker", "update", "--memory", "400m", "--memory-swap", "400m", workers[0])
+	s.run("docker", "restart", workers[0])
+	eventually(t, "the daemon takes its limits from its container", func() bool {
+		_, log, _ := s.try("docker", "logs", workers[0])
+		return strings.Contains(log, "memory_mb=150 cache_mb=100")
+	})
 
 	// The volume outlives the containers, and a changed password takes effect.
 	s.compose("down")
