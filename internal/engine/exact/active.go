@@ -2,6 +2,7 @@ package exact
 
 import (
 	"context"
+	"slices"
 
 	"olq/internal/engine/graph"
 	"olq/internal/engine/instance"
@@ -17,6 +18,7 @@ type row struct {
 	maxRadius float64 // the largest radius that it can still have
 	key       uint64  // a set of rows is hashed by adding up their keys
 	client    int32
+	closable  []nearServer // the servers within maxRadius that may close
 }
 
 // entry is a row's distance from the two ends of a span's edge.
@@ -45,10 +47,18 @@ type activeSet struct {
 	spanIndex []int32 // by allowed span: its index in spans plus 1, or 0
 	entries   int
 	found     [admitBatch][]nearSpan // scratch for admit
+
+	memory    *instance.Reservation
+	mostBytes int64 // past this it is full
+	listBytes int64 // of the lists of the rows and spans
+	refused   bool
 }
 
-func newActiveSet(allowed *instance.Allowed) *activeSet {
-	return &activeSet{rowOf: map[int32]int32{}, spanIndex: make([]int32, len(allowed.Spans))}
+func newActiveSet(in *instance.Instance) *activeSet {
+	return &activeSet{
+		rowOf: map[int32]int32{}, spanIndex: make([]int32, len(in.Allowed.Spans)),
+		memory: in.Memory.NewReservation(), mostBytes: int64(nlcShare * float64(in.Memory.Free())),
+	}
 }
 
 func (a *activeSet) has(client int32) bool {
@@ -61,74 +71,47 @@ func (a *activeSet) line(e entry, edge int32) distanceLine {
 	return distanceLine{e.bySource, e.byTarget, r.Edge == edge, r.Fraction}
 }
 
-// nearSpan is a span that a backward search found, with the client's distances from the ends of its edge.
-type nearSpan struct {
-	bySource, byTarget float64
-	span               int32
-}
-
-// within tells whether any of the span is within radius of the client.
-func (s nearSpan) within(road graph.Road, span graph.Span, client graph.Point, radius float64) bool {
-	var buffer [3]interval
-	return len(distanceLine{s.bySource, s.byTarget, client.Edge == span.Edge, client.Fraction}.covered(road, span, radius, &buffer)) > 0
-}
-
-// spansNear searches backward from a client, and appends the spans within radius of it.
-func spansNear(in *instance.Instance, s *graph.Search, client int32, radius float64, out []nearSpan) []nearSpan {
-	point := in.Clients[client].Point
-	s.From(point, radius)
-	collect := func(span int32) {
-		at := &in.Allowed.Spans[span]
-		near := nearSpan{s.Distance(at.Source), s.Distance(at.Target), span}
-		if at.From == 0 && at.To == 1 || near.within(in.Graph.Road(at.Edge), at.Span, point, radius) {
-			out = append(out, near)
-		}
-	}
-	for _, v := range s.Reached() {
-		for span, end := in.Allowed.SpansFrom(v); span < end; span++ {
-			collect(span)
-		}
-		for _, span := range in.Allowed.SpansInto(v) {
-			if !s.Lowered(in.Allowed.Spans[span].Source) {
-				collect(span)
-			}
-		}
-	}
-	if road := in.Graph.Road(point.Edge); !s.Lowered(road.Source) && !s.Lowered(road.Target) {
-		for span, end := in.Allowed.SpansOn(point.Edge); span < end; span++ {
-			collect(span)
-		}
-	}
-	return out
-}
-
 // admitBatch clients are searched side by side, and then added in order. Tuned.
 const admitBatch = 16
 
-// admit makes clients active, each out to its maxRadius, until ctx ends or the memory budget is spent.
+// admit makes clients active, until ctx ends or the set is full.
 // It returns the number of vertices searched.
-func (a *activeSet) admit(ctx context.Context, in *instance.Instance, clients []int32, maxRadius func(client int32) float64) (work int64) {
+func (a *activeSet) admit(ctx context.Context, in *instance.Instance, clients []int32, closing *closing, maxRadius func(client int32) float64) (work int64) {
 	backward := in.NewSearches(in.Graph.Reverse())
 	defer backward.Release()
-	found := &a.found
+	var rows [admitBatch]row
 	var visited [admitBatch]int
-	for ; len(clients) > 0 && ctx.Err() == nil && !a.full(); clients = clients[min(admitBatch, len(clients)):] {
-		next := clients[:min(admitBatch, len(clients))]
-		backward.Each(len(next), func(worker, i int) {
-			if ctx.Err() == nil {
-				found[i] = spansNear(in, backward.Of(worker), next[i], maxRadius(next[i]), found[i][:0])
-				visited[i] = len(backward.Of(worker).Reached())
+	for batch := range slices.Chunk(clients, a.batchSize()) {
+		if ctx.Err() != nil || a.full() {
+			break
+		}
+		backward.Each(len(batch), func(worker, i int) {
+			if ctx.Err() != nil {
+				return
 			}
+			search, client := backward.Of(worker), batch[i]
+			r := row{Point: in.Clients[client].Point, maxRadius: maxRadius(client), key: scramble(uint64(client)), client: client}
+			a.found[i] = spansNear(in, search, client, r.maxRadius, a.found[i][:0])
+			r.closable = closing.serversNear(search, r)
+			rows[i], visited[i] = r, len(search.Reached())
 		})
-		for i, client := range next {
+		for i := range batch {
 			if ctx.Err() == nil && !a.full() {
-				a.add(in, row{Point: in.Clients[client].Point, maxRadius: maxRadius(client), key: scramble(uint64(client)), client: client}, found[i])
+				a.add(in, rows[i], a.found[i])
 				work += int64(visited[i])
 			}
 		}
 	}
 	return work
 }
+
+// withRoom copies a span's entries into a list with a third to spare. Append would double it, and
+// these lists hold most of the solver's memory.
+func withRoom(entries []entry) []entry {
+	return append(slices.Grow([]entry(nil), roomFor(len(entries))), entries...)
+}
+
+func roomFor(entries int) int { return entries + entries/3 + 4 }
 
 func (a *activeSet) add(in *instance.Instance, r row, found []nearSpan) {
 	index, known := int32(len(a.rows)), len(a.spans)
@@ -140,8 +123,9 @@ func (a *activeSet) add(in *instance.Instance, r row, found []nearSpan) {
 		}
 		spansOf[i] = a.spanIndex[s.span] - 1
 		c := &a.spans[spansOf[i]]
-		if n := len(c.entries); n == cap(c.entries) { // append would double, and these lists hold most of the memory
-			c.entries = append(make([]entry, 0, n+n/3+4), c.entries...)
+		if old := c.entries; len(old) == cap(old) {
+			c.entries = withRoom(old)
+			a.listBytes += instance.SliceBytes(c.entries) - instance.SliceBytes(old)
 		}
 		c.entries = append(c.entries, entry{s.bySource, s.byTarget, index})
 	}
@@ -154,6 +138,8 @@ func (a *activeSet) add(in *instance.Instance, r row, found []nearSpan) {
 	a.rowOf[r.client] = index
 	a.rows, a.spansOf, a.duals = append(a.rows, r), append(a.spansOf, spansOf), append(a.duals, 0)
 	a.entries += len(found)
+	a.listBytes += instance.SliceBytes(spansOf) + instance.SliceBytes(r.closable)
+	a.account()
 }
 
 // scramble is the finaliser of SplitMix64. Among a million sets, two sums of such keys agree by

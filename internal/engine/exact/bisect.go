@@ -39,7 +39,7 @@ func (s *solver) bisect(enough float64) {
 	}
 	s.warmStart = s.incumbent
 	going := func() bool {
-		return !s.proven() && s.upper > enough && s.ctx.Err() == nil && s.counters.work < s.budget
+		return !s.closeEnough() && s.upper > enough && s.ctx.Err() == nil && s.counters.work < s.budget
 	}
 	for workLimit := int64(firstWorkLimit); going(); workLimit = grown(workLimit) {
 		undecided := s.descend(workLimit, going)

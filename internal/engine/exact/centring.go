@@ -70,6 +70,7 @@ type oneCentre struct {
 	search  *graph.Search
 	members []int32
 	visited int64
+	bytes   int64 // of lines, as reported to the memory
 
 	active     []member
 	candidates []int32          // the spans in the NLC of every active member
@@ -78,6 +79,7 @@ type oneCentre struct {
 }
 
 func (o *oneCentre) solve(start instance.Place) instance.Place {
+	defer func() { o.in.Memory.Need(-o.bytes) }()
 	best := start
 	worst, bestCost := o.worst(o.field.Distance)
 	for o.ctx.Err() == nil && bestCost > 0 && !math.IsInf(bestCost, 1) {
@@ -152,6 +154,8 @@ func (o *oneCentre) admit(client int32, best float64) {
 		kept++
 	}
 	o.active, o.lines, o.candidates = append(o.active, d), append(o.lines, lines), o.candidates[:kept]
+	o.bytes += instance.SliceBytes(lines)
+	o.in.Memory.Need(instance.SliceBytes(lines))
 }
 
 // relax finds the best point for the active clients, if it costs less than best.

@@ -27,7 +27,7 @@ func (s *solver) check(places []instance.Place, threshold float64, k int) []int3
 	for _, c := range helped {
 		n.add(c)
 	}
-	s.pickApart(&n, violators, threshold, max(k, minNewcomers))
+	s.pickApart(&n, violators, threshold, max(s.closing.changes(k), minNewcomers))
 	// The relaxation can skip any s.skip violators, so it takes more than that to change its answer.
 	for i, wanted := 0, len(n.clients)+s.skip; i < len(violators) && len(n.clients) < max(wanted, 1); i++ {
 		n.add(violators[i].client)

@@ -40,6 +40,13 @@ type Options struct {
 	Target *Target
 	// Outliers is how many clients may be left out.
 	Outliers int
+	// Closures limits the servers that stand afterwards to the existing ones, plus K, less Closures.
+	// It does not combine with Target.
+	Closures int
+	// Fixed tells which of the instance's Servers may not close. It may be nil.
+	Fixed []bool
+	// MaxGap lets the search stop once (upper − lower) / upper is this small. At 0 it goes on to a proof.
+	MaxGap float64
 	// Grace ends a little after the search's context. Until then a first answer may still be
 	// completed, and the last one centred.
 	Grace context.Context
@@ -49,6 +56,8 @@ type Options struct {
 type Answer struct {
 	instance.Outcome
 	Outliers []int32
+	// Closed holds ascending indices into the instance's Servers.
+	Closed []int32
 	// Abandoned clients are beyond the target wherever servers go, and the answer does not reach them.
 	Abandoned []int32
 	// Needed is positive if K servers were too few to reach every client. That many are enough.
@@ -64,8 +73,11 @@ type Answer struct {
 // Solve returns the best answer that it finds before ctx ends.
 func Solve(ctx context.Context, in *instance.Instance, o Options) Answer {
 	r := newRun(ctx, o)
-	if o.Target != nil {
+	switch {
+	case o.Target != nil:
 		return r.report(r.cover(in, *o.Target, o.Outliers))
+	case o.Closures > 0:
+		return r.report(r.withClosures(in, o))
 	}
 	return r.report(r.minMax(requirement{in: in, skip: o.Outliers}, in.K, locate(in, o.Start.Points), o.Start.LowerBound))
 }
@@ -97,6 +109,13 @@ func locate(in *instance.Instance, at []graph.Point) []instance.Place {
 	return places
 }
 
+// needCopy counts the memory of a copy of the instance, until release is called.
+func needCopy(in *instance.Instance) (release func()) {
+	bytes := in.CopyBytes()
+	in.Memory.Need(bytes)
+	return func() { in.Memory.Need(-bytes) }
+}
+
 // reach returns at most k places that leave no client unreached, or else an answer that says how
 // many are needed.
 func (r *run) reach(req requirement, k int, start []instance.Place) ([]instance.Place, Answer) {
@@ -118,7 +137,7 @@ func (r *run) reach(req requirement, k int, start []instance.Place) ([]instance.
 func (r *run) minMax(req requirement, k int, start []instance.Place, lower float64) Answer {
 	s := newSolver(r.deadlines, req, k, &r.counters)
 	defer s.release()
-	if s.onBounds = req.in.OnBounds; req.skip == 0 {
+	if s.onBounds, s.maxGap = req.in.OnBounds, r.maxGap; req.skip == 0 {
 		s.lower = lower
 	}
 	if s.offer(start); math.IsInf(s.upper, 1) {
@@ -128,7 +147,12 @@ func (r *run) minMax(req requirement, k int, start []instance.Place, lower float
 		}
 		s.offer(places)
 	}
-	var answer Answer
+	return r.conclude(s)
+}
+
+// conclude searches on from a solver's incumbent, and makes the best that it finds an answer.
+func (r *run) conclude(s *solver) (answer Answer) {
+	req, k := s.requirement, s.k
 	if req.skip > 0 {
 		answer = r.withOutliers(s)
 	} else {

@@ -34,17 +34,16 @@ func TestATargetWithNoTimeAtAllClaimsNothing(t *testing.T) {
 }
 
 func TestATightMemoryBudgetKeepsAnswersHonest(t *testing.T) {
-	defer func(was int) { maxEntries = was }(maxEntries)
 	in := grid(t, 0, 4)
 	optimum := in.Evaluate(Solve(t.Context(), in, Options{Grace: t.Context()}).Points)
 
-	maxEntries = 2200
+	in.Memory = &instance.Memory{Limit: 220_000}
 	tight := Solve(t.Context(), in, Options{Grace: t.Context()})
 	if cost := in.Evaluate(tight.Points); math.Abs(cost-optimum) > 1e-9 || !tight.Optimal || tight.Stats["evictions"] == 0 {
 		t.Errorf("with little memory: cost %v, %+v; want %v after evictions", cost, tight, optimum)
 	}
 
-	maxEntries = 100
+	in.Memory = &instance.Memory{Limit: 10_000}
 	starved := Solve(t.Context(), in, Options{Grace: t.Context()})
 	if cost := in.Evaluate(starved.Points); math.IsInf(cost, 1) || starved.LowerBound > optimum || starved.Stats["stopped_by"] != "memory" || starved.StoppedBy != instance.MemoryLimit {
 		t.Errorf("with too little: cost %v, %+v; the optimum is %v", cost, starved, optimum)

@@ -153,12 +153,7 @@ func (su *substitutes) find(server, client int32, distance float64) (substitute 
 	su.search.From(point, distance*(1+measureMargin))
 	for _, v := range slices.Concat([]int32{road.Source}, su.search.Reached()) {
 		for _, i := range su.at[v] {
-			other := su.places[i].Point
-			d, _ := su.search.Enter(other)
-			if other.Edge == point.Edge {
-				d = min(d, road.Along(other.Fraction, point.Fraction))
-			}
-			if i != server && !su.dropped[i] && !exceeds(d, distance) {
+			if i != server && !su.dropped[i] && !exceeds(distanceFrom(su.in.Graph, su.search, su.places[i].Point, point), distance) {
 				return i, true
 			}
 		}

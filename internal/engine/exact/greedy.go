@@ -14,6 +14,7 @@ func Greedy(ctx context.Context, in *instance.Instance, o Options) instance.Outc
 	r := newRun(ctx, o)
 	out := instance.Outcome{LowerBound: o.Start.LowerBound}
 	growing := in.Grow()
+	defer needCopy(in)()
 	for len(out.Points) < in.K && ctx.Err() == nil {
 		step := r.bestSingle(growing.Instance)
 		if len(step.Points) == 0 {

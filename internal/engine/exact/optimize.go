@@ -37,7 +37,7 @@ const (
 // It runs only where many servers must win most of the clients. The tests then need thousands of
 // active clients before they lower the upper bound at all.
 func (s *solver) centreRepeatedly() {
-	if s.k < manyServers || s.skip > 0 || s.proven() {
+	if s.k < manyServers || s.skip > 0 || s.closeEnough() {
 		return
 	}
 	toWin := 0
@@ -49,7 +49,7 @@ func (s *solver) centreRepeatedly() {
 	defer cancel()
 	centring := newCentring(early.ctx, s.requirement, s.field)
 	places := slices.Clone(s.incumbent)
-	for stalled := 0; stalled < mostStalledPasses && !s.proven() && centring.pass(places); stalled++ {
+	for stalled := 0; stalled < mostStalledPasses && !s.closeEnough() && centring.pass(places); stalled++ {
 		before := s.upper
 		if s.offer(places); s.upper < before*worthwhilePass {
 			stalled = 0

@@ -80,13 +80,13 @@ func (r *run) alternate(s *solver) {
 	early, cancel := r.share(alternationShare)
 	defer cancel()
 	s.field.Reset()
-	for turn := 0; turn < alternations && !s.proven() && early.ctx.Err() == nil; turn++ {
+	for turn := 0; turn < alternations && !s.closeEnough() && early.ctx.Err() == nil; turn++ {
 		var left []int32
 		for _, v := range s.worst(s.field, s.skip) {
 			left = append(left, v.client)
 		}
 		plain := newSolver(early, requirement{in: s.in.Without(left)}, s.k, &r.counters)
-		if turn > 0 {
+		if plain.maxGap = s.maxGap; turn > 0 {
 			plain.budget = r.work + alternationBudget
 		}
 		plain.offer(s.incumbent)

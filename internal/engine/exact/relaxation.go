@@ -1,16 +1,14 @@
 package exact
 
 import (
-	"cmp"
 	"context"
+	"math"
 	"slices"
 
+	"olq/internal/engine/instance"
 	"olq/internal/engine/parallel"
 	"olq/internal/engine/setcover"
 )
-
-// maxMatrixBits bounds the bitsets of one set cover problem: 128 MiB.
-const maxMatrixBits = 1 << 30
 
 // subproblem is a set of rows, with their PSPs, that shares no PSP with the other rows.
 type subproblem struct {
@@ -19,17 +17,18 @@ type subproblem struct {
 	start []int32 // the warm start, among psps
 	key   uint64  // a hash of the PSPs, by which it is known in later rounds
 
-	chosen []int32 // a cover, if solved
-	solved bool
-	needs  int // no cover is smaller
-	work   int64
+	chosen      []int32 // a cover, if solved
+	solved      bool
+	needs       int // no cover is smaller
+	work        int64
+	outOfMemory bool
 }
 
 // solvedCovers holds the smallest cover of each subproblem met so far, as the keys of its PSPs. A round
 // changes few subproblems, so most are met again.
 type solvedCovers map[uint64][]uint64
 
-// failedCover is what an earlier attempt to solveWithin the same subproblem into the same k came to.
+// failedCover is what an earlier attempt to fit the same subproblem into the same k came to.
 type failedCover struct {
 	needs     int
 	workLimit int64
@@ -46,78 +45,18 @@ type relaxation struct {
 	solved    solvedCovers
 	failed    failedCovers
 	workLimit int64
+	memory    *instance.Memory
 	rowIndex  []int32 // by row: its index in its subproblem
 	pspIndex  []int32 // by PSP: its index in its subproblem
 }
 
 // choice is the answer to a relaxation.
 type choice struct {
-	verdict setcover.Verdict
-	chosen  []int32 // PSPs that cover the rows, on Yes
-	needs   int     // no cover is smaller
-	work    int64
-}
-
-// split groups the rows that share a PSP, smallest subproblem first, and counts the rows that have none.
-// If whole, all go in one subproblem.
-func (r *relaxation) split(start []int32, whole bool) (subproblems []*subproblem, uncoverable int) {
-	parent, covered := r.connect()
-	r.rowIndex, r.pspIndex = make([]int32, len(parent)), make([]int32, len(r.pspList.psps))
-	partOf := make([]*subproblem, len(parent))
-	for row := range int32(len(parent)) {
-		if !covered[row] {
-			if r.active.rows[row].radius != needsNoServer {
-				uncoverable++
-			}
-			continue
-		}
-		first := find(parent, row)
-		if whole && len(subproblems) > 0 {
-			partOf[first] = subproblems[0]
-		} else if partOf[first] == nil {
-			partOf[first] = &subproblem{}
-			subproblems = append(subproblems, partOf[first])
-		}
-		p := partOf[first]
-		partOf[row], r.rowIndex[row], p.rows = p, int32(len(p.rows)), append(p.rows, row)
-	}
-	for i, set := range r.pspList.psps {
-		p := partOf[set.rows[0]]
-		r.pspIndex[i], p.psps, p.key = int32(len(p.psps)), append(p.psps, int32(i)), p.key+scramble(set.key)
-	}
-	for _, i := range start {
-		p := partOf[r.pspList.psps[i].rows[0]]
-		p.start = append(p.start, i)
-	}
-	slices.SortStableFunc(subproblems, func(a, b *subproblem) int { return cmp.Compare(len(a.rows), len(b.rows)) })
-	return subproblems, uncoverable
-}
-
-// connect joins the rows of each PSP, in a union-find forest.
-func (r *relaxation) connect() (parent []int32, covered []bool) {
-	parent, covered = make([]int32, len(r.active.rows)), make([]bool, len(r.active.rows))
-	for row := range parent {
-		parent[row] = int32(row)
-	}
-	for _, set := range r.pspList.psps {
-		first := find(parent, set.rows[0])
-		for _, row := range set.rows {
-			if covered[row] = true; parent[row] != first {
-				other := find(parent, row)
-				parent[max(first, other)] = min(first, other)
-				first = min(first, other)
-			}
-		}
-	}
-	return parent, covered
-}
-
-func find(parent []int32, row int32) int32 {
-	for parent[row] != row {
-		parent[row] = parent[parent[row]]
-		row = parent[row]
-	}
-	return row
+	verdict     setcover.Verdict
+	chosen      []int32 // PSPs that cover the rows, on Yes
+	needs       int     // no cover is smaller
+	work        int64
+	outOfMemory bool
 }
 
 // decide finds the fewest PSPs for every subproblem but the largest, and asks whether the rest of k is
@@ -136,7 +75,7 @@ func (r *relaxation) decide(k, skip int, start []int32) choice {
 	solved := true
 	for _, p := range small {
 		c.chosen, c.needs, c.work = append(c.chosen, p.chosen...), c.needs+p.needs, c.work+p.work
-		solved = solved && p.solved
+		solved, c.outOfMemory = solved && p.solved, c.outOfMemory || p.outOfMemory
 	}
 	if solved && len(c.chosen) <= k {
 		r.solveWithin(largest, k-len(c.chosen), skip-uncoverable)
@@ -153,6 +92,7 @@ func (r *relaxation) decide(k, skip int, start []int32) choice {
 	} else if c.needs > k {
 		c.verdict = setcover.No
 	}
+	c.outOfMemory = c.outOfMemory || largest.outOfMemory
 	return c
 }
 
@@ -174,11 +114,15 @@ func (r *relaxation) recall(p *subproblem) bool {
 func (r *relaxation) minimize(subproblems []*subproblem) {
 	open := slices.DeleteFunc(slices.Clone(subproblems), r.recall)
 	slices.Reverse(open) // the largest first, so that the workers end together
+	var total float64
+	for _, p := range open {
+		total += p.size()
+	}
+	free := float64(min(r.memory.Free(), math.MaxInt64/2)) // which stays an int64 when rounded
 	parallel.Each(len(open), func(_, i int) {
-		if problem, ok := r.problem(open[i]); ok {
-			out := setcover.Minimize(r.ctx, problem)
-			r.keep(open[i], out, len(out.Chosen) > 0 && r.ctx.Err() == nil)
-		}
+		p := open[i]
+		out := r.search(p, r.memory.Part(int64(free*p.size()/total)), setcover.Minimize)
+		p.solved = len(out.Chosen) > 0 && r.ctx.Err() == nil
 	})
 	for _, p := range open {
 		if p.solved && p.needs == len(p.chosen) {
@@ -203,34 +147,52 @@ func (r *relaxation) solveWithin(p *subproblem, k, skip int) {
 		p.solved, p.needs = false, max(p.needs, before.needs)
 		return
 	}
-	if problem, ok := r.problem(p); ok {
+	out := r.search(p, r.memory, func(ctx context.Context, problem setcover.Problem) setcover.Outcome {
 		problem.K, problem.Skip = k, skip
-		out := setcover.Solve(r.ctx, problem)
-		r.keep(p, out, out.Verdict == setcover.Yes)
-		if out.Verdict == setcover.No {
-			p.needs = max(p.needs, k+1)
-		}
-		if !p.solved {
-			r.failed[key] = failedCover{p.needs, r.workLimit}
-		}
+		return setcover.Solve(ctx, problem)
+	})
+	if p.solved = out.Verdict == setcover.Yes; out.Verdict == setcover.No {
+		p.needs = max(p.needs, k+1)
+	}
+	if !p.solved && !p.outOfMemory {
+		r.failed[key] = failedCover{p.needs, r.workLimit}
 	}
 }
 
-// problem writes a subproblem out as bitsets.
-func (r *relaxation) problem(p *subproblem) (setcover.Problem, bool) {
-	words := (len(p.rows) + 63) / 64
-	if 64*words*len(p.psps) > maxMatrixBits || r.ctx.Err() != nil {
-		return setcover.Problem{}, false
+// size is a subproblem's claim on the memory that it shares with others. Even the smallest needs
+// a few kilobytes, about as much as so many pairs of a row and a PSP do.
+func (p *subproblem) size() float64 {
+	const leastSize = 10_000
+	return leastSize + float64(len(p.rows))*float64(len(p.psps))
+}
+
+// search hands a subproblem to the set cover solver, and records all but whether it is solved.
+func (r *relaxation) search(p *subproblem, memory *instance.Memory, solve func(context.Context, setcover.Problem) setcover.Outcome) setcover.Outcome {
+	held := memory.NewReservation()
+	defer held.Release()
+	if p.outOfMemory = !held.Resize(bitsetBytes(len(p.rows), len(p.psps))); p.outOfMemory || r.ctx.Err() != nil {
+		return setcover.Outcome{}
 	}
-	problem := setcover.Problem{Rows: len(p.rows), Sets: make([][]uint64, len(p.psps)), WorkLimit: r.workLimit}
-	matrix := make([]uint64, words*len(p.psps))
+	problem := r.problem(p)
+	problem.Memory = memory
+	out := solve(r.ctx, problem)
+	p.needs, p.work, p.outOfMemory = max(p.needs, out.LowerBound), p.work+out.Work, out.OutOfMemory
+	for _, i := range out.Chosen {
+		p.chosen = append(p.chosen, p.psps[i])
+	}
+	for i, dual := range out.Duals {
+		r.active.duals[p.rows[i]] = dual
+	}
+	return out
+}
+
+// problem writes a subproblem out as bitsets.
+func (r *relaxation) problem(p *subproblem) setcover.Problem {
+	problem := setcover.Problem{Rows: len(p.rows), Sets: newBitsets(len(p.rows), len(p.psps)), WorkLimit: r.workLimit}
 	for i, set := range p.psps {
-		bits := matrix[i*words : (i+1)*words : (i+1)*words]
 		for _, row := range r.pspList.psps[set].rows {
-			at := uint32(r.rowIndex[row])
-			bits[at/64] |= 1 << (at % 64)
+			addRow(problem.Sets[i], r.rowIndex[row])
 		}
-		problem.Sets[i] = bits
 	}
 	for _, set := range p.start {
 		problem.Start = append(problem.Start, int(r.pspIndex[set]))
@@ -238,15 +200,19 @@ func (r *relaxation) problem(p *subproblem) (setcover.Problem, bool) {
 	for _, row := range p.rows {
 		problem.Duals = append(problem.Duals, r.active.duals[row])
 	}
-	return problem, true
+	return problem
 }
 
-func (r *relaxation) keep(p *subproblem, out setcover.Outcome, solved bool) {
-	p.solved, p.needs, p.work = solved, max(p.needs, out.LowerBound), p.work+out.Work
-	for _, i := range out.Chosen {
-		p.chosen = append(p.chosen, p.psps[i])
+// bitsetBytes is the memory of newBitsets: for each set its words, and a slice of three more.
+func bitsetBytes(rows, sets int) int64 { return 8 * int64((rows+63)/64+3) * int64(sets) }
+
+func newBitsets(rows, sets int) [][]uint64 {
+	words := (rows + 63) / 64
+	bitsets, all := make([][]uint64, sets), make([]uint64, words*sets)
+	for i := range bitsets {
+		bitsets[i] = all[i*words : (i+1)*words : (i+1)*words]
 	}
-	for i, dual := range out.Duals {
-		r.active.duals[p.rows[i]] = dual
-	}
+	return bitsets
 }
+
+func addRow(set []uint64, row int32) { set[uint32(row)/64] |= 1 << (uint32(row) % 64) }

@@ -61,6 +61,8 @@ type requirement struct {
 	belowPinned bool
 	// skip clients may miss the requirement.
 	skip int
+	// allOpen, if in lacks the servers that may close, is the instance that has them.
+	allOpen *instance.Instance
 }
 
 // limit is the distance that a client may never exceed.
@@ -76,7 +78,7 @@ func (req *requirement) limit(client int32) float64 {
 
 // leastCost is the cost of a client at its floor.
 func (req *requirement) leastCost(client int32) float64 {
-	return req.in.Clients[client].Weight * req.in.Floor(client)
+	return req.in.Clients[client].Weight * cmp.Or(req.allOpen, req.in).Floor(client)
 }
 
 // leastRadius is the distance that satisfies a client however low the threshold.

@@ -11,9 +11,15 @@ import (
 type run struct {
 	deadlines
 	counters
+	maxGap    float64
+	outOfTime bool // a phase used up its share of the time, and left something unproven
 }
 
-func newRun(ctx context.Context, o Options) *run { return &run{deadlines: deadlines{ctx, o.Grace}} }
+func newRun(ctx context.Context, o Options) *run {
+	return &run{deadlines: deadlines{ctx, o.Grace}, maxGap: o.MaxGap}
+}
+
+func (r *run) noteTimeout(phase deadlines) { r.outOfTime = r.outOfTime || phase.ctx.Err() != nil }
 
 // deadlines are the time limit of the search, and Options.Grace.
 //
@@ -43,7 +49,6 @@ type counters struct {
 
 	work        int64
 	outOfMemory bool
-	outOfDigits bool // rounding ended a search
 }
 
 // report adds the counters to an answer and, unless it is proven, the limit that is to blame.
@@ -59,15 +64,15 @@ func (r *run) report(answer Answer) Answer {
 	return answer
 }
 
-// limit names what ended a run that did not finish.
+// limit names what cut the run short, if anything did.
 func (r *run) limit() instance.Limit {
 	switch {
 	case r.outOfMemory:
 		return instance.MemoryLimit
-	case r.outOfDigits && r.ctx.Err() == nil:
-		return ""
+	case r.outOfTime || r.ctx.Err() != nil:
+		return instance.TimeLimit
 	}
-	return instance.TimeLimit
+	return ""
 }
 
 func (r *run) stats() map[string]any {

@@ -3,6 +3,7 @@ package exact
 import (
 	"math"
 	"slices"
+	"unsafe"
 
 	"olq/internal/engine/graph"
 	"olq/internal/engine/instance"
@@ -18,6 +19,8 @@ type solver struct {
 	field    *instance.Field
 	k        int
 	counting bool
+	closing  *closing // if existing servers may close
+	maxGap   float64  // the relative gap at which it may stop
 
 	incumbent    []instance.Place
 	lower, upper float64 // levels; upper is the incumbent's
@@ -35,14 +38,32 @@ type solver struct {
 }
 
 func newSolver(d deadlines, req requirement, k int, c *counters) *solver {
-	return &solver{
+	s := &solver{
 		requirement: req, deadlines: d, k: k, field: req.in.NewField(), counters: c,
 		upper: math.Inf(1), trimmedAt: math.Inf(1), onBounds: func(float64, float64) {},
-		active: newActiveSet(req.in.Allowed), solved: solvedCovers{}, failed: failedCovers{}, probedAt: c.work, budget: math.MaxInt64,
+		active: newActiveSet(req.in), solved: solvedCovers{}, failed: failedCovers{}, probedAt: c.work, budget: math.MaxInt64,
 	}
+	s.in.Memory.Need(s.fixedBytes())
+	return s
 }
 
-func (s *solver) release() { s.field.Release() }
+// fixedBytes is what a solver holds however few clients are active: the index of the spans and, where
+// outliers make it list every violator, those lists.
+func (s *solver) fixedBytes() int64 {
+	const lists = 2 // one being sorted, and one growing
+	bytes := instance.SliceBytes(s.active.spanIndex)
+	if s.skip > 0 {
+		bytes += lists * int64(len(s.in.Clients)) * int64(unsafe.Sizeof(clientCost{}))
+	}
+	return bytes
+}
+
+func (s *solver) release() {
+	s.field.Release()
+	s.in.Memory.Need(-s.fixedBytes())
+	s.active.memory.Release()
+	s.sweepers.discard()
+}
 
 func points(places []instance.Place) []graph.Point {
 	out := make([]graph.Point, len(places))
@@ -90,6 +111,9 @@ func (s *solver) proven() bool {
 	return s.lower >= s.upper*(1-instance.Tolerance) || s.upper < instance.SmallestCost
 }
 
+// closeEnough tells whether the search may stop.
+func (s *solver) closeEnough() bool { return s.proven() || s.lower >= s.upper*(1-s.maxGap) }
+
 // test decides whether a level can be met, in rounds. Each round solves the relaxation. A "no" for the
 // active clients holds for all, and is a lower bound. A "yes" is checked against all the clients, and
 // its violators become active for the next round.
@@ -107,6 +131,10 @@ func (s *solver) test(level float64, workLimit int64) setcover.Verdict {
 		s.probeBelow(level)
 		c, places := s.relax(threshold, k, workLimit)
 		switch {
+		case c.verdict == setcover.Unknown && c.outOfMemory:
+			s.sweepers.discard()
+			s.makeRoom(true)
+			continue
 		case s.ctx.Err() != nil || c.verdict == setcover.Unknown:
 			s.counters.undecided++
 			return setcover.Unknown
@@ -125,7 +153,7 @@ func (s *solver) test(level float64, workLimit int64) setcover.Verdict {
 		if len(newcomers) == 0 {
 			// The relaxation covers an active client that the field finds beyond its radius. The margins
 			// should rule that out. Another round would only repeat this one, and nothing is proven.
-			s.counters.outOfDigits, s.budget = true, 0
+			s.budget = 0
 			return setcover.Unknown
 		}
 		if s.admit(newcomers); s.lower > level {
@@ -138,8 +166,12 @@ func (s *solver) test(level float64, workLimit int64) setcover.Verdict {
 	return setcover.Unknown
 }
 
-// worthTrimming is the share to which the upper bound must fall before the NLCs are trimmed again. Tuned.
-const worthTrimming = 0.95
+const (
+	// worthTrimming is the share to which the upper bound must fall before the NLCs are trimmed again. Tuned.
+	worthTrimming = 0.95
+	// mostRemembered subproblems take a few megabytes, and are many rounds' worth.
+	mostRemembered = 1 << 16
+)
 
 // relax asks whether k servers bring the active clients within the threshold.
 func (s *solver) relax(threshold float64, k int, workLimit int64) (choice, []instance.Place) {
@@ -153,15 +185,31 @@ func (s *solver) relax(threshold float64, k int, workLimit int64) (choice, []ins
 			r.radius = needsNoServer
 		}
 	}
+	if s.closing != nil {
+		return s.relaxClosing(workLimit)
+	}
+	return s.withPSPs(workLimit, func(r *relaxation, start []int32) choice { return r.decide(k, s.skip, start) })
+}
+
+// withPSPs lists the PSPs for the rows' radii, and returns the places of those that decide chooses.
+func (s *solver) withPSPs(workLimit int64, decide func(r *relaxation, start []int32) choice) (choice, []instance.Place) {
 	list := s.sweepers.sweep(s.ctx, s.in, s.active)
+	if list == nil {
+		return choice{outOfMemory: true}, nil
+	}
 	start := list.include(s.ctx, s.in, s.active, s.warmStart)
 	if s.ctx.Err() != nil {
 		return choice{}, nil
 	}
-	r := relaxation{ctx: s.ctx, active: s.active, pspList: list, solved: s.solved, failed: s.failed, workLimit: workLimit}
-	c := r.decide(k, s.skip, start)
+	c := decide(&relaxation{
+		ctx: s.ctx, active: s.active, pspList: list, solved: s.solved, failed: s.failed, workLimit: workLimit, memory: s.in.Memory,
+	}, start)
 	s.counters.work += c.work + workPerEntry*int64(s.active.entries)
 	s.counters.mostPSPs = max(s.counters.mostPSPs, len(list.psps))
+	if len(s.solved)+len(s.failed) > mostRemembered {
+		clear(s.solved)
+		clear(s.failed)
+	}
 	places := make([]instance.Place, len(c.chosen))
 	for i, set := range c.chosen {
 		places[i] = list.psps[set].Place
@@ -194,17 +242,10 @@ func (s *solver) admit(clients []int32) {
 			s.raise(s.leastCost(c))
 		}
 	}
-	if s.active.full() {
-		s.trim()
-	}
-	if s.active.full() {
-		if s.counters.evictions++; s.counters.evictions > maxEvictions {
-			s.counters.outOfMemory, s.budget = true, 0
-			return
-		}
-		s.active.evict(s.in, s.warmStart)
+	if s.active.full() && !s.makeRoom(false) {
+		return
 	}
 	before := len(s.active.rows)
-	s.counters.work += workPerVertex * s.active.admit(s.ctx, s.in, clients, s.maxRadius)
+	s.counters.work += workPerVertex * s.active.admit(s.ctx, s.in, clients, s.closing, s.maxRadius)
 	s.counters.admitted += len(s.active.rows) - before
 }

@@ -2,52 +2,12 @@ package exact
 
 import (
 	"context"
+	"slices"
+	"sync/atomic"
 
 	"olq/internal/engine/instance"
 	"olq/internal/engine/parallel"
 )
-
-// psp is a potential server point, with the rows that it covers.
-type psp struct {
-	instance.Place
-	key  uint64
-	rows []int32
-}
-
-// pspList holds PSPs, no two of which cover the same rows. Their lists of rows lie in a shared arena.
-type pspList struct {
-	psps  []psp
-	index map[uint64]int32
-	arena []int32
-}
-
-func (l *pspList) reset() {
-	if l.index == nil {
-		l.index = map[uint64]int32{}
-	}
-	clear(l.index)
-	l.psps, l.arena = l.psps[:0], l.arena[:0]
-}
-
-func (l *pspList) has(key uint64) bool {
-	_, ok := l.index[key]
-	return ok
-}
-
-func (l *pspList) add(p psp) {
-	l.index[p.key] = int32(len(l.psps))
-	l.psps = append(l.psps, p)
-}
-
-// room returns space for up to n rows; keep claims what was used of it.
-func (l *pspList) room(n int) []int32 {
-	if cap(l.arena)-len(l.arena) < n {
-		l.arena = make([]int32, 0, max(n, 2*cap(l.arena)))
-	}
-	return l.arena[len(l.arena):len(l.arena)]
-}
-
-func (l *pspList) keep(rows []int32) { l.arena = l.arena[:len(l.arena)+len(rows)] }
 
 // sweeper finds the maximal sets of rows that one point of a span covers.
 type sweeper struct {
@@ -55,42 +15,92 @@ type sweeper struct {
 	whole  []int32 // rows covered from the whole span
 	open   []int32 // rows covered from the sweep's position
 	events []event
+	memory *instance.Reservation
 }
 
-// sweepers split the spans in the same way on any number of cores.
-type sweepers [2]sweeper
+const (
+	// A sweep is shared out from worthSharing entries on, in shares of about entriesPerShare. Each share
+	// finds again many PSPs of the others, so there are few. All three are tuned.
+	worthSharing    = 20_000
+	entriesPerShare = 500_000
+	mostShares      = 8
+	// pollEvery so many spans, a sweep looks at its context and its memory.
+	pollEvery = 256
+)
 
-// sweep lists the PSPs for the rows' present radii. The list is valid until the next sweep.
+// sweepers split the spans by their number of entries alone. So they hold the same memory, and are
+// refused at the same point, on any number of cores.
+type sweepers [mostShares]sweeper
+
+// sweep lists the PSPs for the rows' present radii, or returns nil if it is refused the memory.
+// The list is valid until the next sweep.
 func (s *sweepers) sweep(ctx context.Context, in *instance.Instance, a *activeSet) *pspList {
-	const worthSharing = 20_000 // entries, which pay for waking a goroutine; tuned
-	const pollEvery = 1024      // spans, between looks at the context
 	shares := 1
 	if a.entries > worthSharing {
-		shares = len(s)
+		shares = min(2+a.entries/entriesPerShare, mostShares)
 	}
-	cuts := a.cut(shares)
+	s.release()
+	clear(s[shares:])
+	cuts, room := a.cut(shares), in.Memory.Free()/int64(shares)
+	var refused atomic.Bool
 	parallel.Each(shares, func(_, share int) {
-		s[share].reset()
-		for i := cuts[share]; i < cuts[share+1] && (i%pollEvery != 0 || ctx.Err() == nil); i++ {
-			s[share].sweepSpan(in, a, &a.spans[i])
+		s[share].memory = in.Memory.Part(room).NewReservation()
+		if !s[share].sweepSpans(ctx, in, a, a.spans[cuts[share]:cuts[share+1]]) {
+			refused.Store(true)
 		}
 	})
-	all := &s[0].pspList
-	for share := 1; share < shares; share++ {
+	all := &s[0]
+	for share := 1; share < shares && !refused.Load(); share++ {
 		for _, p := range s[share].psps {
 			if !all.has(p.key) {
 				all.add(p)
 			}
 		}
 	}
-	return all
+	all.memory.Release()
+	if all.memory = in.Memory.NewReservation(); refused.Load() || !all.memory.Resize(all.bytes()) {
+		s.discard()
+		return nil
+	}
+	return &all.pspList
+}
+
+func (s *sweepers) release() {
+	for i := range s {
+		if s[i].memory != nil {
+			s[i].memory.Release()
+		}
+	}
+}
+
+// discard frees the sweepers' memory.
+func (s *sweepers) discard() {
+	s.release()
+	clear(s[:])
+}
+
+// sweepSpans reports false if it is refused memory.
+func (s *sweeper) sweepSpans(ctx context.Context, in *instance.Instance, a *activeSet, spans []nlcSpan) bool {
+	s.reset()
+	for batch := range slices.Chunk(spans, pollEvery) {
+		if ctx.Err() != nil {
+			break
+		}
+		for i := range batch {
+			s.sweepSpan(in, a, &batch[i])
+		}
+		if !s.memory.Resize(s.bytes()) {
+			return false
+		}
+	}
+	return true
 }
 
 // cut splits the spans into runs with about equal numbers of entries.
 func (a *activeSet) cut(shares int) []int {
 	cuts := []int{0}
 	for i, sum := 0, 0; len(cuts) < shares; i++ {
-		if sum += len(a.spans[i].entries); sum*shares >= a.entries*len(cuts) {
+		for sum += len(a.spans[i].entries); len(cuts) < shares && sum*shares >= a.entries*len(cuts); {
 			cuts = append(cuts, i)
 		}
 	}
@@ -163,39 +173,4 @@ func (s *sweeper) emit(place instance.Place, key uint64) {
 	rows := append(append(s.room(len(s.whole)+len(s.open)), s.whole...), s.open...)
 	s.keep(rows)
 	s.add(psp{place, key, rows})
-}
-
-// eachCovered visits the rows that a place covers, with their distances from it.
-func (a *activeSet) eachCovered(in *instance.Instance, p instance.Place, visit func(row int32, distance float64)) {
-	if a.spanIndex[p.Span] == 0 {
-		return
-	}
-	road := in.Graph.Road(p.Edge)
-	for _, e := range a.spans[a.spanIndex[p.Span]-1].entries {
-		radius := a.rows[e.row].radius
-		if _, distance := a.line(e, p.Edge).shortest(road, p.Fraction); distance <= radius {
-			visit(e.row, distance)
-		}
-	}
-}
-
-// include makes sure that the list has what the places cover, and returns the PSPs that do.
-func (l *pspList) include(ctx context.Context, in *instance.Instance, a *activeSet, places []instance.Place) (indices []int32) {
-	for _, place := range places {
-		if ctx.Err() != nil {
-			break
-		}
-		p := psp{Place: place}
-		a.eachCovered(in, place, func(row int32, _ float64) {
-			p.rows, p.key = append(p.rows, row), p.key+a.rows[row].key
-		})
-		if len(p.rows) == 0 {
-			continue
-		}
-		if !l.has(p.key) {
-			l.add(p)
-		}
-		indices = append(indices, l.index[p.key])
-	}
-	return indices
 }

@@ -97,7 +97,8 @@ func (r *run) fewest(req requirement) (places []instance.Place, needs int, met b
 	defer cancel()
 	s := newSolver(early, req, 0, &r.counters)
 	defer s.release()
-	s.counting = true
+	s.counting, s.maxGap = true, r.maxGap
+	defer r.noteTimeout(early)
 	s.onBounds = func(lower, _ float64) {
 		if req.in.K >= 0 && lower > float64(req.in.K) {
 			s.budget = min(s.budget, r.work+overCapBudget)

@@ -167,8 +167,12 @@ func (b *Baseline) DistanceFrom(p graph.Point, s *graph.Search, client int32) fl
 
 // Bytes is the memory that the baseline holds, with a field kept for reuse.
 func (b *Baseline) Bytes() int64 {
-	return SliceBytes(b.Clients) + SliceBytes(b.Index) + SliceBytes(b.Servers) + SliceBytes(b.unserved) + SliceBytes(b.ranking) +
-		SliceBytes(b.patches.first) + SliceBytes(b.patches.blocks) + b.Cells.Bytes() + b.fieldBytes()
+	return b.CopyBytes() + SliceBytes(b.Index) + SliceBytes(b.patches.first) + SliceBytes(b.patches.blocks)
+}
+
+// CopyBytes is the part of Bytes that a copy made by WithServers or Grow does not share.
+func (b *Baseline) CopyBytes() int64 {
+	return SliceBytes(b.Clients) + SliceBytes(b.Servers) + SliceBytes(b.unserved) + SliceBytes(b.ranking) + b.Cells.Bytes() + b.fieldBytes()
 }
 
 // fieldBytes is the memory that one field holds.

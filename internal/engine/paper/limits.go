@@ -7,20 +7,18 @@ import (
 	"olq/internal/engine/instance"
 )
 
-// MemoryBudget is the bytes of CCLs and PSPs at which BasicMinMax and QuickMinMax stop, as they do at
-// a time limit: with the best answer so far and its bound.
-const MemoryBudget = 384 << 20
-
-// limits halts a search for good once its context ends or it holds too much.
+// limits halts a search for good once its context ends or it is refused memory. It then has the best
+// answer so far, and its bound.
 type limits struct {
 	ctx      context.Context
-	budget   int
+	memory   *instance.Reservation
 	held     holdings
 	haltedBy instance.Limit
 }
 
 type holdings struct {
 	edges, lines, psps, options int
+	spans                       int // allowed, whether reached or not
 	setWords                    int // the length of a clientSet
 }
 
@@ -33,7 +31,16 @@ func (h holdings) bytes() int {
 		perOption = 2 * 8 // and once more while the enumeration branches on it
 	)
 	perSet := 12 * h.setWords // sets grow by doubling
-	return h.edges*(perEdge+perSet) + h.lines*perLine + h.psps*(perPSP+perSet) + h.options*perOption
+	return h.spans*8 + h.edges*(perEdge+perSet) + h.lines*perLine + h.psps*(perPSP+perSet) + h.options*perOption
+}
+
+// reserve keeps the reservation a little above what is held, so that it seldom has to change.
+func (l *limits) reserve() bool {
+	bytes := int64(l.held.bytes())
+	if reserved := l.memory.Bytes(); bytes <= reserved && bytes >= reserved/2 {
+		return true
+	}
+	return l.memory.Resize(bytes + bytes/16)
 }
 
 func (l *limits) halted() bool {
@@ -41,7 +48,7 @@ func (l *limits) halted() bool {
 	case l.haltedBy != "":
 	case l.ctx.Err() != nil:
 		l.haltedBy = instance.TimeLimit
-	case l.held.bytes() > l.budget:
+	case !l.reserve():
 		l.haltedBy = instance.MemoryLimit
 	}
 	return l.haltedBy != ""

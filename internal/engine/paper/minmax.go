@@ -14,12 +14,12 @@ import (
 // BasicMinMax is MinMax (Algorithm 3). The graph must cost the same both ways.
 // start is the outcome of Approx, which stands until something better is found.
 func BasicMinMax(ctx context.Context, in *instance.Instance, start instance.Outcome) instance.Outcome {
-	return solveMinMax(ctx, in, start, 0, MemoryBudget)
+	return solveMinMax(ctx, in, start, 0)
 }
 
 // QuickMinMax is Algorithm 4, less the strategies in without, and otherwise like BasicMinMax.
 func QuickMinMax(ctx context.Context, in *instance.Instance, start instance.Outcome, without Strategies) instance.Outcome {
-	return solveMinMax(ctx, in, start, AllStrategies&^without, MemoryBudget)
+	return solveMinMax(ctx, in, start, AllStrategies&^without)
 }
 
 // minMax is the state of Algorithms 3 and 4, which differ only in their strategies.
@@ -54,17 +54,18 @@ type minMax struct {
 	lower, upper float64
 }
 
-func solveMinMax(ctx context.Context, in *instance.Instance, start instance.Outcome, strategies Strategies, budget int) instance.Outcome {
+func solveMinMax(ctx context.Context, in *instance.Instance, start instance.Outcome, strategies Strategies) instance.Outcome {
 	ceiling := in.Evaluate(start.Points)
 	searches := in.NewSearches(in.Graph)
 	defer searches.Release()
 	s := &minMax{
-		in: in, strategies: strategies, limits: limits{ctx: ctx, budget: budget},
+		in: in, strategies: strategies, limits: limits{ctx: ctx, memory: in.Memory.NewReservation(), held: holdings{spans: len(in.Allowed.Spans)}},
 		waiting: in.NewField(), nlc: searches.Of(0), rank: -1,
 		ceiling: ceiling, bySpan: make([]*eligibleEdge, len(in.Allowed.Spans)),
 		best: slices.Clone(start.Points), lower: start.LowerBound, upper: ceiling,
 	}
 	defer s.waiting.Release()
+	defer s.memory.Release()
 	in.OnBounds(s.lower, s.upper)
 
 	// The paper skips the first k clients, which is safe only where a server may stand on each.

@@ -143,7 +143,7 @@ func TestHaltingAnywhereLeavesHonestBounds(t *testing.T) {
 		optimum := in.Evaluate(quick(t, in, 0).Points)
 		for _, strategies := range []Strategies{0, AllStrategies} {
 			for polls, proven := 0, false; !proven; polls += 1 + polls/8 {
-				out := solveMinMax(&countdown{t.Context(), polls}, in, Approx(t.Context(), in), strategies, MemoryBudget)
+				out := solveMinMax(&countdown{t.Context(), polls}, in, Approx(t.Context(), in), strategies)
 				cost := in.Evaluate(out.Points)
 				proven = out.Optimal
 				if !atMost(out.LowerBound, optimum) || math.IsInf(cost, 1) || proven && !near(cost, optimum) || proven == (out.Stats[StatStoppedBy] == "time") || proven == (out.StoppedBy == instance.TimeLimit) {
@@ -157,7 +157,8 @@ func TestHaltingAnywhereLeavesHonestBounds(t *testing.T) {
 func TestMemoryBudgetStopsTheSearchNoWorseThanApprox(t *testing.T) {
 	in := prepare(t, lattice(6, 24, 1500, 0, 4))
 	approx := Approx(t.Context(), in)
-	out := solveMinMax(t.Context(), in, approx, AllStrategies, 100_000)
+	in.Memory = &instance.Memory{Limit: 100_000}
+	out := solveMinMax(t.Context(), in, approx, AllStrategies)
 	if out.Optimal || out.Stats[StatStoppedBy] != "memory" || out.StoppedBy != instance.MemoryLimit {
 		t.Errorf("optimal %v, stats %v", out.Optimal, out.Stats)
 	}

@@ -18,6 +18,7 @@ const (
 // profile is a component, with bounds on its smallest cover for each number of skipped rows.
 type profile struct {
 	*matrix
+	class   int // of the rows that may be skipped
 	problem Problem
 	lower   []int
 	upper   []int
@@ -31,13 +32,15 @@ type profile struct {
 // The best division of the skips by the components' lower bounds is a lower bound for the whole, and
 // the best by their incumbents is a cover. Each component is searched only with the share that the
 // first division gives it, until the two agree. The sets in the warm start must form a cover.
+// Only one class of rows may have skips.
 func allocateSkips(matrices []*matrix, stop stopRule, duals []float64, work *budget) (cover []int, lower int) {
 	components, lowers, uppers := make([]*profile, len(matrices)), make([][]int, len(matrices)), make([][]int, len(matrices))
+	class, _ := matrices[0].skip.only()
 	for i, m := range matrices {
-		components[i] = newProfile(m, duals, work)
+		components[i] = newProfile(m, class, duals, work)
 		lowers[i], uppers[i] = components[i].lower, components[i].upper
 	}
-	for skip := matrices[0].skip; ; {
+	for skip := matrices[0].skip[class]; ; {
 		shares, upper := bestShares(uppers, skip, work)
 		optimistic, lower := bestShares(lowers, skip, work)
 		if stop.reached(lower, upper) || work.exhausted() {
@@ -74,12 +77,13 @@ func refineShares(components []*profile, shares []int, skip int, stop stopRule, 
 	}
 }
 
-func newProfile(m *matrix, duals []float64, work *budget) *profile {
+func newProfile(m *matrix, class int, duals []float64, work *budget) *profile {
 	rows := len(m.setsOf)
-	cases := min(m.skip, rows) + 1
+	cases := m.skippable()[class] + 1
 	c := &profile{
-		matrix: m, problem: Problem{Rows: rows, Duals: pick(duals, m.rowID)},
-		lower: filled(cases, 1), upper: filled(cases, noCover), best: make([][]int, cases), tries: make([]int, cases),
+		matrix: m, class: class,
+		problem: Problem{Rows: rows, Extra: Extra{Rows: m.sizes(rows)[extra]}, Duals: pick(duals, m.rowID), Memory: work.memory},
+		lower:   filled(cases, 1), upper: filled(cases, noCover), best: make([][]int, cases), tries: make([]int, cases),
 	}
 	var start []int
 	for j, list := range m.rowsOf {
@@ -101,7 +105,7 @@ func newProfile(m *matrix, duals []float64, work *budget) *profile {
 
 // keep records a cover for every number of skips that it is good for.
 func (c *profile) keep(cover []int) {
-	for n := newTally(c.problem, cover).uncovered; n < len(c.upper) && len(cover) < c.upper[n]; n++ {
+	for n := newTally(c.problem, cover).uncovered[c.class]; n < len(c.upper) && len(cover) < c.upper[n]; n++ {
 		c.upper[n], c.best[n] = len(cover), cover
 	}
 	c.problem.Start = cover
@@ -112,9 +116,12 @@ func (c *profile) refine(n int, stop stopRule, work *budget) {
 	if c.best[n] != nil {
 		c.problem.Start = c.best[n]
 	}
-	c.problem.Skip, c.problem.WorkLimit = n, work.left(firstTryWork<<min(2*c.tries[n], 36))
+	var skip quota
+	skip[c.class] = n
+	c.problem.Skip, c.problem.Extra.Skip = skip[ordinary], skip[extra]
+	c.problem.WorkLimit = work.left(firstTryWork << min(2*c.tries[n], 36))
 	out := search(work.ctx, c.problem, stop)
-	work.spent += 1000 + out.Work
+	work.spent, work.refused = work.spent+1000+out.Work, out.OutOfMemory
 	c.tries[n]++
 	c.problem.Duals = out.Duals
 	c.keep(out.Chosen)

@@ -13,6 +13,9 @@ type budget struct {
 	limit   int64       // 0 means none
 	pause   func() bool // if set, called at the limit; true once the limit has been raised
 	stopped bool
+
+	memory  Memory
+	refused bool // memory was refused, which ends the search for good
 }
 
 func (b *budget) charge(work int) { b.spent += int64(work) }
@@ -22,7 +25,12 @@ func (b *budget) exhausted() bool {
 	for !b.stopped && b.limit > 0 && b.spent >= b.limit {
 		b.stopped = b.pause == nil || !b.pause()
 	}
-	return b.stopped || b.ctx.Err() != nil
+	return b.stopped || b.refused || b.ctx.Err() != nil
+}
+
+// child returns a budget with a limit of its own, and the same context and memory.
+func (b *budget) child(limit int64) *budget {
+	return &budget{ctx: b.ctx, limit: limit, memory: b.memory}
 }
 
 // allow lets the search go on for so much more work.

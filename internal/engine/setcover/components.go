@@ -33,7 +33,7 @@ type component struct {
 
 func newComponent(m *matrix, duals []float64, work *budget) *component {
 	c := &component{matrix: m, lower: 1, duals: pick(duals, m.rowID)}
-	c.swaps = newSwapSearch(m, &budget{ctx: work.ctx})
+	c.swaps = newSwapSearch(m, work.child(0))
 	c.incumbent = slices.Clone(c.swaps.chosen)
 	work.charge(500 + 20*len(m.rowID))
 	return c
@@ -44,19 +44,21 @@ func newComponent(m *matrix, duals []float64, work *budget) *component {
 //
 // Skips tie components together, since a row skipped in one cannot be skipped in another. The whole
 // then gets a short try as a single component, which is often enough, before the skips are allocated.
+// If both classes of rows have skips, it stays whole.
 func solveReduced(m *matrix, stop stopRule, duals []float64, work *budget) (cover []int, lower int) {
-	if len(m.setsOf) <= m.skip {
+	if m.sizes(len(m.setsOf)).within(m.skip) {
 		return nil, 0
 	}
-	if m.skip == 0 {
+	if m.skip = m.skippable(); m.skip == (quota{}) {
 		return solveComponents(m.split(work), stop, duals, work)
 	}
-	if m.skip > mostAllocatedSkips || len(m.split(work)) == 1 {
+	if class, ok := m.skip.only(); !ok || m.skip[class] > mostAllocatedSkips || len(m.split(work)) == 1 {
 		return solveComponents([]*matrix{m}, stop, duals, work)
 	}
-	brief := &budget{ctx: work.ctx, limit: work.left(firstTryWork)}
+	brief := work.child(work.left(firstTryWork))
 	cover, lower = solveComponents([]*matrix{m}, stop, duals, brief)
-	if work.spent += brief.spent; stop.reached(lower, len(cover)) || work.exhausted() {
+	work.spent, work.refused = work.spent+brief.spent, brief.refused
+	if stop.reached(lower, len(cover)) || work.exhausted() {
 		return cover, lower
 	}
 	m.startFrom(cover)
@@ -131,13 +133,14 @@ func (c *component) turn(maxSets int, work *budget) {
 	}
 	spent += c.swaps.work.spent + 200
 	c.spent, work.spent = c.spent+spent, work.spent+spent
+	work.refused = c.tree != nil && c.tree.work.refused
 	c.collect(found)
 }
 
 // branch goes on with branch and bound for the length of a turn, and returns the work that it took.
 func (c *component) branch(maxSets int, length int64) int64 {
 	if c.tree == nil {
-		t := newTree(c.matrix, c.duals, &budget{ctx: c.swaps.work.ctx})
+		t := newTree(c.matrix, c.duals, c.swaps.work.child(0))
 		c.tree = t
 		c.resumeTree, c.stopTree = iter.Pull(func(yield func(struct{}) bool) {
 			t.work.pause = func() bool { return yield(struct{}{}) }
@@ -175,6 +178,7 @@ func (c *component) collect(found []int32) {
 func (c *component) abandonTree() {
 	if c.tree != nil {
 		c.stopTree()
+		c.tree.held.release()
 		c.tree = nil
 	}
 }

@@ -38,7 +38,7 @@ func fewestByExhaustion(p Problem) int {
 			union[mask] = union[mask&(mask-1)] | p.Sets[bits.TrailingZeros(uint(mask))][0]
 		}
 		size := bits.OnesCount(uint(mask))
-		if p.Rows-bits.OnesCount64(union[mask]) <= p.Skip && (fewest < 0 || size < fewest) {
+		if fewEnoughLeft(p, union[mask]) && (fewest < 0 || size < fewest) {
 			fewest = size
 		}
 	}
@@ -59,6 +59,31 @@ func uncoveredBy(p Problem, chosen []int) int {
 	return left
 }
 
+// fewEnoughLeft is for problems of at most 64 rows.
+func fewEnoughLeft(p Problem, covered uint64) bool {
+	first := p.Rows - p.Extra.Rows
+	extras := bits.OnesCount64(covered >> first)
+	return first-(bits.OnesCount64(covered)-extras) <= p.Skip && p.Extra.Rows-extras <= p.Extra.Skip
+}
+
+func isCover(p Problem, chosen []int) bool {
+	if p.Extra.Rows == 0 {
+		return uncoveredBy(p, chosen) <= p.Skip
+	}
+	var covered uint64
+	for _, j := range chosen {
+		covered |= p.Sets[j][0]
+	}
+	return fewEnoughLeft(p, covered)
+}
+
+// withExtraRows makes some of a problem's rows a class of their own.
+func withExtraRows(p Problem, seed uint64) Problem {
+	rng := rand.New(rand.NewPCG(seed, 4))
+	p.Extra = Extra{Rows: rng.IntN(p.Rows + 1), Skip: rng.IntN(6)}
+	return p
+}
+
 // checkOptimum holds Minimize and Solve to a known optimum, -1 if there is no cover.
 func checkOptimum(t *testing.T, name any, p Problem, fewest int) {
 	t.Helper()
@@ -70,14 +95,14 @@ func checkOptimum(t *testing.T, name any, p Problem, fewest int) {
 		}
 		return
 	}
-	if out.Verdict != Yes || len(out.Chosen) != fewest || out.LowerBound != fewest || uncoveredBy(p, out.Chosen) > p.Skip {
+	if out.Verdict != Yes || len(out.Chosen) != fewest || out.LowerBound != fewest || !isCover(p, out.Chosen) {
 		t.Fatalf("%v: Minimize = %v with %v, bound %d; want %d sets", name, out.Verdict, out.Chosen, out.LowerBound, fewest)
 	}
 	for p.K = max(0, fewest-1); p.K <= fewest+1; p.K++ {
 		out = Solve(t.Context(), p)
 		right := out.Verdict == No && out.LowerBound > p.K
 		if p.K >= fewest {
-			right = out.Verdict == Yes && uncoveredBy(p, out.Chosen) <= p.Skip
+			right = out.Verdict == Yes && isCover(p, out.Chosen)
 		}
 		if !right || len(out.Chosen) > p.K || out.LowerBound > fewest {
 			t.Fatalf("%v: Solve(K=%d) = %v with %v, bound %d; the optimum is %d", name, p.K, out.Verdict, out.Chosen, out.LowerBound, fewest)
@@ -90,5 +115,9 @@ func TestAgreesWithExhaustiveSearch(t *testing.T) {
 	for seed := range uint64(5000) {
 		p := tinyProblem(seed)
 		checkOptimum(t, seed, p, fewestByExhaustion(p))
+		if seed%2 == 0 {
+			p = withExtraRows(p, seed)
+			checkOptimum(t, seed, p, fewestByExhaustion(p))
+		}
 	}
 }

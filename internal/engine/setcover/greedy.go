@@ -5,11 +5,10 @@ import "slices"
 // greedyCover completes the warm start greedily, on the caller's own bitsets, which
 // settles most easy problems before anything is built.
 func greedyCover(p Problem, work *budget) (cover []int, feasible bool) {
-	open, left := fullBitset(p.Rows), p.Rows
+	open := newOpenRows(p)
 	take := func(j int) {
-		if gain := open.overlap(p.Sets[j]); gain > 0 && left > p.Skip {
-			open.subtract(p.Sets[j])
-			cover, left = append(cover, j), left-gain
+		if open.take(p.Sets[j]) {
+			cover = append(cover, j)
 		}
 	}
 	for _, j := range p.Start {
@@ -17,16 +16,16 @@ func greedyCover(p Problem, work *budget) (cover []int, feasible bool) {
 			take(j)
 		}
 	}
-	if left > p.Skip {
-		queue := newGainQueue(len(p.Sets), left)
+	if !open.done() {
+		queue := newGainQueue(len(p.Sets), p.Rows)
 		gain := func(j int32) int {
-			work.charge(5 + len(open))
-			return open.overlap(p.Sets[j])
+			work.charge(5 + len(open.rows))
+			return open.rows.overlap(p.Sets[j])
 		}
 		for j := len(p.Sets) - 1; j >= 0; j-- {
 			queue.push(int32(j), gain(int32(j)))
 		}
-		for left > p.Skip {
+		for !open.done() {
 			j := queue.popBest(gain)
 			if j < 0 {
 				return nil, false
@@ -36,6 +35,41 @@ func greedyCover(p Problem, work *budget) (cover []int, feasible bool) {
 	}
 	return withoutSpareSets(p, cover), true
 }
+
+// openRows are the uncovered rows of the classes that still have too many.
+type openRows struct {
+	rows       bitset
+	ofClass    [classes]bitset
+	left, skip quota
+}
+
+func newOpenRows(p Problem) *openRows {
+	o := &openRows{rows: fullBitset(p.Rows), skip: p.skips()}
+	o.ofClass = [classes]bitset{fullBitset(int(p.boundary())), fullBitset(p.Rows)}
+	o.ofClass[extra].subtract(o.ofClass[ordinary])
+	o.recount()
+	return o
+}
+
+func (o *openRows) recount() {
+	for class, rows := range o.ofClass {
+		if o.left[class] = o.rows.overlap(rows); o.left[class] <= o.skip[class] {
+			o.rows.subtract(rows)
+		}
+	}
+}
+
+// take covers the rows of a set, and tells whether that gained anything.
+func (o *openRows) take(set bitset) bool {
+	if o.rows.overlap(set) == 0 {
+		return false
+	}
+	o.rows.subtract(set)
+	o.recount()
+	return true
+}
+
+func (o *openRows) done() bool { return o.left.within(o.skip) }
 
 // gainQueue is a bucket queue of sets whose gains only fall, and are refreshed lazily.
 type gainQueue struct {
@@ -72,17 +106,18 @@ func (q *gainQueue) popBest(gain func(int32) int) int32 {
 type tally struct {
 	rowsOf    [][]int32
 	times     []int32
-	uncovered int
+	uncovered quota
+	boundary
 }
 
 func newTally(p Problem, sets []int) *tally {
-	t := &tally{rowsOf: make([][]int32, len(sets)), times: make([]int32, p.Rows), uncovered: p.Rows}
+	t := &tally{rowsOf: make([][]int32, len(sets)), times: make([]int32, p.Rows), uncovered: p.boundary().sizes(p.Rows), boundary: p.boundary()}
 	all := fullBitset(p.Rows)
 	for i, j := range sets {
 		t.rowsOf[i] = all.appendCommon(make([]int32, 0, all.overlap(p.Sets[j])), p.Sets[j])
 		for _, r := range t.rowsOf[i] {
 			if t.times[r]++; t.times[r] == 1 {
-				t.uncovered--
+				t.uncovered[t.classOf(r)]--
 			}
 		}
 	}
@@ -90,17 +125,17 @@ func newTally(p Problem, sets []int) *tally {
 }
 
 // loss counts the rows that only the i-th set covers.
-func (t *tally) loss(i int) (loss int) {
+func (t *tally) loss(i int) (loss quota) {
 	for _, r := range t.rowsOf[i] {
 		if t.times[r] == 1 {
-			loss++
+			loss[t.classOf(r)]++
 		}
 	}
 	return loss
 }
 
 func (t *tally) drop(i int) {
-	t.uncovered += t.loss(i)
+	t.uncovered = t.uncovered.plus(t.loss(i))
 	for _, r := range t.rowsOf[i] {
 		t.times[r]--
 	}
@@ -109,7 +144,7 @@ func (t *tally) drop(i int) {
 func withoutSpareSets(p Problem, cover []int) []int {
 	t, kept := newTally(p, cover), cover[:0]
 	for i, j := range cover {
-		if t.uncovered+t.loss(i) <= p.Skip {
+		if t.uncovered.plus(t.loss(i)).within(p.skips()) {
 			t.drop(i)
 		} else {
 			kept = append(kept, j)
@@ -121,7 +156,10 @@ func withoutSpareSets(p Problem, cover []int) []int {
 // trim cuts a cover down to K sets, dropping those that are missed least.
 func trim(p Problem, cover []int) []int {
 	t, queue := newTally(p, cover), newGainQueue(len(cover), p.Rows+1)
-	gain := func(i int32) int { return p.Rows + 1 - t.loss(int(i)) }
+	gain := func(i int32) int {
+		loss := t.loss(int(i))
+		return p.Rows + 1 - loss[ordinary] - loss[extra]
+	}
 	for i := range int32(len(cover)) {
 		queue.push(i, gain(i))
 	}

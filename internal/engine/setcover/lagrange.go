@@ -128,7 +128,11 @@ func (a *ascent) deflect(direction []float64) {
 // evaluate returns the bound at the trial duals and sets the subgradient. It also drops the sets whose
 // reduced cost would lift the bound past maxSets.
 func (a *ascent) evaluate() float64 {
-	bound, magnitude := a.sumOfDuals()
+	var bound, magnitude float64
+	for class := range classes {
+		sum, size := a.sumOfDuals(class)
+		bound, magnitude = bound+sum, magnitude+size
+	}
 	steps := 0
 	for _, j := range a.sets {
 		sum := 0.0
@@ -147,23 +151,25 @@ func (a *ascent) evaluate() float64 {
 	return bound
 }
 
-// sumOfDuals is the rows' part of the bound, and starts the subgradient.
+// sumOfDuals is the part of the bound that comes from a class of rows. It also starts their subgradient.
 //
 // A cover may skip any rows, so the bound must assume that it skips those with the largest duals. With
 // duals 0.9, 0.5, 0.5 and 0.2 and two skips, the sum is 0.5 + 0.2. The row at 0.9 then has a
 // subgradient of 0, and the two tied at 0.5 share the other skip, with a half each.
-func (a *ascent) sumOfDuals() (sum, magnitude float64) {
+func (a *ascent) sumOfDuals(class int) (sum, magnitude float64) {
+	first, end := a.rangeOf(class, len(a.trial))
+	trial, subgradient, skip := a.trial[first:end], a.subgradient[first:end], a.skippable()[class]
 	skipDual := math.Inf(1)
-	if a.skip > 0 {
-		a.order = append(a.order[:0], a.trial...)
+	if skip > 0 {
+		a.order = append(a.order[:0], trial...)
 		slices.Sort(a.order)
-		skipDual = a.order[len(a.order)-a.skip]
-		sum = -skipDual * float64(a.skip)
+		skipDual = a.order[len(a.order)-skip]
+		sum = -skipDual * float64(skip)
 		a.work.charge(40 * len(a.order))
 	}
 	magnitude = -sum
 	above, tied := 0, 0
-	for _, dual := range a.trial {
+	for _, dual := range trial {
 		sum, magnitude = sum+min(dual, skipDual), magnitude+dual
 		if dual > skipDual {
 			above++
@@ -171,12 +177,12 @@ func (a *ascent) sumOfDuals() (sum, magnitude float64) {
 			tied++
 		}
 	}
-	for r, dual := range a.trial {
-		switch a.subgradient[r] = 1; {
+	for r, dual := range trial {
+		switch subgradient[r] = 1; {
 		case dual > skipDual:
-			a.subgradient[r] = 0
+			subgradient[r] = 0
 		case dual == skipDual:
-			a.subgradient[r] -= float64(a.skip-above) / float64(tied)
+			subgradient[r] -= float64(skip-above) / float64(tied)
 		}
 	}
 	return sum, magnitude

@@ -10,6 +10,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"go.uber.org/goleak"
 
+	"olq/internal/engine/instance"
 	"olq/internal/engine/parallel"
 )
 
@@ -97,6 +98,29 @@ func TestOutcomeIsTheSameOnAnyNumberOfCores(t *testing.T) {
 	defer parallel.Pretend(4)()
 	if diff := cmp.Diff(alone, Minimize(t.Context(), p)); diff != "" {
 		t.Error(diff)
+	}
+}
+
+func TestTooLittleMemoryProvesNothingFalseAndIsGivenBack(t *testing.T) {
+	refusals := 0
+	for seed := range uint64(6) {
+		p := midSizedProblem(seed)
+		fewest := len(Minimize(t.Context(), p).Chosen)
+		for limit := int64(1000); limit < 1e6; limit *= 2 {
+			memory := &instance.Memory{Limit: limit}
+			p.Memory = memory
+			out := Minimize(t.Context(), p)
+			checkHonest(t, p, out, fewest)
+			if out.Verdict == Unknown {
+				refusals++
+			}
+			if out.Verdict == Unknown && !out.OutOfMemory || memory.Free() != limit {
+				t.Errorf("seed %d: %v, out of memory %v, with %d of %d bytes free", seed, out.Verdict, out.OutOfMemory, memory.Free(), limit)
+			}
+		}
+	}
+	if refusals == 0 {
+		t.Error("memory was never refused")
 	}
 }
 

@@ -9,7 +9,8 @@ type matrix struct {
 	setID   []int     // per set: its index in the Problem
 	rowID   []int32   // per row: its index in the Problem
 	inStart []bool    // per set: it belongs to the warm start, which is a cover
-	skip    int
+	boundary
+	skip    quota
 	entries int // the length of all of rowsOf, and so of setsOf
 }
 
@@ -82,7 +83,7 @@ func indices(size int, wanted func(int) bool) []int32 {
 func (m *matrix) renumbered(sets, rows, rowNumber []int32, work *budget) *matrix {
 	sub := &matrix{
 		rowsOf: make([][]int32, 0, len(sets)), setID: make([]int, 0, len(sets)), inStart: make([]bool, 0, len(sets)),
-		rowID: make([]int32, len(rows)), skip: m.skip,
+		rowID: make([]int32, len(rows)), boundary: m.among(rows), skip: m.skip,
 	}
 	for place, r := range rows {
 		sub.rowID[place] = m.rowID[r]

@@ -14,7 +14,8 @@ const skipVar = -1
 
 // program is the linear relaxation of a cover problem: a variable of cost 1
 // for each set, and one of cost 0 for each row that may be skipped. Its first
-// constraints are the rows of the matrix. It never changes once it is built.
+// constraints are the rows of the matrix, and the next limit the skips of each class that has any.
+// It never changes once it is built.
 type program struct {
 	constraints   []constraint
 	constraintsOf [][]int32 // per variable
@@ -36,19 +37,22 @@ func newProgram(constraints []constraint, set []int32) *program {
 // relax builds the program in which only some sets may be chosen.
 func relax(m *matrix, sets []int32, work *budget) *program {
 	number, flat := numbering(sets, len(m.rowsOf)), make([]int32, 0, m.entries+len(m.setsOf)+1)
-	constraints := make([]constraint, 0, len(m.setsOf)+1)
+	constraints := make([]constraint, 0, len(m.setsOf)+classes)
 	set := append(make([]int32, 0, len(sets)), sets...)
-	skips := constraint{sign: -1, need: -float64(m.skip)}
-	for _, list := range m.setsOf {
+	skip := m.skippable()
+	var skipVars [classes][]int32
+	for r, list := range m.setsOf {
 		flat = appendRenumbered(flat[len(flat):], list, number)
-		if m.skip > 0 {
-			skipped := int32(len(set))
-			flat, skips.vars, set = append(flat, skipped), append(skips.vars, skipped), append(set, skipVar)
+		if class := m.classOf(int32(r)); skip[class] > 0 {
+			v := int32(len(set))
+			flat, skipVars[class], set = append(flat, v), append(skipVars[class], v), append(set, skipVar)
 		}
 		constraints = append(constraints, constraint{vars: flat, sign: 1, need: 1})
 	}
-	if m.skip > 0 {
-		constraints = append(constraints, skips)
+	for class, vars := range skipVars {
+		if skip[class] > 0 {
+			constraints = append(constraints, constraint{vars: vars, sign: -1, need: -float64(skip[class])})
+		}
 	}
 	work.charge(4 * m.entries)
 	return newProgram(constraints, set)

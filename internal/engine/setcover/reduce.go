@@ -6,7 +6,7 @@ import (
 )
 
 // load builds the matrix of the sets that no other contains, or nil if it is stopped.
-func load(p Problem, start []int, work *budget) *matrix {
+func load(p Problem, start []int, held *holding, work *budget) *matrix {
 	all, sizes := fullBitset(p.Rows), make([]int, len(p.Sets))
 	for j, set := range p.Sets {
 		sizes[j] = all.overlap(set)
@@ -15,7 +15,7 @@ func load(p Problem, start []int, work *budget) *matrix {
 	for _, j := range start {
 		inStart[j] = true
 	}
-	m := &matrix{skip: max(0, p.Skip), rowID: indices(p.Rows, func(int) bool { return true })}
+	m := &matrix{boundary: p.boundary(), skip: p.skips(), rowID: indices(p.Rows, func(int) bool { return true })}
 	index := newSupersetIndex(p.Rows, len(p.Sets))
 	var rows []int32
 	for _, j := range largestFirst(sizes) {
@@ -26,6 +26,8 @@ func load(p Problem, start []int, work *budget) *matrix {
 		work.charge(20 + 2*len(all) + len(rows))
 		if larger := index.findOrAdd(rows, work); larger < 0 {
 			m.addSet(slices.Clone(rows), int(j), inStart[j])
+			m.entries += len(rows)
+			work.refused = !held.growTo(matrixBytes(p.Rows, len(m.rowsOf), m.entries))
 		} else if inStart[j] {
 			m.inStart[larger] = true
 		}
@@ -133,9 +135,7 @@ const smallMatrix, leastShrinkage = 2000, 20
 func reduce(m *matrix, work *budget) (rest *matrix, forced []int) {
 	for !work.exhausted() {
 		dropped, skip := m.dropUncoverableRows()
-		if skip == 0 {
-			forced = m.forceSets(dropped, forced)
-		}
+		forced = m.forceSets(dropped, skip, forced)
 		m.dropDominatedRows(dropped, skip, work)
 		rows := indices(len(dropped), func(r int) bool { return !dropped[r] })
 		if len(rows) == len(dropped) {
@@ -152,21 +152,21 @@ func reduce(m *matrix, work *budget) (rest *matrix, forced []int) {
 }
 
 // dropUncoverableRows spends a skip on each row that no set has.
-func (m *matrix) dropUncoverableRows() (dropped []bool, skip int) {
+func (m *matrix) dropUncoverableRows() (dropped []bool, skip quota) {
 	dropped, skip = make([]bool, len(m.setsOf)), m.skip
 	for r, sets := range m.setsOf {
 		if len(sets) == 0 {
 			dropped[r] = true
-			skip--
+			skip[m.classOf(int32(r))]--
 		}
 	}
 	return dropped, skip
 }
 
-// forceSets takes each set that is some row's only one.
-func (m *matrix) forceSets(dropped []bool, forced []int) []int {
+// forceSets takes each set that is the only one of a row that may not be skipped.
+func (m *matrix) forceSets(dropped []bool, skip quota, forced []int) []int {
 	for r, sets := range m.setsOf {
-		if len(sets) == 1 && !dropped[r] {
+		if len(sets) == 1 && !dropped[r] && skip[m.classOf(int32(r))] == 0 {
 			forced = append(forced, m.setID[sets[0]])
 			for _, covered := range m.rowsOf[sets[0]] {
 				dropped[covered] = true
@@ -179,9 +179,10 @@ func (m *matrix) forceSets(dropped []bool, forced []int) []int {
 // dropDominatedRows drops the rows that come free with others.
 //
 // Row a dominates row b if every set that has a has b too: whatever covers a covers b. Where rows may
-// be skipped, a might be skipped, so b is dropped only if more than skip kept rows dominate it. Rows
-// are taken in order of how few sets they have, and dominate only later ones, so of two equal rows one stays.
-func (m *matrix) dropDominatedRows(dropped []bool, skip int, work *budget) {
+// be skipped, a might be skipped, so b is dropped only if more kept rows of one class dominate it than
+// that class may skip. Rows are taken in order of how few sets they have, and dominate only later
+// ones, so of two equal rows one stays.
+func (m *matrix) dropDominatedRows(dropped []bool, skip quota, work *budget) {
 	words := wordsFor(len(m.setsOf))
 	table := make(bitset, len(m.rowsOf)*words)
 	for j, rows := range m.rowsOf {
@@ -191,13 +192,13 @@ func (m *matrix) dropDominatedRows(dropped []bool, skip int, work *budget) {
 		}
 	}
 	work.charge(2*m.entries + len(table))
-	later, dominators := fullBitset(len(m.setsOf)), make([]int, len(m.setsOf))
+	later, dominators := fullBitset(len(m.setsOf)), make([]quota, len(m.setsOf))
 	for _, r := range slices.Backward(largestFirst(lengths(m.setsOf))) {
 		later[r>>6] &^= 1 << (r & 63)
 		if dropped[r] || work.exhausted() {
 			continue
 		}
-		sets := m.setsOf[r]
+		sets, class := m.setsOf[r], m.classOf(r)
 		for w, common := range later {
 			i := len(sets) - 1 // the smallest sets come last, and rule out most
 			for ; common != 0 && i >= 0; i-- {
@@ -206,7 +207,7 @@ func (m *matrix) dropDominatedRows(dropped []bool, skip int, work *budget) {
 			work.charge(2 * (len(sets) - i))
 			for ; common != 0; common &= common - 1 {
 				easier := w<<6 + bits.TrailingZeros64(common)
-				if dominators[easier]++; dominators[easier] > skip {
+				if dominators[easier][class]++; dominators[easier][class] > skip[class] {
 					dropped[easier] = true
 					later[w] &^= common & -common
 				}
@@ -223,7 +224,7 @@ func (m *matrix) withoutDominatedSets(rows []int32, work *budget) *matrix {
 		flat = appendRenumbered(flat[len(flat):], list, number)
 		rowsOf[j] = flat
 	}
-	sub, index := &matrix{}, newSupersetIndex(len(rows), len(rowsOf))
+	sub, index := &matrix{boundary: m.among(rows)}, newSupersetIndex(len(rows), len(rowsOf))
 	for _, r := range rows {
 		sub.rowID = append(sub.rowID, m.rowID[r])
 	}

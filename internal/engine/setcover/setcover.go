@@ -33,15 +33,23 @@ type Problem struct {
 	Sets      [][]uint64 // bitsets over the rows; missing words are zero
 	K         int        // how many sets Solve may choose; Minimize ignores it
 	Skip      int        // how many rows may stay uncovered
+	Extra     Extra      // the last rows, to which Skip does not apply
 	Start     []int      // a warm start: sets that cover most rows
 	Duals     []float64  // a warm start: per row, from an earlier Outcome; may be short
 	WorkLimit int64      // in steps of about a nanosecond; 0 means none
+	Memory    Memory     // nil means no limit
 }
+
+// Extra is a second class of rows, with its own number that may stay uncovered.
+//
+// It can express a second limit on the choice. To leave out at most 3 of 50 special sets, give each
+// of them an extra row that no other set has, and let 3 of those be skipped.
+type Extra struct{ Rows, Skip int }
 
 // Verdict says what a search established.
 type Verdict int
 
-// A search that reaches its work limit, or is cancelled, ends with Unknown.
+// A search that reaches its work limit, is refused memory or is cancelled ends with Unknown.
 const (
 	Unknown Verdict = iota
 	Yes
@@ -57,6 +65,8 @@ type Outcome struct {
 	LowerBound int       // no cover has fewer sets
 	Duals      []float64 // per row: a warm start for a similar problem
 	Work       int64     // in the unit of WorkLimit
+	// OutOfMemory tells that the search ended because it was refused memory.
+	OutOfMemory bool
 }
 
 // Solve decides whether K sets cover all but Skip rows. Chosen never has more
@@ -96,7 +106,7 @@ func (r stopRule) reached(lower, upper int) bool {
 
 // search looks for the smallest cover, until the rule or the work limit stops it.
 func search(ctx context.Context, p Problem, stop stopRule) Outcome {
-	work := &budget{ctx: ctx, limit: p.WorkLimit}
+	work := &budget{ctx: ctx, limit: p.WorkLimit, memory: p.Memory}
 	out := Outcome{Duals: make([]float64, p.Rows)}
 	copy(out.Duals, p.Duals)
 	cover, feasible := greedyCover(p, work)
@@ -113,13 +123,15 @@ func search(ctx context.Context, p Problem, stop stopRule) Outcome {
 	} else if len(out.Chosen) <= max(stop.enough, out.LowerBound) {
 		out.Verdict = Yes
 	}
-	out.Work = work.spent
+	out.Work, out.OutOfMemory = work.spent, work.refused
 	return out
 }
 
 // improve runs the stages after the first, and returns the best cover and lower bound.
 func improve(p Problem, incumbent []int, stop stopRule, duals []float64, work *budget) (best []int, lower int) {
-	whole := load(p, incumbent, work)
+	held := &holding{memory: p.Memory}
+	defer held.release()
+	whole := load(p, incumbent, held, work)
 	if whole == nil {
 		return incumbent, 1
 	}

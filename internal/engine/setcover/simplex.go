@@ -106,14 +106,18 @@ func (s *simplex) restart() {
 // In a basic solution only tight constraints have a positive dual, and here none is tight yet. So
 // these duals are kept apart, in warmDual, and solve treats a row that has both a dual and slack as
 // infeasible. Its dual is lowered until a variable enters and the row becomes tight, or until it is 0.
-func (s *simplex) warmStart(duals []float64, skip int, work *budget) {
+func (s *simplex) warmStart(m *matrix, duals []float64, work *budget) {
 	copy(s.warmDual, duals)
-	if skip > 0 {
-		skipDual := slices.Sorted(slices.Values(duals))[len(duals)-skip]
-		for r, dual := range duals {
-			s.warmDual[r] = min(dual, skipDual)
+	limit := len(duals) // the constraint on the skips of the next class
+	for class, skip := range m.skippable() {
+		if first, end := m.rangeOf(class, len(duals)); skip > 0 {
+			skipDual := slices.Sorted(slices.Values(duals[first:end]))[end-first-skip]
+			for r := first; r < end; r++ {
+				s.warmDual[r] = min(duals[r], skipDual)
+			}
+			s.warmDual[limit] = skipDual
+			limit++
 		}
-		s.warmDual[len(duals)] = skipDual
 	}
 	for v, rows := range s.constraintsOf {
 		if sum := s.dualSum(rows); sum > s.reduced[v] {

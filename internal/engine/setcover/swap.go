@@ -21,7 +21,7 @@ type swapSearch struct {
 	touched    []int32   // scratch
 	moved      []int64   // per set: the step at which it last came or went
 	rows       []swapRow
-	uncovered  []int32
+	uncovered  [classes][]int32
 	step       int64
 }
 
@@ -38,6 +38,7 @@ type swapRow struct {
 	times  int32 // how many chosen sets cover it
 	slots  int32 // the XOR of their slots: where times is 1, the slot of that set
 	place  int32 // in uncovered
+	class  int32
 }
 
 // newSwapSearch starts from the warm start, which covers the matrix.
@@ -48,8 +49,9 @@ func newSwapSearch(m *matrix, work *budget) *swapSearch {
 		moved:  make([]int64, len(m.rowsOf)), rows: make([]swapRow, len(m.setsOf)),
 	}
 	for r := range s.rows {
-		s.rows[r] = swapRow{weight: s.baseWeight(), place: int32(r)}
-		s.uncovered = append(s.uncovered, int32(r))
+		class := m.classOf(int32(r))
+		s.rows[r] = swapRow{weight: s.baseWeight(class), class: int32(class)}
+		s.uncover(int32(r))
 	}
 	for j, inStart := range m.inStart {
 		if inStart {
@@ -61,9 +63,33 @@ func newSwapSearch(m *matrix, work *budget) *swapSearch {
 }
 
 // baseWeight is higher where rows may be skipped, since it is then their number that counts.
-func (s *swapSearch) baseWeight() int64 { return 1 + int64(min(s.skip, mostExtraWeight)) }
+func (s *swapSearch) baseWeight(class int) int64 {
+	return 1 + int64(min(s.skip[class], mostExtraWeight))
+}
 
-func (s *swapSearch) covers() bool { return len(s.uncovered) <= s.skip }
+// failing gives the uncovered rows of each class that has too many of them.
+func (s *swapSearch) failing() (rows quota) {
+	for class, list := range s.uncovered {
+		if len(list) > s.skip[class] {
+			rows[class] = len(list)
+		}
+	}
+	return rows
+}
+
+func (s *swapSearch) uncover(r int32) {
+	list := &s.uncovered[s.rows[r].class]
+	s.rows[r].place, *list = int32(len(*list)), append(*list, r)
+}
+
+// randomRow picks one of the failing rows.
+func (s *swapSearch) randomRow(failing quota) int32 {
+	i := s.random.IntN(failing[ordinary] + failing[extra])
+	if i < failing[ordinary] {
+		return s.uncovered[ordinary][i]
+	}
+	return s.uncovered[extra][i-failing[ordinary]]
+}
 
 func (s *swapSearch) put(slot, set int32) {
 	s.chosen[slot], s.moved[set] = set, s.step
@@ -71,9 +97,9 @@ func (s *swapSearch) put(slot, set int32) {
 		row := &s.rows[r]
 		switch row.times {
 		case 0:
-			last := s.uncovered[len(s.uncovered)-1]
-			s.uncovered[row.place], s.rows[last].place = last, row.place
-			s.uncovered = s.uncovered[:len(s.uncovered)-1]
+			list := s.uncovered[row.class]
+			s.rows[list[len(list)-1]].place = row.place
+			s.uncovered[row.class] = removeAt(list, int(row.place))
 			s.loss[slot] += row.weight
 		case 1:
 			s.loss[row.slots] -= row.weight
@@ -92,7 +118,7 @@ func (s *swapSearch) vacate(slot int32) {
 		row.slots ^= slot
 		switch row.times {
 		case 0:
-			row.place, s.uncovered = int32(len(s.uncovered)), append(s.uncovered, r)
+			s.uncover(r)
 		case 1:
 			s.loss[row.slots] += row.weight
 		}
@@ -116,35 +142,42 @@ func (s *swapSearch) shrink(size int) {
 // find searches for a cover of size sets, at least one, until the work runs out.
 func (s *swapSearch) find(size int) (cover []int32) {
 	s.shrink(size)
-	for !s.covers() {
+	for failing := s.failing(); failing != (quota{}); failing = s.failing() {
 		if s.work.exhausted() {
 			return nil
 		}
 		s.step++
-		row := s.uncovered[s.random.IntN(len(s.uncovered))]
-		if slot, set := s.bestSwap(row); set >= 0 {
+		if slot, set := s.bestSwap(s.randomRow(failing)); set >= 0 {
 			s.vacate(slot)
 			s.put(slot, set)
 			s.work.charge(8 * len(s.rowsOf[set]))
 		}
-		s.reweigh()
+		s.reweigh(failing)
 	}
 	return slices.Clone(s.chosen)
 }
 
-func (s *swapSearch) reweigh() {
-	for _, r := range s.uncovered {
-		s.rows[r].weight++
+// reweigh raises the weights of the uncovered rows, in the classes that were failing.
+func (s *swapSearch) reweigh(failing quota) {
+	for class, list := range s.uncovered {
+		if failing[class] > 0 {
+			for _, r := range list {
+				s.rows[r].weight++
+			}
+			s.work.charge(100 + len(list))
+		}
 	}
-	s.work.charge(100 + len(s.uncovered))
-	if s.skip == 0 || s.step%decayEvery != 0 {
+	if s.skip == (quota{}) || s.step%decayEvery != 0 {
 		return
 	}
 	// Rows that are best skipped would otherwise grow heavy enough to be covered whatever it costs.
 	clear(s.loss)
 	for r := range s.rows {
 		row := &s.rows[r]
-		if row.weight = s.baseWeight() + (row.weight-s.baseWeight())/decayFactor; row.times == 1 {
+		if base := s.baseWeight(int(row.class)); s.skip[row.class] > 0 {
+			row.weight = base + (row.weight-base)/decayFactor
+		}
+		if row.times == 1 {
 			s.loss[row.slots] += row.weight
 		}
 	}

@@ -18,12 +18,19 @@ type tree struct {
 	space   pivotSpace
 	reduced []float64
 	spare   []*simplex // of finished nodes, for reuse
-	held    int        // cells of the inverses that wait on the stack
+
+	held                       holding
+	stackBytes                 int64 // of the nodes that wait on the stack
+	stackCells, mostStackCells int   // of their inverses
 }
 
 const (
-	// mostHeldCells caps the inverses on the stack at 64 MB. Deeper nodes solve their second branch afresh.
-	mostHeldCells = 8 << 20
+	// stackCellsCap holds the inverses on the stack to 64 MB. Deeper nodes solve their second branch afresh.
+	stackCellsCap = 8 << 20
+	// Where memory is short, those inverses get a quarter of what is free, and one alone a sixteenth.
+	bytesPerStackCell, bytesPerKernelCell = 4 * 8, 16 * 8
+	// workingNodes are held beside the stack: the present node, its branch, and a trial.
+	workingNodes = 3
 	// cutoffMargin is how far past maxSets the simplex method goes before a node is put up for pruning.
 	// Its costs are perturbed, and this is that perturbation summed over a thousand sets.
 	cutoffMargin = 1000 * perturbation
@@ -34,7 +41,11 @@ const (
 )
 
 func newTree(m *matrix, duals []float64, work *budget) *tree {
-	return &tree{matrix: m, work: work, duals: duals, space: pivotSpace{work: work, room: largestKernel}}
+	t := &tree{matrix: m, work: work, duals: duals, held: holding{memory: work.memory}}
+	free := t.held.free()
+	t.space = pivotSpace{work: work, room: int(min(largestKernel, math.Sqrt(float64(free/bytesPerKernelCell))))}
+	t.mostStackCells = int(min(stackCellsCap, free/bytesPerStackCell))
+	return t
 }
 
 // raiseBound takes a bound that holds for covers of at most maxSets sets. Sets that only larger
@@ -53,7 +64,7 @@ func (t *tree) run() {
 		return
 	}
 	root := newSimplex(relax(t.matrix, sets, t.work))
-	root.warmStart(t.duals, t.skip, t.work)
+	root.warmStart(t.matrix, t.duals, t.work)
 	if t.explore(root, nil, true) == No {
 		t.lower = max(t.lower, t.maxSets+1)
 	}
@@ -90,12 +101,12 @@ func (t *tree) explore(s *simplex, taken []int32, root bool) Verdict {
 
 // exploreBeside searches one branch while the other waits.
 func (t *tree) exploreBeside(s *simplex, taken []int32, waiting *simplex) Verdict {
-	if t.held > mostHeldCells {
+	if t.stackCells > t.mostStackCells {
 		waiting.restart()
 	}
-	cells := len(waiting.inverse.cells)
-	t.held += cells
-	defer func() { t.held -= cells }()
+	cells, bytes := len(waiting.inverse.cells), waiting.bytes()
+	t.stackCells, t.stackBytes = t.stackCells+cells, t.stackBytes+bytes
+	defer func() { t.stackCells, t.stackBytes = t.stackCells-cells, t.stackBytes-bytes }()
 	return t.explore(s, taken, false)
 }
 
@@ -116,6 +127,10 @@ func (t *tree) cutoff() float64 { return float64(t.maxSets) + cutoffMargin }
 func (t *tree) bound(s *simplex, root bool) (status simplexStatus, pruned bool) {
 	for restarts, batches := 0, 0; ; batches++ {
 		status = s.solve(t.cutoff(), batchPivots+len(s.basic), &t.space)
+		// Finished nodes are kept for reuse, so the reservation stays at its highest.
+		if !t.held.growTo(t.stackBytes + workingNodes*s.bytes()) {
+			t.work.refused = true
+		}
 		if t.fixByReducedCost(s, root) {
 			return status, true
 		}
@@ -178,19 +193,24 @@ func (s *simplex) support() (sets []int32) {
 
 // accept keeps the sets if they are a small enough cover.
 func (t *tree) accept(sets []int32) bool {
-	if len(sets) > t.maxSets || len(t.uncoveredBy(sets)) > t.skip {
+	if len(sets) > t.maxSets || !t.uncoveredBy(sets).within(t.skip) {
 		return false
 	}
 	t.cover = slices.Clone(sets)
 	return true
 }
 
-func (m *matrix) uncoveredBy(sets []int32) []int32 {
+func (m *matrix) uncoveredBy(sets []int32) (uncovered quota) {
 	covered := make([]bool, len(m.setsOf))
 	for _, j := range sets {
 		for _, r := range m.rowsOf[j] {
 			covered[r] = true
 		}
 	}
-	return indices(len(covered), func(r int) bool { return !covered[r] })
+	for r := range covered {
+		if !covered[r] {
+			uncovered[m.classOf(int32(r))]++
+		}
+	}
+	return uncovered
 }

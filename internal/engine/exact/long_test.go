@@ -1,0 +1,5 @@
+//go:build long
+
+package exact_test
+
+func init() { thorough = true }
