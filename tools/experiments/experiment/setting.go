@@ -8,6 +8,7 @@ import (
 
 	"olq/internal/engine"
 	"olq/internal/engine/graph"
+	"olq/internal/engine/instance"
 	"olq/internal/engine/minmax"
 )
 
@@ -107,8 +108,14 @@ func (lab *Lab) problem(ctx context.Context, s Setting) (engine.Problem, error) 
 	for i, e := range lab.eligible[:s.EligibleEdges] {
 		spans[i] = graph.Span{Edge: e, To: 1}
 	}
-	return engine.Problem{Objective: minmax.Objective{}, Baseline: baseline, Allowed: engine.NewAllowed(lab.graph, spans)}, nil
+	return engine.Problem{
+		Objective: minmax.Objective{}, Baseline: baseline, Allowed: engine.NewAllowed(lab.graph, spans),
+		Memory: &instance.Memory{Limit: solverBytes},
+	}, nil
 }
+
+// solverBytes stops an algorithm that would otherwise fill a laptop's memory before its time limit.
+const solverBytes = 512 << 20
 
 func (lab *Lab) randomPoints(stream uint64, count int) []graph.Point {
 	r := random(lab.Seed, stream)
