@@ -30,7 +30,7 @@ func (f frontier) settled(p *Points, row int) bool {
 	case stored.OnEdge:
 		return true
 	}
-	reachM := place.SnapM
+	reachM := place.SnapM + snap.TwinM // as far as a twin of its edge may be
 	if place.Status == OnFragment {
 		reachM += snap.DetourM
 	}

@@ -117,8 +117,8 @@ func (p *Points) sortByStatus() {
 func (pl placer) placeOne(row *PointRow) Placement {
 	place := Placement{SnapM: math.NaN(), Status: NoRoad}
 	if row.OnEdge {
-		if edge, found := pl.roads.edge(row.EdgeID); found {
-			place = Placement{Point: graph.Point{Edge: edge, Fraction: row.Fraction}}
+		if point, found := pl.roads.point(row.EdgeID, row.Fraction); found {
+			place = Placement{Point: point}
 		}
 	}
 	switch {
@@ -176,7 +176,7 @@ func (r *Roads) Position(row *PointRow, place Placement) geo.Point {
 	if row.At.Known() || !row.OnEdge {
 		return row.At
 	}
-	if _, found := r.edge(row.EdgeID); !found {
+	if _, found := r.point(row.EdgeID, row.Fraction); !found {
 		return geo.Nowhere()
 	}
 	return r.Lines.At(place.Edge, place.Fraction)

@@ -16,6 +16,8 @@ type Roads struct {
 	IDs       []int64
 	eligible  []bool
 	snappable []bool
+	Ferry     []bool
+	twins     []twin // the rows that are no edges of their own, in order of id
 	Lines     *geo.Lines
 	Graph     func() *graph.Graph     // built in the background, while points are read
 	Minor     func() []snap.MinorEdge // judged on the whole network
@@ -24,27 +26,29 @@ type Roads struct {
 }
 
 func newRoads(edges *Edges) *Roads {
-	rows, lines := inOrderOfID(edges)
+	rows, lines, twins := mergeTwins(inOrderOfID(edges))
 	r := &Roads{
 		IDs:       make([]int64, len(rows)),
 		eligible:  make([]bool, len(rows)),
 		snappable: make([]bool, len(rows)),
+		Ferry:     make([]bool, len(rows)),
+		twins:     twins,
 		Lines:     &lines,
 	}
 	for i, row := range rows {
-		r.IDs[i], r.eligible[i], r.snappable[i] = row.ID, row.Eligible, row.Snappable
+		r.IDs[i], r.eligible[i], r.snappable[i], r.Ferry[i] = row.ID, row.Eligible, row.Snappable, row.Ferry
 	}
-	r.bytes.Add(int64(10*len(rows)) + lines.Bytes())
+	r.bytes.Add(int64(11*len(rows)+16*len(twins)) + lines.Bytes())
 	r.Graph = start(func() *graph.Graph {
 		g := graph.New(numberVertices(rows))
 		r.bytes.Add(g.Bytes())
 		return g
 	})
 	r.Minor = sync.OnceValue(func() []snap.MinorEdge {
-		if !r.HasGeometry() {
+		if !r.mostlyDrawn() {
 			return nil
 		}
-		minor := snap.MinorEdges(r.Graph(), r.Lines)
+		minor := snap.MinorEdges(r.Graph(), r.roadLengths())
 		r.bytes.Add(int64(16 * cap(minor)))
 		return minor
 	})
@@ -61,6 +65,38 @@ func (r *Roads) Bytes() int64 { return r.bytes.Load() }
 
 // HasGeometry tells whether any edge has a line.
 func (r *Roads) HasGeometry() bool { return len(r.Lines.Corners()) > 0 }
+
+// mostlyDrawn tells whether more than half of the rows have a line, so that lengths tell what is a fragment.
+func (r *Roads) mostlyDrawn() bool {
+	if !r.HasGeometry() {
+		return false
+	}
+	drawn := len(r.twins)
+	for edge := range int32(len(r.IDs)) {
+		if len(r.Lines.Line(edge)) > 0 {
+			drawn++
+		}
+	}
+	return 2*drawn > len(r.IDs)+len(r.twins)
+}
+
+// roadLengths gives each edge the metres of its rows, as olq.edges lists them. A ferry has none, or
+// it would make a pier look like a town.
+func (r *Roads) roadLengths() []float64 {
+	lengths := make([]float64, len(r.IDs))
+	add := func(edge int32) {
+		if !r.Ferry[edge] {
+			lengths[edge] += r.Lines.Length(edge)
+		}
+	}
+	for edge := range int32(len(r.IDs)) {
+		add(edge)
+	}
+	for _, t := range r.twins {
+		add(t.Edge)
+	}
+	return lengths
+}
 
 func (r *Roads) fragments(share float64) []bool {
 	if share == 0 {
@@ -79,6 +115,21 @@ func (r *Roads) edge(id int64) (int32, bool) {
 	}
 	edge, found := slices.BinarySearch(r.IDs, id)
 	return int32(edge), found
+}
+
+// point returns the place that an edge_id and a fraction name, on whichever row of a street.
+func (r *Roads) point(id int64, fraction float64) (graph.Point, bool) {
+	if edge, found := r.edge(id); found {
+		return graph.Point{Edge: edge, Fraction: fraction}, true
+	}
+	i, found := slices.BinarySearchFunc(r.twins, id, func(t twin, id int64) int { return cmp.Compare(t.ID, id) })
+	if !found {
+		return graph.Point{}, false
+	}
+	if r.twins[i].Flipped {
+		fraction = 1 - fraction
+	}
+	return graph.Point{Edge: r.twins[i].Edge, Fraction: fraction}, true
 }
 
 // inOrderOfID makes the answer independent of where Postgres keeps each row.

@@ -59,6 +59,8 @@ type EdgeRow struct {
 	ID, Source, Target  int64
 	Cost, ReverseCost   float64
 	Eligible, Snappable bool
+	Ferry               bool
+	Level               float32
 }
 
 // Edges are rows of olq.edges in no set order. Lines has a line for each.

@@ -2,8 +2,10 @@ package store
 
 import (
 	"context"
+	"encoding/binary"
 	"errors"
 	"fmt"
+	"math"
 	"strconv"
 
 	"github.com/jackc/pgx/v5"
@@ -14,7 +16,7 @@ import (
 )
 
 const selectEdges = `
-	SELECT id, source, target, cost, reverse_cost, eligible, snappable, geom
+	SELECT id, source, target, cost, reverse_cost, eligible, snappable, geom, ferry, level
 	FROM olq.edges WHERE network = $1`
 
 func (s *snapshot) Edges(ctx context.Context, budget *memory.Budget) (*network.Edges, error) {
@@ -48,7 +50,10 @@ func (s *snapshot) addEdges(ctx context.Context, edges *network.Edges, budget *m
 		row := network.EdgeRow{
 			ID: binaryInt(values[0]), Source: binaryInt(values[1]), Target: binaryInt(values[2]),
 			Cost: binaryFloat(values[3]), ReverseCost: binaryFloat(values[4]),
-			Eligible: values[5][0] != 0, Snappable: values[6][0] != 0,
+			Eligible: values[5][0] != 0, Snappable: values[6][0] != 0, Ferry: values[8] != nil && values[8][0] != 0,
+		}
+		if values[9] != nil {
+			row.Level = math.Float32frombits(binary.BigEndian.Uint32(values[9]))
 		}
 		if line, err = appendCorners(line[:0], values[7], wkbLineString); err != nil {
 			return badRow("edges", row.ID, err)

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"olq/internal/engine/graph"
-	"olq/internal/geo"
 )
 
 // MinorEdge is an edge outside the largest strongly connected part.
@@ -13,24 +12,20 @@ type MinorEdge struct {
 	Share float64 // of the network's length, held by the edge's part; 0 if it is in none
 }
 
-// MinorEdges lists the edges that may be fragments. There are none where most edges lack
-// geometry, or where no road leads back to itself, since no part is then the proper network.
-func MinorEdges(g *graph.Graph, lines *geo.Lines) []MinorEdge {
-	drawn := 0
-	for edge := range int32(lines.Count()) {
-		if len(lines.Line(edge)) > 0 {
-			drawn++
-		}
-	}
-	if 2*drawn <= lines.Count() {
-		return nil
-	}
+// tie is how near the longest a part must be to count as it: the rounding of a length.
+const tie = 1e-6
+
+// MinorEdges lists the edges that may be fragments, given the length of each. There are none where no
+// road leads back to itself, since no part is then the proper network.
+//
+// olq._road_shares has the same rule in SQL, and a property test holds the two equal.
+func MinorEdges(g *graph.Graph, edgeLengths []float64) []MinorEdge {
 	partOf, parts := graph.StrongParts(g)
 	lengths, total := make([]float64, parts+1), 0.0
 	for edge, part := range partOf {
-		total += lines.Length(int32(edge))
+		total += edgeLengths[edge]
 		if part >= 0 {
-			lengths[part] += lines.Length(int32(edge))
+			lengths[part] += edgeLengths[edge]
 		}
 	}
 	longest := slices.Max(lengths)
@@ -42,7 +37,7 @@ func MinorEdges(g *graph.Graph, lines *geo.Lines) []MinorEdge {
 		switch {
 		case part < 0:
 			minor = append(minor, MinorEdge{Edge: int32(edge)})
-		case lengths[part] < longest:
+		case lengths[part] < longest*(1-tie):
 			minor = append(minor, MinorEdge{Edge: int32(edge), Share: lengths[part] / total})
 		}
 	}

@@ -100,16 +100,12 @@ func TestAPointAHairFromAJunctionIsAtIt(t *testing.T) {
 }
 
 func TestFragmentsAreTheSmallPartsAndTheStubs(t *testing.T) {
-	var lines geo.Lines
-	for _, metres := range []float64{900, 80, 5, 15} {
-		lines.Add([]geo.Point{{}, offset(geo.Point{}, metres, 0)})
-	}
 	minor := MinorEdges(graph.New(7, []graph.Edge{
 		{Source: 0, Target: 1, Cost: 1, ReverseCost: 1},
 		{Source: 2, Target: 3, Cost: 1, ReverseCost: 1},
 		{Source: 4, Target: 5, Cost: 1, ReverseCost: 1},
 		{Source: 1, Target: 6, Cost: 1, ReverseCost: -1},
-	}), &lines)
+	}), []float64{900, 80, 5, 15})
 	for share, want := range map[float64][]bool{0: nil, 0.01: {false, false, true, true}, 1: {false, true, true, true}} {
 		if got := Fragments(4, minor, share); !slices.Equal(got, want) {
 			t.Errorf("share %g: %v, want %v", share, got, want)
