@@ -3,7 +3,7 @@ REVOKE ALL ON ALL ROUTINES IN SCHEMA olq FROM PUBLIC;
 DO $$
 DECLARE
     postgis regnamespace := (SELECT extnamespace FROM pg_extension WHERE extname = 'postgis');
-    inputs constant text := 'olq.networks, olq.edges, olq.clients, olq.servers, olq.sites, olq.repairs, olq._point_sets';
+    inputs constant text := 'olq.networks, olq.edges, olq.clients, olq.servers, olq.sites, olq.repairs, olq.remarks, olq._point_sets';
     results constant text := 'olq.locations, olq.assignments, olq.routes, olq.query_points, olq.query_servers';
     views text := (
         SELECT string_agg(oid::regclass::text, ', ') FROM pg_class
@@ -44,7 +44,7 @@ BEGIN
             ('USAGE ON SEQUENCE olq.queries_id_seq, olq.edges_fid_seq, olq.clients_fid_seq, olq.servers_fid_seq, '
                 'olq.sites_fid_seq, olq._row_ids, olq._vertex_ids',    '{analyst}'),
             ('EXECUTE ON ROUTINE olq._analyze_input',                  '{analyst}'),
-            ('EXECUTE ON ROUTINE olq._save_road_facts',                '{analyst, worker}'),
+            ('EXECUTE ON ROUTINE olq._survey_roads',                   '{analyst, worker}'),
 
             ('INSERT ON ' || results,                                  '{worker}'),
             ('EXECUTE ON ROUTINE olq._claim, olq._renew, olq._finish, olq._fail, olq._release, olq._rescue, '

@@ -13,6 +13,9 @@ DECLARE
     label constant text := olq._row_label('edge', road.network, road.id);
     shape constant geometry := olq._to_wgs84(road.geom, 'the geometry of ' || label);
 BEGIN
+    IF ST_Zmflag(road.geom) >= 2 THEN
+        road.heights := olq._heights(road.geom);
+    END IF;
     road.geom := olq._lines_of(shape);
     IF shape IS NOT NULL AND road.geom IS NULL THEN
         RAISE invalid_parameter_value USING
@@ -29,6 +32,7 @@ BEGIN
     END IF;
     IF ST_NumGeometries(road.geom) > 1 AND num_nulls(road.source, road.target) = 0 THEN
         road.geom := ST_LineMerge(road.geom);
+        road.heights := NULL;
         IF ST_NumGeometries(road.geom) > 1 THEN
             road.source := NULL;
             road.target := NULL;
@@ -50,25 +54,49 @@ BEGIN
 END
 $$;
 
--- Stores all parts of a MultiLineString but the first, sharing costs by length, and returns the first.
+-- A road whose line changed drops the heights and the levels that belonged to points it has left.
+CREATE OR REPLACE FUNCTION olq._levelled_like(road olq.edges, model olq.edges)
+RETURNS olq.edges LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+DECLARE
+    old_ends constant geometry[] := ARRAY[ST_StartPoint(model.geom), ST_EndPoint(model.geom)];
+    old_levels constant real[] := ARRAY[model.from_level, model.to_level];
+BEGIN
+    IF ST_OrderingEquals(road.geom, model.geom) THEN
+        RETURN road;
+    END IF;
+    IF road.heights = model.heights THEN
+        road.heights := NULL;
+    END IF;
+    IF ARRAY[road.from_level, road.to_level] = old_levels AND model.from_level IS DISTINCT FROM model.to_level THEN
+        road.from_level := olq._kept_at(ST_StartPoint(road.geom), old_ends, old_levels);
+        road.to_level := olq._kept_at(ST_EndPoint(road.geom), old_ends, old_levels);
+    END IF;
+    RETURN road;
+END
+$$;
+
+-- Stores all parts of a MultiLineString but the first, and returns the first.
 CREATE OR REPLACE FUNCTION olq._store_other_parts(road olq.edges)
 RETURNS olq.edges LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE
     was_bulk constant boolean := olq._set_bulk(true);
-    length_m constant double precision := olq._metres(road.geom);
-    parts olq.edges[];
+    first olq.edges;
+    part olq.edges;
 BEGIN
-    parts := ARRAY(
-        SELECT ROW(road.fid, road.network, CASE path[1] WHEN 1 THEN road.id ELSE olq._next_id('edges', road.network) END,
-                   road.origin_id, NULL, NULL, olq._scale_cost(road.cost, share), olq._scale_cost(road.reverse_cost, share),
-                   road.eligible, road.snappable, geom, road.name, road.ferry)::olq.edges
-        FROM ST_Dump(road.geom),
-             coalesce(olq._metres(geom) / nullif(length_m, 0), 1.0 / ST_NumGeometries(road.geom)) AS share
-        ORDER BY path);
-    INSERT INTO olq.edges (network, id, origin_id, cost, reverse_cost, eligible, snappable, geom, name, ferry)
-    SELECT network, id, origin_id, cost, reverse_cost, eligible, snappable, geom, name, ferry FROM unnest(parts[2:]);
+    road.source := NULL;
+    road.target := NULL;
+    FOR part IN SELECT * FROM olq._parts_of(road) LOOP
+        IF first.network IS NULL THEN
+            first := part;
+        ELSE
+            part.fid := nextval('olq.edges_fid_seq');
+            part.id := olq._next_id('edges', road.network);
+            INSERT INTO olq.edges SELECT part.*;
+        END IF;
+    END LOOP;
+    first.id := road.id;
     PERFORM olq._set_bulk(was_bulk);
-    RETURN parts[1];
+    RETURN first;
 END
 $$;
 
@@ -108,6 +136,7 @@ BEGIN
         SELECT * INTO original FROM olq.edges WHERE (network, id) = (NEW.network, NEW.id);
         IF original.origin_id = NEW.origin_id THEN
             NEW := olq._cost_like(NEW, original);
+            NEW := olq._levelled_like(NEW, original);
             NEW.id := NULL;
             NEW.source := NULL;
             NEW.target := NULL;
@@ -117,10 +146,10 @@ BEGIN
 END
 $$;
 
--- The vertex that an end of a moved road keeps: that of an old end at the very same spot.
-CREATE OR REPLACE FUNCTION olq._kept_vertex(spot geometry, old_spots geometry[], old_vertices bigint[])
-RETURNS bigint LANGUAGE sql IMMUTABLE SET search_path FROM CURRENT AS $$
-    SELECT vertex FROM unnest(old_spots, old_vertices) old (geom, vertex) WHERE ST_Distance(geom, spot) < 1e-7 LIMIT 1
+-- What an end of a moved road keeps, such as its vertex: that of an old end at the very same spot.
+CREATE OR REPLACE FUNCTION olq._kept_at(spot geometry, old_spots geometry[], old_values anyarray)
+RETURNS anyelement LANGUAGE sql IMMUTABLE SET search_path FROM CURRENT AS $$
+    SELECT value FROM unnest(old_spots, old_values) old (geom, value) WHERE ST_Distance(geom, spot) < 1e-7 LIMIT 1
 $$;
 
 -- What the statement itself sets is kept; the rest follows the new line.
@@ -138,10 +167,10 @@ BEGIN
         road.cost := recosted.cost;
     END IF;
     IF road.source = old.source THEN
-        road.source := olq._kept_vertex(ST_StartPoint(road.geom), ARRAY[old_start, old_end], ARRAY[old.source, old.target]);
+        road.source := olq._kept_at(ST_StartPoint(road.geom), ARRAY[old_start, old_end], ARRAY[old.source, old.target]);
     END IF;
     IF road.target = old.target THEN
-        road.target := olq._kept_vertex(ST_EndPoint(road.geom), ARRAY[old_end, old_start], ARRAY[old.target, old.source]);
+        road.target := olq._kept_at(ST_EndPoint(road.geom), ARRAY[old_end, old_start], ARRAY[old.target, old.source]);
     END IF;
     RETURN road;
 END
@@ -155,7 +184,7 @@ BEGIN
     NEW := olq._checked_road(NEW);
     NEW.id := coalesce(NEW.id, OLD.id);
     IF NOT ST_OrderingEquals(NEW.geom, OLD.geom) THEN
-        NEW := olq._moved_road(NEW, OLD);
+        NEW := olq._levelled_like(olq._moved_road(NEW, OLD), OLD);
     END IF;
     IF NEW.network <> OLD.network AND NEW.geom IS NOT NULL AND (NEW.source, NEW.target) = (OLD.source, OLD.target) THEN
         NEW.source := NULL;
@@ -172,13 +201,14 @@ DECLARE
     batch record;
 BEGIN
     FOR batch IN
-        SELECT e.network, array_agg(e ORDER BY e.id) AS roads
+        SELECT e.network, array_agg(e.fid) AS fids
         FROM olq.edges e WHERE e.source IS NULL OR e.target IS NULL OR e.fid = ANY (reshaped)
         GROUP BY e.network
     LOOP
         -- Vertices found in roads that an import is replacing would mean other places afterwards.
         PERFORM pg_advisory_xact_lock_shared('olq.edges'::regclass::oid::integer, hashtext(batch.network));
-        PERFORM olq._join_roads(olq._hold_network(batch.network), batch.roads);
+        PERFORM olq._join_roads(olq._hold_network(batch.network),
+                                format('SELECT * FROM olq.edges WHERE fid = ANY (%L) ORDER BY id', batch.fids));
     END LOOP;
 END
 $$;

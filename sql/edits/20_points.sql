@@ -92,6 +92,17 @@ BEGIN
 END
 $$;
 
+-- A form sends NULL for a box that was not ticked. Only an import's NULL means a value that was not understood.
+CREATE OR REPLACE FUNCTION olq._default_fixed()
+RETURNS trigger LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+BEGIN
+    NEW.fixed := false;
+    RETURN NEW;
+END
+$$;
+
+CREATE OR REPLACE TRIGGER default_fixed BEFORE INSERT ON olq.servers FOR EACH ROW
+    WHEN (NEW.fixed IS NULL AND current_setting('olq.bulk', true) IS DISTINCT FROM 'true') EXECUTE FUNCTION olq._default_fixed();
 CREATE OR REPLACE TRIGGER check_weight BEFORE INSERT OR UPDATE ON olq.clients FOR EACH ROW
     WHEN ((NEW.weight >= 0 AND NEW.weight < 'Infinity') IS NOT TRUE) EXECUTE FUNCTION olq._check_weight();
 CREATE OR REPLACE TRIGGER complete BEFORE INSERT OR UPDATE ON olq.clients FOR EACH ROW

@@ -34,6 +34,11 @@ SET search_path FROM CURRENT SET enable_seqscan = off SET enable_nestloop = off 
         ) p LEFT JOIN road r ON r.id = p.edge_id
     ), server AS MATERIALIZED (
         SELECT * FROM point WHERE layer = 'servers' AND piece IS NOT NULL
+    ), server_spot AS (
+        SELECT edge_id, at FROM server
+        UNION ALL
+        SELECT copy_id, CASE WHEN is_flipped THEN 1 - at ELSE at END
+        FROM server JOIN olq._one_way_copies(network, ARRAY(SELECT edge_id FROM server WHERE source_part <> target_part)) c ON c.id = edge_id
     ), reached AS MATERIALIZED (
         -- With no server on the roads, the largest part stands in for them.
         SELECT olq._reach(
@@ -47,7 +52,7 @@ SET search_path FROM CURRENT SET enable_seqscan = off SET enable_nestloop = off 
         SELECT c.* FROM point c
         LEFT JOIN reached from_source ON from_source.part = c.source_part
         LEFT JOIN reached from_target ON from_target.part = c.target_part
-        LEFT JOIN (SELECT edge_id, min(at) AS first, max(at) AS last, array_agg(at) AS spots FROM server GROUP BY edge_id) s USING (edge_id)
+        LEFT JOIN (SELECT edge_id, min(at) AS first, max(at) AS last, array_agg(at) AS spots FROM server_spot GROUP BY edge_id) s USING (edge_id)
         WHERE c.layer = 'clients' AND c.piece IS NOT NULL
           AND (from_source.part IS NOT NULL AND (c.along OR c.at = 0) OR from_target.part IS NOT NULL AND (c.against OR c.at = 1)
                OR c.along AND s.first <= c.at OR c.against AND s.last >= c.at OR c.at = ANY (s.spots)) IS NOT TRUE

@@ -1,4 +1,21 @@
--- Reading an import's source, with the caller's rights and search_path, into pg_temp._olq_rows.
+-- An import's source and its columns, as seen with the caller's rights and search_path.
+
+-- What the program that read a file says of it, for the length of one import:
+--   position  what the source's column olq_position counts, such as "line"
+--   headers   the file's own name for each column
+--   filtered  whether it applied a filter of the user's
+--   remarks   sentences to repeat with each answer
+CREATE OR REPLACE FUNCTION olq._reader()
+RETURNS jsonb LANGUAGE sql STABLE
+RETURN nullif(current_setting('olq.reader', true), '')::jsonb;
+
+CREATE OR REPLACE FUNCTION olq._header(column_name text)
+RETURNS text LANGUAGE sql STABLE
+RETURN coalesce(olq._reader()->'headers'->>column_name, column_name);
+
+CREATE OR REPLACE FUNCTION olq._position_name()
+RETURNS text LANGUAGE sql STABLE
+RETURN coalesce(olq._reader()->>'position', 'line');
 
 -- A SELECT for the source, which is one already or names a table.
 CREATE OR REPLACE FUNCTION olq._source_query(source text, caller_path text)
@@ -55,6 +72,25 @@ EXCEPTION WHEN SQLSTATE 'OLQ99' THEN
 END
 $$;
 
+-- The other names by which a column of roads is found, best first, in lower case and without punctuation.
+CREATE OR REPLACE FUNCTION olq._usual_names()
+RETURNS jsonb LANGUAGE sql IMMUTABLE
+RETURN '{
+    "from_level": ["fromlevel", "fzlev", "fzlevel", "fromzlev", "felev", "fromelev", "flevel", "zfrom", "fromz", "zlevfrom",
+                   "startlevel", "startgradeseparation", "nodelevelf"],
+    "to_level": ["tolevel", "tzlev", "tzlevel", "tozlev", "telev", "toelev", "tlevel", "zto", "toz", "zlevto",
+                 "endlevel", "endgradeseparation", "nodelevelt"],
+    "level": ["zlevel", "zlev"],
+    "name": ["roadname", "streetname", "stname", "street", "fullname", "name1"]
+}'::jsonb;
+
+CREATE OR REPLACE FUNCTION olq._by_usual_names(columns jsonb)
+RETURNS jsonb LANGUAGE sql IMMUTABLE SET search_path FROM CURRENT AS $$
+    SELECT coalesce(jsonb_object_agg(usual.key, own.value ORDER BY rank DESC), '{}')
+    FROM jsonb_each(olq._usual_names()) usual, jsonb_array_elements_text(usual.value) WITH ORDINALITY other (name, rank)
+    JOIN jsonb_each(columns) own ON regexp_replace(own.key, '[^a-z0-9]', '', 'g') = other.name
+$$;
+
 -- Keeps the wanted columns, and finds the geometry, and a key for rows without `id`, under other names.
 CREATE OR REPLACE FUNCTION olq._choose_columns(query text, columns jsonb, wanted text[])
 RETURNS jsonb LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
@@ -79,132 +115,7 @@ BEGIN
     SELECT name INTO row_key FROM unnest(ARRAY['id', primary_key, 'gid', 'ogc_fid', 'fid', 'objectid']) name
     WHERE columns ? name LIMIT 1;
     RETURN jsonb_strip_nulls(
-        coalesce((SELECT jsonb_object_agg(key, value) FROM jsonb_each(columns) WHERE key = ANY (wanted)), '{}')
+        coalesce((SELECT jsonb_object_agg(key, value) FROM jsonb_each(columns) WHERE key = ANY (wanted || '{olq_position, olq_origin}')), '{}')
         || jsonb_build_object('id', columns->row_key, 'geom', columns->geometries[1]));
-END
-$$;
-
-CREATE OR REPLACE FUNCTION olq._refuse_value(value text, column_name text, origin_id text, expected text)
-RETURNS text LANGUAGE sql SET search_path FROM CURRENT AS $$
-    SELECT olq._refuse_input(format('%s is %L in the row with id %s, which is not %s', column_name, left(value, 60), origin_id, expected),
-                             format('Correct that row, or convert %s in the SELECT.', column_name))
-$$;
-
-CREATE OR REPLACE FUNCTION olq._parse_geometry(value text, origin_id text)
-RETURNS geometry LANGUAGE plpgsql STRICT SET search_path FROM CURRENT AS $$
-BEGIN
-    RETURN nullif(btrim(value), '')::geometry;
-EXCEPTION WHEN internal_error OR data_exception THEN
-    RETURN olq._refuse_value(value, 'the geometry', origin_id, 'WKT, WKB or GeoJSON');
-END
-$$;
-
--- SQL that reads a source column as bigint, float8 or boolean, and names the row where it cannot.
-CREATE OR REPLACE FUNCTION olq._read_as(source_column jsonb, wanted_type text)
-RETURNS text LANGUAGE plpgsql IMMUTABLE SET search_path FROM CURRENT AS $$
-DECLARE
-    value constant text := 'source.' || quote_ident(source_column->>'name');
-    is_integer constant boolean := source_column->>'type' IN ('int2', 'int4', 'int8');
-BEGIN
-    IF source_column IS NULL THEN
-        RETURN 'NULL';
-    ELSIF wanted_type = 'text'
-       OR wanted_type = 'bigint' AND is_integer
-       OR wanted_type = 'float8' AND (is_integer OR source_column->>'type' IN ('float8', 'numeric'))
-       OR wanted_type = 'boolean' AND source_column->>'type' = 'bool' THEN
-        RETURN value || '::' || wanted_type;
-    END IF;
-    RETURN format(
-        $sql$CASE WHEN %1$s IS NULL THEN NULL WHEN %1$s::text ~* %2$L THEN %3$s WHEN btrim(%1$s::text) <> ''
-                  THEN olq._refuse_value(%1$s::text, %4$L, _olq_origin, %5$L)::%6$s END$sql$,
-        value,
-        CASE wanted_type
-            WHEN 'bigint' THEN '^\s*[+-]?(\d{1,18}|[1-8]\d{18}|\d\.\d{1,17}e\+1[5-7])(\.0*)?\s*$'
-            WHEN 'float8' THEN '^\s*([+-]?((\d{1,99}\.?\d*|\.\d+)(e[+-]?[01]?\d?\d)?|inf|infinity)|nan)\s*$'
-            ELSE '^\s*(t|true|y|yes|1|f|false|n|no|0)\s*$'
-        END,
-        value || '::text::' || CASE wanted_type WHEN 'bigint' THEN 'numeric::bigint' ELSE wanted_type END,
-        source_column->>'name',
-        CASE wanted_type WHEN 'bigint' THEN 'a whole number' WHEN 'float8' THEN 'a number' ELSE 'true or false' END,
-        wanted_type);
-END
-$$;
-
--- SQL for the user's id where that is an integer. Text such as 007 is not: the number would lose something.
-CREATE OR REPLACE FUNCTION olq._read_own_id(id_column jsonb)
-RETURNS text LANGUAGE sql IMMUTABLE SET search_path FROM CURRENT AS $$
-    SELECT CASE
-        WHEN id_column IS NULL THEN '_olq_number'
-        WHEN id_column->>'type' IN ('int2', 'int4', 'int8') THEN 'source.' || quote_ident(id_column->>'name')
-        WHEN id_column->>'type' IN ('numeric', 'float4', 'float8')
-            THEN $sql$CASE WHEN _olq_origin ~ '^-?\d{1,18}(\.0*)?$' THEN source.$sql$ || quote_ident(id_column->>'name') || '::bigint END'
-        ELSE format($sql$CASE WHEN source.%1$I::text ~ '^(0|-?[1-9]\d{0,17})$' THEN source.%1$I::text::bigint END$sql$, id_column->>'name')
-    END
-$$;
-
-CREATE OR REPLACE FUNCTION olq._read_geometry(geometry_column jsonb)
-RETURNS text LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
-    SELECT CASE WHEN geometry_column IS NULL THEN 'NULL' ELSE format(
-        $sql$olq._to_wgs84(%s, 'the geometry of the row with id ' || _olq_origin)$sql$,
-        CASE WHEN geometry_column->>'type' IN ('text', 'varchar')
-             THEN format('olq._parse_geometry(source.%I, _olq_origin)', geometry_column->>'name')
-             ELSE format('source.%I::%s.geometry', geometry_column->>'name', typnamespace::regnamespace) END) END
-    FROM pg_type WHERE oid = 'geometry'::regtype
-$$;
-
--- One table serves every import of a transaction, under whichever role each runs.
-CREATE OR REPLACE FUNCTION olq._prepare_stage()
-RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
-BEGIN
-    IF to_regclass('pg_temp._olq_rows') IS NULL THEN
-        CREATE TEMPORARY TABLE _olq_rows (
-            number bigint, id bigint, source bigint, target bigint, edge_id bigint,
-            cost float8, reverse_cost float8, cost_s float8, reverse_cost_s float8, speed_kmh float8,
-            weight float8, fraction float8, eligible boolean, snappable boolean,
-            origin_id text, name text, oneway text, geom geometry
-        ) ON COMMIT DROP;
-        GRANT ALL ON pg_temp._olq_rows TO PUBLIC;
-    ELSE
-        TRUNCATE pg_temp._olq_rows;
-    END IF;
-END
-$$;
-
--- Fills pg_temp._olq_rows. Returns the columns found, by the names that olq knows them by.
-CREATE OR REPLACE FUNCTION olq._stage(source text, wanted text[], caller_path text, OUT columns jsonb, OUT staged bigint)
-LANGUAGE plpgsql SET search_path FROM CURRENT SET jit = off SET synchronize_seqscans = off AS $$
-DECLARE
-    row_limit constant integer := 20000000;
-    own_path constant text := current_setting('search_path');
-    query constant text := olq._source_query(source, caller_path);
-    statement text;
-BEGIN
-    columns := olq._choose_columns(query, olq._source_columns(query, caller_path), wanted);
-    PERFORM olq._prepare_stage();
-    SELECT format(
-        $sql$INSERT INTO pg_temp._olq_rows (number, origin_id, id, geom, %s)
-             SELECT _olq_number, _olq_origin, %s, %s, %s
-             FROM (SELECT *, row_number() OVER () AS _olq_number, coalesce(%s, %L || row_number() OVER ()) AS _olq_origin
-                   FROM (%s
-                   ) source LIMIT %s) source$sql$,
-        string_agg(attname, ', '), olq._read_own_id(columns->'id'), olq._read_geometry(columns->'geom'),
-        string_agg(olq._read_as(columns->attname::text, replace(atttypid::regtype::text, 'double precision', 'float8')), ', '),
-        olq._read_as(columns->'id', 'text'), CASE WHEN columns ? 'id' THEN 'row ' ELSE '' END, query, row_limit + 1)
-    INTO statement
-    FROM pg_attribute WHERE attrelid = 'pg_temp._olq_rows'::regclass AND attname = ANY (wanted);
-
-    PERFORM set_config('search_path', caller_path, true);
-    EXECUTE statement;
-    GET DIAGNOSTICS staged = ROW_COUNT;
-    PERFORM set_config('search_path', own_path, true);
-
-    IF staged > row_limit THEN
-        RAISE program_limit_exceeded USING MESSAGE = format('the source has more than %s rows', row_limit),
-            HINT = 'Import one region at a time, each as its own network.';
-    END IF;
-    RAISE NOTICE 'read %: %', olq._counted(staged, 'row'), (
-        SELECT coalesce(string_agg(key || coalesce(' from ' || nullif(lower(value->>'name'), key), ''), ', '
-                                   ORDER BY value->'position'), 'no known column')
-        FROM jsonb_each(columns));
 END
 $$;

@@ -2,47 +2,80 @@
 
 -- Creates the network if need be. Its row stays locked, so imports into one network take turns;
 -- editors and queries do not wait for that lock.
-CREATE OR REPLACE FUNCTION olq._begin_import(network text)
+CREATE OR REPLACE FUNCTION olq._begin_import(network text, reader jsonb)
 RETURNS olq.networks LANGUAGE sql SET search_path FROM CURRENT AS $$
+    SELECT set_config('olq.reader', coalesce(reader::text, ''), true);
     INSERT INTO olq.networks AS n (name) VALUES (network)
     ON CONFLICT (name) DO UPDATE SET attribution = n.attribution
     RETURNING n.*
+$$;
+
+-- The most edges in a network, and points in a set: nearly twice the roads of the United States.
+CREATE OR REPLACE FUNCTION olq._row_limit()
+RETURNS integer LANGUAGE sql IMMUTABLE
+RETURN 50000000;
+
+-- %s in the problem stands for the limit.
+CREATE OR REPLACE FUNCTION olq._check_row_limit(rows bigint, problem text)
+RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+BEGIN
+    IF rows > olq._row_limit() THEN
+        RAISE program_limit_exceeded USING MESSAGE = format(problem, olq._row_limit()),
+            HINT = 'Import one region at a time, each as its own network.',
+            SCHEMA = 'olq', CONSTRAINT = 'too_many_rows', DATATYPE = jsonb_build_object('limit', olq._row_limit());
+    END IF;
+END
 $$;
 
 -- Counts and names the staged rows that meet the condition; NULL if none does.
 CREATE OR REPLACE FUNCTION olq._staged_rows(condition text)
 RETURNS text LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE
-    ids text[];
+    amount bigint;
+    named text;
 BEGIN
-    EXECUTE 'SELECT array_agg(origin_id ORDER BY number) FROM pg_temp._olq_rows WHERE ' || condition INTO ids;
-    RETURN olq._name_some(ids, 'row');
+    EXECUTE 'SELECT count(*) FROM pg_temp._olq_rows WHERE ' || condition INTO amount;
+    IF amount > 0 THEN
+        EXECUTE format($sql$
+            SELECT olq._name_examples($1, 'row', CASE WHEN count(position) > 0 THEN olq._position_name() ELSE 'id' END,
+                                      array_agg(coalesce(position::text, origin_id) ORDER BY number))
+            FROM (SELECT * FROM pg_temp._olq_rows WHERE %s ORDER BY number LIMIT 3) first
+        $sql$, condition) INTO named USING amount;
+    END IF;
+    RETURN named;
 END
 $$;
 
--- In these three, %s in the message stands for the rows concerned.
-CREATE OR REPLACE FUNCTION olq._refuse_rows(condition text, problem text, cure text)
+-- In these three, %s in the problem stands for the rows concerned.
+CREATE OR REPLACE FUNCTION olq._refuse_rows(condition text, problem text, cure text, code text DEFAULT NULL)
 RETURNS void LANGUAGE sql SET search_path FROM CURRENT AS $$
-    SELECT olq._refuse_input(format(problem, named), cure) FROM olq._staged_rows(condition) named WHERE named IS NOT NULL
+    SELECT olq._refuse_input(format(problem, named), cure, code) FROM olq._staged_rows(condition) named WHERE named IS NOT NULL
 $$;
 
-CREATE OR REPLACE FUNCTION olq._warn_of_rows(condition text, message text)
+CREATE OR REPLACE FUNCTION olq._warn_of_rows(condition text, problem text, cure text DEFAULT NULL,
+                                             code text DEFAULT NULL, details jsonb DEFAULT NULL)
 RETURNS boolean LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE
     named constant text := olq._staged_rows(condition);
 BEGIN
     IF named IS NOT NULL THEN
-        RAISE WARNING '%', format(message, named);
+        PERFORM olq._warn(format(problem, named), cure, code, details);
     END IF;
     RETURN named IS NOT NULL;
 END
 $$;
 
+-- A column's name in the user's source, ready to stand in such a problem.
+CREATE OR REPLACE FUNCTION olq._in_problem(column_name text)
+RETURNS text LANGUAGE sql STABLE
+RETURN replace(olq._header(column_name), '%', '%%');
+
 -- Warns, lists the rows in olq.repairs, and takes those of kind 'skipped' off the stage.
-CREATE OR REPLACE FUNCTION olq._record_repair(network text, layer text, set_name text, kind text, condition text, message text)
+CREATE OR REPLACE FUNCTION olq._record_repair(network text, layer text, set_name text, kind text, condition text, problem text,
+                                              cure text DEFAULT NULL, code text DEFAULT NULL, details jsonb DEFAULT NULL)
 RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 BEGIN
-    IF NOT olq._warn_of_rows(condition, message || '; see olq.repairs') THEN
+    IF NOT olq._warn_of_rows(condition, problem || '; see olq.repairs', cure, code, details) THEN
         RETURN;
     END IF;
     EXECUTE 'INSERT INTO olq.repairs (network, layer, set_name, kind, origin_id, geom)
@@ -76,12 +109,19 @@ RETURNS void LANGUAGE plpgsql
 SET search_path FROM CURRENT SET enable_nestloop = off SET jit = off SET work_mem = '64MB'
 SET plan_cache_mode = force_custom_plan AS $$
 DECLARE
-    used constant bigint[] := ARRAY(SELECT id FROM pg_temp._olq_rows UNION ALL SELECT unnest(taken) ORDER BY 1);
-    repeated constant bigint[] := ARRAY(
-        SELECT DISTINCT used[i] FROM (SELECT generate_series(2, cardinality(used))) s (i) WHERE used[i] = used[i - 1] ORDER BY 1);
+    used bigint[];
+    repeated bigint[];
     numbers bigint[];
     last_id bigint;
 BEGIN
+    -- Ids that rise from row to row, as in most large tables, need no sorting to be known as distinct.
+    IF cardinality(taken) = 0 AND (NOT has_own_ids OR NOT EXISTS (
+        SELECT FROM (SELECT id, lag(id) OVER () AS previous FROM pg_temp._olq_rows) ids WHERE id IS NULL OR id <= previous)) THEN
+        RETURN;
+    END IF;
+    used := ARRAY(SELECT id FROM pg_temp._olq_rows UNION ALL SELECT unnest(taken) ORDER BY 1);
+    repeated := ARRAY(
+        SELECT DISTINCT used[i] FROM (SELECT generate_series(2, cardinality(used))) s (i) WHERE used[i] = used[i - 1] ORDER BY 1);
     IF cardinality(repeated) = 0 AND used[cardinality(used)] IS NOT NULL THEN
         RETURN;
     END IF;
@@ -92,7 +132,8 @@ BEGIN
     UPDATE pg_temp._olq_rows SET id = last_id + width_bucket(number, numbers)
     WHERE numbers[width_bucket(number, numbers)] = number;
     IF has_own_ids AND FOUND THEN
-        RAISE NOTICE 'numbered % whose id is not a unique integer; origin_id keeps yours', olq._counted(cardinality(numbers), 'row');
+        RAISE NOTICE 'numbered % whose id is not a unique integer; origin_id keeps yours', olq._counted(cardinality(numbers), 'row')
+            USING SCHEMA = 'olq', CONSTRAINT = 'numbered', DATATYPE = '{}';
     END IF;
 END
 $$;
@@ -108,25 +149,24 @@ BEGIN
 END
 $$;
 
-CREATE OR REPLACE FUNCTION olq._finish_import(network text, layer text, stored bigint, is_append boolean)
+CREATE OR REPLACE FUNCTION olq._analyze_if_large(layer text, stored bigint)
+RETURNS void LANGUAGE sql SET search_path FROM CURRENT AS $$
+    SELECT olq._analyze_input(layer) WHERE stored >= 10000
+$$;
+
+CREATE OR REPLACE FUNCTION olq._finish_import(network text, layer text, set_name text, stored bigint, is_append boolean)
 RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE
-    row_limit constant integer := 20000000;
     total bigint := stored;
 BEGIN
     TRUNCATE pg_temp._olq_rows;
     IF is_append THEN
-        EXECUTE format('SELECT max(count) FROM (SELECT count(*) FROM olq.%I WHERE network = $1 GROUP BY %s) sets',
-                       layer, CASE layer WHEN 'edges' THEN 'network' ELSE 'set_name' END)
-        INTO total USING network;
+        EXECUTE format('SELECT count(*) FROM olq.%I WHERE network = $1 %s', layer, CASE WHEN layer <> 'edges' THEN 'AND set_name = $2' END)
+        INTO total USING network, set_name;
     END IF;
-    IF total > row_limit THEN
-        RAISE program_limit_exceeded USING MESSAGE = format('network %L would have more than %s %s', network, row_limit, layer),
-            HINT = 'Import one region at a time, each as its own network.';
-    END IF;
-    IF stored >= 10000 THEN
-        PERFORM olq._analyze_input(layer);
-    END IF;
+    PERFORM olq._check_row_limit(total, format('network %L would have more than %%s %s', replace(network, '%', '%%'), layer));
+    INSERT INTO olq.remarks (network, layer, set_name, message)
+    SELECT $1, $2, $3, jsonb_array_elements_text(nullif(olq._reader()->'remarks', 'null'));
 END
 $$;
 

@@ -1,13 +1,98 @@
--- The costs of staged roads: given, measured, converted from degrees, and closed by `oneway`.
+-- The costs of staged roads: given, measured, or converted from degrees.
 
 CREATE OR REPLACE FUNCTION olq._check_given_costs(columns jsonb)
 RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 BEGIN
     PERFORM olq._refuse_rows($sql$cost IS NULL OR NOT abs(cost) < 'Infinity' OR NOT abs(reverse_cost) < 'Infinity'$sql$,
-        'cost or reverse_cost is NULL, NaN or infinite in %s',
-        'Give a finite cost, as with coalesce(cost, ...); a negative one closes that direction.');
+        concat(olq._in_problem('cost'), CASE WHEN columns ? 'reverse_cost' THEN ' or ' || olq._in_problem('reverse_cost') END,
+               ' is NULL, NaN or infinite in %s'),
+        'Give a finite cost; a negative one closes that direction.');
     IF columns ? 'reverse_cost' THEN
-        PERFORM olq._warn_of_rows('reverse_cost IS NULL', 'reverse_cost is NULL in %s, taken as the same both ways; -1 closes it');
+        PERFORM olq._warn_of_rows('reverse_cost IS NULL',
+            'took %s as the same both ways, since ' || olq._in_problem('reverse_cost') || ' is NULL there; -1 closes a direction');
+    END IF;
+END
+$$;
+
+CREATE OR REPLACE FUNCTION olq._is_time(unit text)
+RETURNS boolean LANGUAGE sql IMMUTABLE SET search_path FROM CURRENT AS $$
+    SELECT olq._cost_per_metre(unit, 1) <> olq._cost_per_metre(unit, 2)
+$$;
+
+-- Converts the costs whose cells name their unit, and returns the unit of all: the one asked for, or
+-- else the commonest. Cells that name none are taken to be in it.
+CREATE OR REPLACE FUNCTION olq._convert_cell_units(asked text)
+RETURNS text LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+DECLARE
+    named constant text[] := ARRAY(
+        SELECT unit FROM pg_temp._olq_rows, unnest(ARRAY[cost_unit, reverse_cost_unit]) unit
+        WHERE coalesce(cost_unit, reverse_cost_unit) IS NOT NULL AND unit IS NOT NULL GROUP BY unit ORDER BY count(*) DESC, unit);
+    wanted constant text := coalesce(asked, named[1]);
+    factors constant jsonb := (SELECT coalesce(jsonb_object_agg(unit, olq._cost_per_metre(wanted, 1) / olq._cost_per_metre(unit, 1)), '{}')
+                               FROM unnest(named) unit WHERE olq._is_time(unit) = olq._is_time(wanted));
+BEGIN
+    IF cardinality(named) > 0 THEN
+        PERFORM olq._refuse_rows(format('NOT %1$L::jsonb ? cost_unit OR NOT %1$L::jsonb ? reverse_cost_unit', factors),
+            'the cost in %s has a unit that cannot be turned into ' || replace(wanted, '%', '%%'), 'Give all costs as lengths, or all as times.');
+        UPDATE pg_temp._olq_rows
+        SET cost = olq._scale_cost(cost, coalesce((factors->cost_unit)::float8, 1)),
+            reverse_cost = olq._scale_cost(reverse_cost, coalesce((factors->reverse_cost_unit)::float8, 1))
+        WHERE cost_unit <> wanted OR reverse_cost_unit <> wanted;
+        RAISE NOTICE 'the cells name the unit of the costs; all are stored in %', wanted;
+    END IF;
+    RETURN wanted;
+END
+$$;
+
+-- All nines, the largest value of a type, or more than anything measures.
+CREATE OR REPLACE FUNCTION olq._is_mark(cost double precision)
+RETURNS boolean LANGUAGE sql IMMUTABLE
+RETURN cost >= 1e20 OR cost IN (2147483647, 4294967295, 9223372036854775807) OR cost >= 99999 AND cost::text ~ '^9+(\.9+)?$';
+
+CREATE OR REPLACE FUNCTION olq._is_round(cost double precision)
+RETURNS boolean LANGUAGE sql IMMUTABLE
+RETURN olq._is_mark(cost) OR cost::text ~ '^1(0+|e\+\d+)$';
+
+-- Routers that have no sign for "closed" write a huge round cost, such as 99999 or 1000000. A cost is
+-- taken for one if it is far above all others. It closes its direction if the opposite direction is
+-- ordinary, or if nobody would write it as a measure. A power of ten that holds both ways may be a
+-- real cost, so it is kept, with a remark.
+CREATE OR REPLACE FUNCTION olq._close_huge_costs(network text)
+RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+DECLARE
+    -- A state's longest road is some 20 km, and its table may mark closed ones by 1,000,000 m.
+    far_above constant double precision := 50;
+    least_huge constant double precision := 99999;
+    highest constant double precision := (SELECT max(greatest(cost, reverse_cost)) FROM pg_temp._olq_rows);
+    ordinary double precision;
+    huge double precision[];
+    closing text;
+    named text;
+BEGIN
+    IF (highest >= least_huge AND olq._is_round(highest)) IS NOT TRUE THEN
+        RETURN;
+    END IF;
+    SELECT array_agg(DISTINCT c) FILTER (WHERE is_round), max(c) FILTER (WHERE NOT is_round) INTO huge, ordinary
+    FROM (SELECT c, CASE WHEN c >= least_huge THEN olq._is_round(c) ELSE false END AS is_round
+          FROM (SELECT unnest(ARRAY[cost, reverse_cost]) AS c FROM pg_temp._olq_rows) costs WHERE c > 0) judged;
+    huge := ARRAY(SELECT c FROM unnest(huge) c WHERE c >= far_above * ordinary ORDER BY c);
+    -- Many such values are a scale, and no marks.
+    IF cardinality(huge) NOT IN (1, 2) THEN
+        RETURN;
+    END IF;
+    closing := format($sql$%%1$I >= %1$L AND (coalesce(%%2$I, %%1$I) BETWEEN 0 AND %2$L OR olq._is_mark(%%1$I))$sql$, huge[1], ordinary);
+    named := olq._staged_rows(format(closing, 'cost', 'reverse_cost') || ' OR ' || format(closing, 'reverse_cost', 'cost'));
+    IF named IS NOT NULL THEN
+        EXECUTE format($sql$
+            UPDATE pg_temp._olq_rows SET cost = CASE WHEN %1$s THEN -1 ELSE cost END, reverse_cost = CASE WHEN %2$s THEN -1 ELSE reverse_cost END
+            WHERE %1$s OR %2$s$sql$, format(closing, 'cost', 'reverse_cost'), format(closing, 'reverse_cost', 'cost'));
+        PERFORM olq._remark(network, format('took %s as closed in each direction that costs %s', named, array_to_string(huge, ' or ')),
+                            'If that is a real cost, set it again in olq.edges.');
+    END IF;
+    named := olq._staged_rows(format('greatest(cost, reverse_cost) >= %L', huge[1]));
+    IF named IS NOT NULL THEN
+        PERFORM olq._remark(network, format('took %s as open at a cost of %s, though that may mean closed', named, array_to_string(huge, ' or ')),
+                            'If it does, give -1 in its place.', 'huge_costs', jsonb_build_object('cost', huge[1]));
     END IF;
 END
 $$;
@@ -39,10 +124,11 @@ BEGIN
                     ELSE coalesce(CASE network.cost_unit WHEN 's' THEN abs(reverse_cost_s) END, reverse_cost * factor) END
         FROM coalesce(coalesce(olq._cost_per_metre(network.cost_unit, nullif(speed_kmh, 0)), rate)
                       * olq._metres(geom) / nullif(ST_Length(geom), 0), 0) AS factor);
-    RAISE WARNING 'cost is a length in degrees, which is no measure of distance; %', CASE
-        WHEN network.cost_unit = 's' AND columns ? 'cost_s' THEN 'the seconds in cost_s are used instead'
-        WHEN columns ? 'cost_s' THEN format('it was converted to %s. For driving times pass cost_unit => ''s''', network.cost_unit)
-        ELSE format('it was converted to %s', network.cost_unit) END;
+    PERFORM olq._warn(
+        'cost is a length in degrees, which is no measure of distance; ' || CASE
+            WHEN network.cost_unit = 's' AND columns ? 'cost_s' THEN 'the seconds in cost_s are used instead'
+            ELSE 'it was converted to ' || network.cost_unit END,
+        CASE WHEN network.cost_unit <> 's' AND columns ? 'cost_s' THEN 'For driving times pass cost_unit => ''s''.' END, 'degrees_have_seconds');
 END
 $$;
 
@@ -50,15 +136,17 @@ CREATE OR REPLACE FUNCTION olq._cost_by_length(network olq.networks)
 RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE
     rate constant double precision := olq._new_road_rate(network);
-    is_time constant boolean := olq._cost_per_metre(network.cost_unit, 1) <> olq._cost_per_metre(network.cost_unit, 2);
+    is_time constant boolean := olq._is_time(network.cost_unit);
 BEGIN
     IF is_time THEN
         PERFORM olq._refuse_rows($sql$NOT (speed_kmh > 0 AND speed_kmh < 'Infinity')$sql$,
-            'speed_kmh is not a finite number above 0 in %s',
-            'Correct it; nullif(speed_kmh, 0) gives such roads the default speed.');
-        PERFORM olq._warn_of_rows('speed_kmh IS NULL', 'no speed_kmh in %s, taken as ' || network.default_speed_kmh || ' km/h');
+            olq._in_problem('speed_kmh') || ' is not a finite number above 0 in %s',
+            'Correct it; nullif(speed_kmh, 0) gives such roads the default speed.', 'bad_speed');
+        PERFORM olq._warn_of_rows('speed_kmh IS NULL',
+            format('took %%s at %s km/h, for want of a %s', network.default_speed_kmh, olq._in_problem('speed_kmh')));
     ELSE
-        PERFORM olq._warn_of_rows('speed_kmh IS NOT NULL', 'speed_kmh in %s was not used, since the network''s costs are not times');
+        PERFORM olq._warn_of_rows('speed_kmh IS NOT NULL',
+            olq._in_problem('speed_kmh') || ' in %s was not used, since the network''s costs are not times');
     END IF;
     UPDATE pg_temp._olq_rows
     SET cost = ST_Length(geom::geography) * rate
@@ -78,6 +166,10 @@ BEGIN
         RETURN network.cost_unit;
     END IF;
     PERFORM olq._check_given_costs(columns);
+    IF columns->'cost'->>'type' !~ '^(int|float|numeric)' OR columns->'reverse_cost'->>'type' !~ '^(int|float|numeric)' THEN
+        unit := olq._convert_cell_units(unit);
+    END IF;
+    PERFORM olq._close_huge_costs(network.name);
     IF columns ? 'geom' THEN
         guess := olq._guess_cost_unit();
     END IF;
@@ -86,40 +178,14 @@ BEGIN
         RETURN network.cost_unit;
     ELSIF unit IS NULL AND guess IS NULL
           AND (SELECT avg(abs(cost)) BETWEEN 1e-9 AND 0.02 FROM (SELECT cost FROM pg_temp._olq_rows LIMIT 2000) sample) THEN
-        RAISE WARNING 'the costs are small enough to be degrees, which are no measure of distance. '
-                      'If they are, select a cost in metres or seconds; if not, name their cost_unit';
-    END IF;
-    IF unit IS NULL THEN
-        RAISE NOTICE '%', CASE guess WHEN 'm' THEN 'the costs match the lines'' lengths, so they are taken as metres'
-                                     ELSE 'the unit of the costs is not known; cost_unit names it' END;
+        PERFORM olq._warn('the costs are small enough to be degrees, which are no measure of distance',
+                          'If they are, select a cost in metres or seconds; if not, name their cost_unit.', 'costs_maybe_degrees');
+    ELSIF unit IS NULL AND guess IS NULL THEN
+        RAISE NOTICE 'the unit of the costs is not known'
+            USING HINT = 'cost_unit names it.', SCHEMA = 'olq', CONSTRAINT = 'cost_unit_unknown', DATATYPE = '{}';
+    ELSIF unit IS NULL THEN
+        RAISE NOTICE 'the costs match the lines'' lengths, so they are taken as metres';
     END IF;
     RETURN coalesce(unit, guess, 'units');
-END
-$$;
-
-CREATE OR REPLACE FUNCTION olq._close_one_ways(network text)
-RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
-DECLARE
-    along text[] := '{yes, y, true, t, 1, ft}';
-    against text[] := '{-1, tf, reverse, reversed}';
-    both_ways constant text[] := '{no, n, false, f, 0, b, both, unknown, ""}';
-    unknown text[];
-BEGIN
-    UPDATE pg_temp._olq_rows SET oneway = regexp_replace(btrim(oneway), '\.0+$', '') WHERE oneway ~ '^ | $|\.0+$';
-    IF (SELECT bool_or(lower(oneway) = 'b') AND bool_or(lower(oneway) IN ('f', 't')) FROM pg_temp._olq_rows) THEN
-        RAISE NOTICE 'oneway holds B beside F or T, so F is taken as along the line and T as against it';
-        along := array_replace(along, 't', 'f');
-        against := against || ARRAY['t'];
-    END IF;
-    unknown := ARRAY(SELECT DISTINCT quote_literal(left(oneway, 30)) FROM pg_temp._olq_rows
-                     WHERE lower(oneway) <> ALL (along || against || both_ways) ORDER BY 1 LIMIT 10);
-    PERFORM olq._record_repair(network, 'edges', NULL, 'unknown_oneway',
-        format('lower(oneway) <> ALL (%L)', along || against || both_ways),
-        'oneway is ' || replace(array_to_string(unknown, ' or '), '%', '%%')
-            || ' in %s, taken as two-way; yes, true, 1 or FT is along the line, -1 or TF against it, and no or B both');
-    UPDATE pg_temp._olq_rows
-    SET cost = CASE WHEN lower(oneway) = ANY (against) THEN -1 ELSE cost END,
-        reverse_cost = CASE WHEN lower(oneway) = ANY (along) THEN -1 ELSE coalesce(reverse_cost, cost) END
-    WHERE lower(oneway) = ANY (along || against);
 END
 $$;

@@ -1,25 +1,4 @@
--- Small things that imports and edits share: wording, ids, units, and the switch for bulk writes.
-
-CREATE OR REPLACE FUNCTION olq._refuse_input(problem text, cure text)
-RETURNS text LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
-BEGIN
-    RAISE EXCEPTION USING ERRCODE = 'invalid_parameter_value', MESSAGE = problem, HINT = cure;
-END
-$$;
-
-CREATE OR REPLACE FUNCTION olq._counted(amount bigint, noun text)
-RETURNS text LANGUAGE sql IMMUTABLE SET search_path FROM CURRENT AS $$
-    SELECT amount || ' ' || noun || CASE amount WHEN 1 THEN '' ELSE 's' END
-$$;
-
--- "7 rows (ids 1, 2, 3, 4, 5, ...)", or NULL for none.
-CREATE OR REPLACE FUNCTION olq._name_some(ids text[], noun text)
-RETURNS text LANGUAGE sql IMMUTABLE SET search_path FROM CURRENT AS $$
-    SELECT format('%s (%s %s%s)', olq._counted(cardinality(ids), noun),
-                  CASE cardinality(ids) WHEN 1 THEN 'id' ELSE 'ids' END,
-                  array_to_string(ids[1:5], ', ', 'NULL'), CASE WHEN cardinality(ids) > 5 THEN ', ...' END)
-    WHERE cardinality(ids) > 0
-$$;
+-- Small things that imports and edits share: ids, units, and the switch for bulk writes.
 
 -- Turns the editing triggers off or on for this transaction, and returns the earlier state.
 -- Change stamps and CHECKs apply either way.
@@ -78,7 +57,7 @@ RETURNS double precision LANGUAGE sql IMMUTABLE SET search_path FROM CURRENT AS 
         WHEN unit ~* '^(m|met(re|er)s?)$' THEN 1
         WHEN unit ~* '^(s|secs?|seconds?)$' THEN 3.6 / speed_kmh
         WHEN unit ~* '^(mins?|minutes?)$' THEN 0.06 / speed_kmh
-        WHEN unit ~* '^(h|hours?)$' THEN 0.001 / speed_kmh
+        WHEN unit ~* '^(h|hrs?|hours?)$' THEN 0.001 / speed_kmh
         WHEN unit ~* '^(km|kilomet(re|er)s?)$' THEN 0.001
         WHEN unit ~* '^(ft|feet)$' THEN 1 / 0.3048
         WHEN unit ~* '^(mi|miles?)$' THEN 1 / 1609.344
@@ -101,9 +80,9 @@ BEGIN
         ) sample;
     END IF;
     IF rate IS NULL THEN
-        RAISE invalid_parameter_value USING
-            MESSAGE = format('a road of network %L has no cost, and its length cannot be turned into %L', network.name, network.cost_unit),
-            HINT = 'Give it a cost, or use a cost_unit of length or time: m, km, ft, mi, s, min or h.';
+        PERFORM olq._refuse_input(
+            format('a road of network %L has no cost, and its length cannot be turned into %L', network.name, network.cost_unit),
+            'Give it a cost, or measure costs in a unit of length or time: m, km, ft, mi, s, min or h.');
     END IF;
     RETURN rate;
 END
@@ -111,6 +90,5 @@ $$;
 
 -- A share of a cost. A closed direction stays closed.
 CREATE OR REPLACE FUNCTION olq._scale_cost(cost double precision, factor double precision)
-RETURNS double precision LANGUAGE sql IMMUTABLE SET search_path FROM CURRENT AS $$
-    SELECT CASE WHEN cost < 0 THEN cost ELSE cost * factor END
-$$;
+RETURNS double precision LANGUAGE sql IMMUTABLE
+RETURN CASE WHEN cost < 0 THEN cost ELSE cost * factor END;

@@ -49,6 +49,7 @@ BEGIN
     EXECUTE format('DELETE FROM olq.%I WHERE network = $1 AND set_name = $2', layer) USING network, set_name;
     GET DIAGNOSTICS dropped = ROW_COUNT;
     DELETE FROM olq.repairs r WHERE (r.network, r.layer, r.set_name) = ($1, $2, $3);
+    DELETE FROM olq.remarks r WHERE (r.network, r.layer, r.set_name) = ($1, $2, $3);
     DELETE FROM olq._point_sets s WHERE (s.network, s.layer, s.set_name) = ($1, $2, $3);
     RETURN dropped;
 END

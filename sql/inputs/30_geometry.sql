@@ -1,43 +1,66 @@
 -- Turning any geometry into what is stored, and measuring it in true metres.
 
+-- A function whose body is RETURN and an expression is bound when it is made. It needs no search_path,
+-- so Postgres inlines it. That is the form for whatever runs once for each row.
 CREATE OR REPLACE FUNCTION olq._metres(line geometry)
-RETURNS double precision LANGUAGE sql IMMUTABLE STRICT SET search_path FROM CURRENT AS $$
-    SELECT ST_Length(line::geography)
-$$;
+RETURNS double precision LANGUAGE sql IMMUTABLE
+RETURN ST_Length(line::geography);
+
+CREATE OR REPLACE FUNCTION olq._end_points(line geometry)
+RETURNS point[] LANGUAGE sql IMMUTABLE
+RETURN ARRAY[ST_StartPoint(line)::point, ST_EndPoint(line)::point];
 
 -- A straight kilometre of a projected CRS bends by centimetres in degrees, and ten by metres, which
 -- would take it past the roads that end on it. The added vertices stand at uneven distances, so
--- that two lines which cross at round coordinates do not come to share one.
+-- that two lines which cross at round coordinates do not come to share one. They are counted from
+-- the west or south end, so that a line and its reverse get the same.
 CREATE OR REPLACE FUNCTION olq._densify(line geometry)
 RETURNS geometry LANGUAGE sql IMMUTABLE STRICT SET search_path FROM CURRENT AS $$
     WITH segment AS (
-        SELECT path[1] AS seq, geom AS start, ST_MakeLine(geom, lead(geom) OVER (ORDER BY path[1])) AS stretch
-        FROM ST_DumpPoints(line)
+        SELECT path[1] AS seq, geom AS start, lead(geom) OVER (ORDER BY path[1]) AS finish FROM ST_DumpPoints(line)
     )
-    SELECT ST_MakeLine(CASE step WHEN 0 THEN start ELSE ST_LineInterpolatePoint(stretch, (step - 1 / pi()) / steps) END
+    SELECT ST_MakeLine(CASE step WHEN 0 THEN start ELSE ST_LineInterpolatePoint(stretch, (step - shortfall) / steps) END
                        ORDER BY seq, step)
-    FROM segment,
+    FROM segment, ST_MakeLine(start, finish) AS stretch,
          least(floor(coalesce(ST_Length(stretch), 0) / 1001), 1000) AS steps,
-         generate_series(0, steps::integer) AS step
+         generate_series(0, steps::integer) AS step,
+         abs(((ST_X(start), ST_Y(start)) > (ST_X(finish), ST_Y(finish)))::integer - 1 / pi()) AS shortfall
+$$;
+
+-- The shape with straight segments only, and with short ones if it is to be reprojected.
+CREATE OR REPLACE FUNCTION olq._straightened(shape geometry)
+RETURNS geometry LANGUAGE plpgsql IMMUTABLE STRICT SET search_path FROM CURRENT AS $$
+BEGIN
+    IF GeometryType(shape) NOT IN ('POINT', 'LINESTRING') THEN
+        shape := ST_ForceSFS(ST_CurveToLine(shape));
+    END IF;
+    IF ST_SRID(shape) = 4326 OR ST_Length(shape) <= 1001 THEN
+        RETURN shape;
+    END IF;
+    RETURN CASE GeometryType(shape)
+        WHEN 'LINESTRING' THEN olq._densify(shape)
+        WHEN 'MULTILINESTRING' THEN (SELECT ST_Collect(olq._densify(geom) ORDER BY path) FROM ST_Dump(shape))
+        ELSE shape
+    END;
+END
 $$;
 
 CREATE OR REPLACE FUNCTION olq._reproject(shape geometry, label text)
 RETURNS geometry LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
 BEGIN
-    IF ST_Length(shape) > 1001 THEN
-        shape := CASE GeometryType(shape)
-            WHEN 'LINESTRING' THEN olq._densify(shape)
-            WHEN 'MULTILINESTRING' THEN (SELECT ST_Collect(olq._densify(geom) ORDER BY path) FROM ST_Dump(shape))
-            ELSE shape
-        END;
-    END IF;
     RETURN ST_Transform(shape, 4326);
 EXCEPTION WHEN internal_error THEN
-    RAISE invalid_parameter_value USING
-        MESSAGE = format('%s cannot be taken from SRID %s to longitude and latitude: %s', label, ST_SRID(shape), SQLERRM),
-        HINT = 'Label it with the CRS that its coordinates are really in: ST_SetSRID(geom, <EPSG code>).';
+    RETURN olq._refuse_input(
+        format('%s cannot be taken from SRID %s to longitude and latitude: %s', label, ST_SRID(shape), SQLERRM),
+        'Label it with the CRS that its coordinates are really in: ST_SetSRID(geom, <EPSG code>).', 'wrong_crs');
 END
 $$;
+
+-- A NaN in mid-line does not show in the bounds, but does in the length.
+CREATE OR REPLACE FUNCTION olq._in_degrees(shape geometry)
+RETURNS boolean LANGUAGE sql IMMUTABLE
+RETURN ST_XMin(shape) >= -180 AND ST_XMax(shape) <= 180 AND ST_YMin(shape) >= -90 AND ST_YMax(shape) <= 90
+   AND ST_Length(shape) + ST_Perimeter(shape) < 'Infinity';
 
 -- The shape in two dimensions, without curves, in EPSG:4326. NULL if it is empty.
 CREATE OR REPLACE FUNCTION olq._to_wgs84(shape geometry, label text)
@@ -48,28 +71,40 @@ BEGIN
     IF ST_IsEmpty(shape) THEN
         RETURN NULL;
     ELSIF srid = 0 THEN
-        RAISE invalid_parameter_value USING
-            MESSAGE = format('%s has SRID 0, so its coordinate system is unknown', label),
-            HINT = 'Label it with ST_SetSRID(geom, <EPSG code>); longitude and latitude are 4326.';
+        PERFORM olq._refuse_input(format('%s has SRID 0, so its coordinate system is unknown', label),
+                                  'Label it with ST_SetSRID(geom, <EPSG code>); longitude and latitude are 4326.', 'srid_unknown');
     END IF;
-    shape := ST_Force2D(shape);
-    IF GeometryType(shape) NOT IN ('POINT', 'LINESTRING') THEN
-        shape := ST_ForceSFS(ST_CurveToLine(shape));
-    END IF;
+    shape := olq._straightened(ST_Force2D(shape));
     IF srid <> 4326 THEN
         shape := olq._reproject(shape, label);
     END IF;
-    -- A NaN in mid-line does not show in the bounds, but does in the length.
-    IF NOT (ST_XMin(shape) >= -180 AND ST_XMax(shape) <= 180 AND ST_YMin(shape) >= -90 AND ST_YMax(shape) <= 90
-            AND ST_Length(shape) + ST_Perimeter(shape) < 'Infinity') THEN
-        RAISE invalid_parameter_value USING
-            MESSAGE = format('%s is labelled SRID %s, but its coordinates (%s, %s) are not longitude and latitude in degrees',
-                             label, srid, ST_XMax(shape), ST_YMax(shape)),
-            HINT = 'If they are metres or feet, give the true CRS with ST_SetSRID(geom, <EPSG code>). '
-                   'If latitude comes first, use ST_FlipCoordinates(geom).';
+    IF NOT olq._in_degrees(shape) THEN
+        PERFORM olq._refuse_input(
+            format('%s is labelled SRID %s, but its coordinates (%s, %s) are not longitude and latitude in degrees',
+                   label, srid, ST_XMax(shape), ST_YMax(shape)),
+            'If they are metres or feet, give the true CRS with ST_SetSRID(geom, <EPSG code>). '
+            'If latitude comes first, use ST_FlipCoordinates(geom).', 'not_degrees');
     END IF;
     RETURN shape;
 END
+$$;
+
+-- The Z of each point that olq._to_wgs84 gives the shape's lines. NULL if it has no Z, or one that
+-- is no height on Earth in metres or feet, such as the -9999 that stands for "unknown".
+CREATE OR REPLACE FUNCTION olq._heights(shape geometry)
+RETURNS real[] LANGUAGE sql IMMUTABLE STRICT SET search_path FROM CURRENT AS $$
+    SELECT array_agg(CASE WHEN is_height THEN round(z::numeric, 2)::real END)
+    FROM (SELECT ST_Z((ST_DumpPoints(geom)).geom) AS z FROM ST_Dump(olq._straightened(shape))
+          WHERE GeometryType(geom) = 'LINESTRING' AND ST_NPoints(geom) > 1) vertex,
+         coalesce(z > -999 AND z < 30000, false) AS is_height
+    HAVING bool_and(is_height)
+$$;
+
+-- The line with its heights as Z, if there is one for each point.
+CREATE OR REPLACE FUNCTION olq._lifted(line geometry, heights real[])
+RETURNS geometry LANGUAGE sql IMMUTABLE STRICT SET search_path FROM CURRENT AS $$
+    SELECT CASE WHEN count(geom) = count(z) THEN ST_SetSRID(ST_MakeLine(ST_MakePoint(ST_X(geom), ST_Y(geom), z)), 4326) ELSE line END
+    FROM (SELECT (ST_DumpPoints(line)).geom, unnest(heights) AS z) vertex
 $$;
 
 -- The lines in a shape: a LineString if there is one, a MultiLineString if several, else NULL.

@@ -1,10 +1,11 @@
 -- Which roads hang together. Everything here works on arrays, so it runs in a read-only transaction.
+-- It also runs with the owner's rights, for olq._survey_roads, so only pg_catalog is on its search_path.
 
 -- Unites the pairs in order. root[v] is the least member of v's group; united[i] tells whether
 -- pair i joined two groups.
 CREATE OR REPLACE FUNCTION olq._union_find(size integer, lefts integer[], rights integer[],
                                            OUT root integer[], OUT united boolean[])
-LANGUAGE plpgsql IMMUTABLE SET search_path FROM CURRENT AS $$
+LANGUAGE plpgsql IMMUTABLE SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     a integer;
     b integer;
@@ -35,7 +36,7 @@ $$;
 
 -- Chains the arcs by tail: first_arc[v], then next_arc[that], until 0.
 CREATE OR REPLACE FUNCTION olq._chain_arcs(size integer, tails integer[], OUT first_arc integer[], OUT next_arc integer[])
-LANGUAGE plpgsql IMMUTABLE SET search_path FROM CURRENT AS $$
+LANGUAGE plpgsql IMMUTABLE SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
     first_arc := array_fill(0, ARRAY[size]);
     next_arc := array_fill(0, ARRAY[coalesce(cardinality(tails), 0)]);
@@ -49,7 +50,7 @@ $$;
 -- Tarjan's algorithm. Each vertex that an arc touches gets a member of its strongly connected part
 -- as its label; any other gets itself.
 CREATE OR REPLACE FUNCTION olq._strong_parts(size integer, tails integer[], heads integer[])
-RETURNS integer[] LANGUAGE plpgsql IMMUTABLE SET search_path FROM CURRENT AS $$
+RETURNS integer[] LANGUAGE plpgsql IMMUTABLE SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     finished constant integer := size + 1;
     part integer[] := ARRAY(SELECT generate_series(1, size));
@@ -98,11 +99,12 @@ $$;
 
 -- For each edge: its piece (roads that touch, whichever way they run) and the strongly connected
 -- parts of its ends. `part` is NULL for an edge that leads between parts or is closed both ways.
+-- A ferry has no length here, or it would make a pier look like a town.
 CREATE OR REPLACE FUNCTION olq._road_parts(network text)
 RETURNS TABLE (id bigint, length_m double precision, forward boolean, backward boolean,
                piece integer, source_part integer, target_part integer, part integer)
 LANGUAGE plpgsql STABLE ROWS 100000
-SET search_path FROM CURRENT SET jit = off SET work_mem = '64MB' SET max_parallel_workers_per_gather = 0 AS $$
+SET search_path = pg_catalog, pg_temp SET jit = off SET work_mem = '32MB' SET max_parallel_workers_per_gather = 0 AS $$
 DECLARE
     ids bigint[];
     lengths double precision[];
@@ -118,8 +120,8 @@ DECLARE
     piece_of integer[];
     part_of integer[];
 BEGIN
-    SELECT array_agg(e.id), array_agg(ST_Length(geom::geography)), array_agg(cost >= 0), array_agg(reverse_cost >= 0),
-           array_agg(source), array_agg(target)
+    SELECT array_agg(e.id), array_agg(olq._metres(geom) * (ferry IS NOT TRUE)::integer),
+           array_agg(cost >= 0), array_agg(reverse_cost >= 0), array_agg(source), array_agg(target)
     INTO ids, lengths, forwards, backwards, source_ids, target_ids
     FROM olq.edges e WHERE e.network = $1;
     -- Vertices are numbered densely, by their rank among the sorted ids.
@@ -144,58 +146,5 @@ BEGIN
     SELECT e.id, e.length_m, f, b, piece_of[cluster[s]], part_of[cluster[s]], part_of[cluster[t]],
            CASE WHEN (f OR b) AND part_of[cluster[s]] = part_of[cluster[t]] THEN part_of[cluster[s]] END
     FROM unnest(ids, lengths, sources, targets, forwards, backwards) e (id, length_m, s, t, f, b);
-END
-$$;
-
--- The row of olq._road_facts, from one snapshot, and the length of each piece, longest first.
-CREATE OR REPLACE FUNCTION olq._survey_roads(network text, OUT facts olq._road_facts, OUT piece_lengths double precision[])
-LANGUAGE sql STABLE
-SET search_path FROM CURRENT SET enable_seqscan = off SET enable_nestloop = off SET jit = off SET work_mem = '64MB' AS $$
-    WITH road AS MATERIALIZED (
-        SELECT id, piece, part, coalesce(length_m, 0) AS length_m FROM olq._road_parts($1)
-    ), part AS (
-        SELECT part, sum(length_m) / nullif((SELECT sum(length_m) FROM road), 0) AS share,
-               row_number() OVER (ORDER BY sum(length_m) DESC, min(id)) AS rank
-        FROM road WHERE part IS NOT NULL GROUP BY part
-    ), line_end AS (
-        SELECT unnest(ARRAY[source, target]) AS vertex, unnest(ARRAY[ST_StartPoint(geom), ST_EndPoint(geom)]) AS spot
-        FROM olq.edges WHERE network = $1
-    ), spread AS (
-        SELECT CASE WHEN count(spot) < count(*) THEN 'Infinity'
-                    ELSE greatest(max(ST_X(spot)) - min(ST_X(spot)), max(ST_Y(spot)) - min(ST_Y(spot))) END AS degrees
-        FROM line_end GROUP BY vertex
-    )
-    SELECT ROW($1, olq._version($1, 'edges'), (SELECT count(*) FROM road),
-               NOT EXISTS (SELECT FROM olq.edges
-                           WHERE network = $1 AND cost <> reverse_cost AND greatest(cost, reverse_cost) >= 0),
-               (SELECT coalesce(max(degrees), 0) FROM spread),
-               coalesce(array_agg(id ORDER BY id), '{}'),
-               coalesce(array_agg(coalesce(share, 0) ORDER BY id), '{}'))::olq._road_facts,
-           ARRAY(SELECT sum(length_m) FROM road GROUP BY piece ORDER BY 1 DESC)
-    FROM road LEFT JOIN part USING (part)
-    WHERE rank IS DISTINCT FROM 1
-$$;
-
-CREATE OR REPLACE FUNCTION olq._save_road_facts(facts olq._road_facts)
-RETURNS void LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
-BEGIN
-    -- An import that is not yet committed holds the lock, and a query must not wait for it.
-    IF pg_try_advisory_xact_lock('olq._road_facts'::regclass::oid::integer, hashtext(facts.network)) THEN
-        DELETE FROM olq._road_facts
-        WHERE network = (SELECT network FROM olq._road_facts WHERE network = facts.network FOR UPDATE SKIP LOCKED);
-        INSERT INTO olq._road_facts
-        SELECT (facts).* FROM olq.networks WHERE name = facts.network FOR KEY SHARE SKIP LOCKED
-        ON CONFLICT DO NOTHING;
-    END IF;
-END
-$$;
-
-CREATE OR REPLACE FUNCTION olq._refresh_road_facts(network text)
-RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
-BEGIN
-    PERFORM FROM olq._road_facts f WHERE f.network = $1 AND f.roads_version = olq._version($1, 'edges');
-    IF NOT FOUND THEN
-        PERFORM olq._save_road_facts(facts) FROM olq._survey_roads(network);
-    END IF;
 END
 $$;

@@ -4,27 +4,35 @@
 
 -- A location as one number, to a ten-millionth of a degree (about a centimetre).
 CREATE OR REPLACE FUNCTION olq._place(x double precision, y double precision)
-RETURNS bigint LANGUAGE plpgsql IMMUTABLE STRICT SET search_path FROM CURRENT AS $$
-BEGIN
-    RETURN (((x + 180) * 1e7)::bigint % 3600000000 << 31) + ((y + 90) * 1e7)::bigint;
-END
-$$;
+RETURNS bigint LANGUAGE sql IMMUTABLE
+RETURN (((x + 180) * 1e7)::bigint % 3600000000 << 31) + ((y + 90) * 1e7)::bigint;
 
+CREATE OR REPLACE FUNCTION olq._longitude(place bigint)
+RETURNS double precision LANGUAGE sql IMMUTABLE
+RETURN (place >> 31)::float8 / 1e7 - 180;
+
+CREATE OR REPLACE FUNCTION olq._latitude(place bigint)
+RETURNS double precision LANGUAGE sql IMMUTABLE
+RETURN (place & 2147483647)::float8 / 1e7 - 90;
+
+-- The vertices of the lines, in order.
 CREATE OR REPLACE FUNCTION olq._line_vertices(lines geometry[])
-RETURNS TABLE (line integer, seq integer, x double precision, y double precision, is_end boolean)
-LANGUAGE sql IMMUTABLE ROWS 100000 SET search_path FROM CURRENT AS $$
-    SELECT line::integer, (dumped).path[1], ST_X((dumped).geom), ST_Y((dumped).geom), (dumped).path[1] IN (1, last)
-    FROM (SELECT line, ST_NPoints(geom) AS last, ST_DumpPoints(geom) AS dumped
-          FROM unnest(lines) WITH ORDINALITY l (geom, line)) vertex
+RETURNS TABLE (line integer, seq integer, x double precision, y double precision, z double precision, is_end boolean)
+LANGUAGE sql IMMUTABLE SET search_path FROM CURRENT AS $$
+    SELECT line::integer, seq, ST_X(point), ST_Y(point), ST_Z(point), seq IN (1, last)
+    FROM (SELECT line, last, seq, ST_PointN(geom, seq) AS point
+          FROM (SELECT line, geom, ST_NPoints(geom) AS last, generate_series(1, ST_NPoints(geom)) AS seq
+                FROM unnest(lines) WITH ORDINALITY l (geom, line)) numbered
+          OFFSET 0) vertex
 $$;
 
 -- Segment `seq` runs from vertex `seq` to the next, the short way round the globe.
 CREATE OR REPLACE FUNCTION olq._line_segments(lines geometry[])
 RETURNS TABLE (line integer, seq integer, x double precision, y double precision, dx double precision, dy double precision)
-LANGUAGE sql IMMUTABLE ROWS 100000 SET search_path FROM CURRENT AS $$
+LANGUAGE sql IMMUTABLE SET search_path FROM CURRENT AS $$
     SELECT line, seq, x, y, dx - 360 * round(dx / 360), dy
     FROM (SELECT *, lead(x) OVER along - x AS dx, lead(y) OVER along - y AS dy
-          FROM olq._line_vertices(lines) WINDOW along AS (ORDER BY line, seq)) vertex
+          FROM olq._line_vertices(lines) WINDOW along AS ()) vertex
     WHERE seq = 1 OR NOT is_end
 $$;
 
@@ -34,7 +42,7 @@ $$;
 CREATE OR REPLACE FUNCTION olq._segment_grid(lines geometry[], reach_m double precision)
 RETURNS TABLE (cells bigint, cell bigint, line integer, seq integer,
                x double precision, y double precision, dx double precision, dy double precision)
-LANGUAGE sql IMMUTABLE ROWS 500000 SET search_path FROM CURRENT AS $$
+LANGUAGE sql IMMUTABLE SET search_path FROM CURRENT AS $$
     WITH segment AS MATERIALIZED (
         SELECT *, greatest(abs(dx), abs(dy)) AS extent FROM olq._line_segments(lines)
     ), grid AS MATERIALIZED (
@@ -67,7 +75,7 @@ CREATE OR REPLACE FUNCTION olq._segments_near(lines geometry[], xs double precis
                                               reach_m double precision)
 RETURNS TABLE (probe integer, line integer, seq integer, along double precision, x double precision, y double precision,
                gap_m double precision, start_m double precision, end_m double precision)
-LANGUAGE sql IMMUTABLE ROWS 100000
+LANGUAGE sql IMMUTABLE
 SET search_path FROM CURRENT SET enable_nestloop = off SET jit = off SET work_mem = '64MB' AS $$
     WITH grid AS MATERIALIZED (
         SELECT * FROM olq._segment_grid(lines, reach_m)
@@ -98,7 +106,7 @@ $$;
 -- the next. One of the two lines must be among the first `loose`.
 CREATE OR REPLACE FUNCTION olq._segment_crossings(lines geometry[], loose integer)
 RETURNS TABLE (line integer, seq integer, other_line integer, other_seq integer,
-               at double precision, x double precision, y double precision)
+               at double precision, other_at double precision, x double precision, y double precision)
 LANGUAGE sql IMMUTABLE SET search_path FROM CURRENT AS $$
     WITH grid AS MATERIALIZED (
         SELECT * FROM olq._segment_grid(lines, 0.001)
@@ -115,8 +123,8 @@ LANGUAGE sql IMMUTABLE SET search_path FROM CURRENT AS $$
     )
     SELECT DISTINCT unnest(ARRAY[a_line, b_line]), unnest(ARRAY[a_seq, b_seq]),
            unnest(ARRAY[b_line, a_line]), unnest(ARRAY[b_seq, a_seq]),
-           unnest(ARRAY[a_seq + least(greatest(a_along, 0), 1), b_seq + least(greatest(b_along, 0), 1)]),
+           unnest(ARRAY[a_at, b_at]), unnest(ARRAY[b_at, a_at]),
            x + a_along * dx - 360 * round((x + a_along * dx) / 360), y + a_along * dy
-    FROM solved
+    FROM (SELECT *, a_seq + least(greatest(a_along, 0), 1) AS a_at, b_seq + least(greatest(b_along, 0), 1) AS b_at FROM solved) s
     WHERE a_along BETWEEN -1e-9 AND 1 + 1e-9 AND b_along BETWEEN -1e-9 AND 1 + 1e-9
 $$;

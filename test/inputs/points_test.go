@@ -22,7 +22,7 @@ func TestImportingPoints(t *testing.T) {
 	db.run("weights", func(s session) {
 		const weighing = "SELECT i AS id, m('POINT(0 0)'), "
 		s.refuses(importing("clients", weighing+"nullif(i % 2, 0) AS weight FROM generate_series(1, 20) i"),
-			"NULL in 10 rows (ids 2, 4, 6, 8, 10, ...)", "coalesce")
+			"NULL in 10 rows (ids 2, 4, 6, ...)", "coalesce")
 		for _, weight := range []string{"-1", "'NaN'::float8", "'Infinity'::float8", "'many'"} {
 			s.refuses(importing("clients", weighing+weight+" AS weight FROM abs(41) i"), "weight", "id 41")
 		}

@@ -28,7 +28,7 @@ func TestCoordinateSystems(t *testing.T) {
 	}
 	db.run("degrees labelled as metres", func(s session) {
 		s.do(importing("roads", "SELECT ST_SetSRID("+road+", 3857)"))
-		s.said("WARNING", "if the coordinates are degrees")
+		s.said("WARNING", "If the coordinates are degrees")
 	})
 	db.run("wrong labels", func(s session) {
 		s.refuses(importing("roads", "SELECT 7 AS id, ST_SetSRID("+road+", 0)"), "id 7", "SRID 0", "ST_SetSRID")
@@ -101,7 +101,7 @@ func TestOneWay(t *testing.T) {
 	}
 	db.run("anything else is named", func(s session) {
 		s.do(importing("roads", oneEdge+", '100% Sundays' AS oneway"))
-		s.said("WARNING: oneway is '100% Sundays' in 1 row (id 1)")
+		s.said("WARNING: took 1 row (id 1) as two-way, since oneway '100% Sundays' is not understood")
 		s.want(allCosts, "10 10")
 	})
 	db.run("B, F and T", func(s session) {
@@ -138,7 +138,7 @@ func TestRowsOfRoads(t *testing.T) {
 	db := newDatabase(t)
 	db.run("rows without a line are skipped and counted", func(s session) {
 		s.want(importing("roads", lines("0 0, 9 0", "LINESTRING EMPTY", "POINT(1 1)", "POLYGON((0 0, 1 0, 1 1, 0 0))")+" UNION ALL SELECT 5, NULL"), "1")
-		s.said("WARNING: skipped 4 rows (ids 2, 3, 4, 5)")
+		s.said("WARNING: skipped 4 rows (ids 2, 3, 4, ...)")
 		s.want("SELECT origin_id FROM olq.repairs WHERE kind = 'skipped' ORDER BY 1", "2, 3, 4, 5")
 	})
 	db.run("unless they have vertices and a cost", func(s session) {

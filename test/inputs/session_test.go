@@ -53,7 +53,9 @@ func connect(t *testing.T, url string) session {
 		t.Fatal(err)
 	}
 	s := session{t: t, url: url, notices: &strings.Builder{}}
-	config.OnNotice = func(_ *pgconn.PgConn, n *pgconn.Notice) { fmt.Fprintf(s.notices, "%s: %s\n", n.Severity, n.Message) }
+	config.OnNotice = func(_ *pgconn.PgConn, n *pgconn.Notice) {
+		fmt.Fprintf(s.notices, "%s: %s\n%s\n", n.Severity, n.Message, n.Hint)
+	}
 	if s.conn, err = pgx.ConnectConfig(t.Context(), config); err != nil {
 		t.Fatal(err)
 	}
@@ -118,6 +120,16 @@ func (s session) wantLayout(want string) {
 func (s session) said(phrases ...string) {
 	s.t.Helper()
 	s.wantPhrases(s.notices.String(), phrases)
+}
+
+// saidNot checks that the notices of the last statement have none of the phrases.
+func (s session) saidNot(phrases ...string) {
+	s.t.Helper()
+	for _, phrase := range phrases {
+		if strings.Contains(s.notices.String(), phrase) {
+			s.t.Errorf("%q is uncalled for in:\n%s", phrase, s.notices)
+		}
+	}
 }
 
 // refuses checks the message and hint of the statement's error. It needs an open transaction.

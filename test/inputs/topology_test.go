@@ -20,7 +20,8 @@ func TestTopologyFromLines(t *testing.T) {
 		{"end near end", []string{"0 0, 100 0", "100.4 0, 100.4 50"}, nil, "50 100 on 3 vertices in 1 pieces"},
 		{"end near middle", []string{"0 0, 100 0", "30 0.4, 30 50.4"}, nil, "30 50 70 on 4 vertices in 1 pieces"},
 		{"overshoot", []string{"0 0, 100 0", "30 -0.4, 30 50"}, nil, "30 50 70 on 4 vertices in 1 pieces"},
-		{"corner near middle", []string{"0 0, 100 0", "30 0.3, 30 50", "30 0.3, 60 40"}, nil, "30 50 50 70 on 5 vertices in 1 pieces"},
+		{"corner near middle", []string{"0 0, 100 0", "30 0.3, 30 50", "30 0.3, 60 40"}, nil, "50 50 100 on 5 vertices in 2 pieces"},
+		{"corner on middle", []string{"0 0, 100 0", "30 0, 30 50", "30 0, 60 40"}, nil, "30 50 50 70 on 5 vertices in 1 pieces"},
 		{"no sliver beside a junction", []string{"0 0, 100 0", "99.8 0.2, 99.8 50"}, nil, "50 100 on 3 vertices in 1 pieces"},
 		{"chain of near ends", []string{"0 0, 0 10", "0.4 0, 0.4 -20", "0.8 0, 30.8 0"}, nil, "10 20 30 on 4 vertices in 1 pieces"},
 		{"end too far", []string{"0 0, 100 0", "30 0.6, 30 50.6"}, nil, "50 100 on 4 vertices in 2 pieces"},
@@ -76,7 +77,14 @@ func TestTopologyDetails(t *testing.T) {
 	})
 	db.run("pieces are warned of", func(s session) {
 		s.do(importing("roads", lines("0 0, 150 0", "30 -10, 30 39")))
-		s.said("WARNING", "2 pieces", "75.3 percent", "tolerance_m", "node_crossings")
+		s.said("WARNING", "2 pieces", "75.3 percent", "node_crossings")
+		s.saidNot("tolerance_m")
+		s.do(importing("roads", lines("0 0, 150 0", "30 1.5, 30 39")))
+		s.said("tolerance_m => 2")
+		s.saidNot("node_crossings")
+		s.do(importing("roads", lines("0 0, 150 0", "30 90, 30 139")))
+		s.said("2 pieces")
+		s.saidNot("tolerance_m", "node_crossings")
 	})
 	db.run("appended lines join the stored ones", func(s session) {
 		s.do(importing("roads", lines("0 0, 100 0")))
@@ -146,8 +154,8 @@ func TestAppendedRowsThatNameStoredVertices(t *testing.T) {
 			for _, phrase := range []string{elsewhere, unchecked} {
 				if phrase == c.want {
 					s.said(phrase, "1 row (id 7)", "olq.edges does not use")
-				} else if strings.Contains(s.notices.String(), phrase) {
-					s.t.Errorf("%q is uncalled for in:\n%s", phrase, s.notices)
+				} else {
+					s.saidNot(phrase)
 				}
 			}
 			s.want("SELECT source FROM olq.edges WHERE id = 7", c.source)

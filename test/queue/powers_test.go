@@ -33,17 +33,17 @@ var audited = map[string][]string{
 		"olq_analyst writes networks", "olq_analyst writes edges", "olq_analyst writes clients",
 		"olq_analyst writes servers", "olq_analyst writes sites",
 	},
-	"these only describe the inputs, which analysts may edit": {"olq_analyst writes repairs", "olq_analyst writes _point_sets"},
+	"these only describe the inputs, which analysts may edit": {"olq_analyst writes repairs", "olq_analyst writes remarks", "olq_analyst writes _point_sets"},
 	"triggers admit only inputs, a label and a cancel":        {"olq_analyst writes queries"},
 	"it only refreshes the planner's statistics":              {"olq_analyst calls _analyze_input"},
 	"they need a lease's token, which only its claim returns": {
 		"olq_worker calls _renew", "olq_worker calls _finish", "olq_worker calls _fail", "olq_worker calls _release",
 	},
-	"they touch only queries that no live lease holds":   {"olq_worker calls _claim", "olq_worker calls _rescue"},
-	"they change only the list of daemons":               {"olq_worker calls _announce", "olq_worker calls _retire"},
-	"they take no value to store, and change no version": {"olq_worker calls _query_to_yield", "olq_worker calls _compact_changes"},
-	"it only restores the triggers that migrate made":    {"olq_worker calls _watch_replicas"},
-	"PENDING": {"olq_worker calls _save_road_facts", "olq_analyst calls _save_road_facts"},
+	"they touch only queries that no live lease holds":     {"olq_worker calls _claim", "olq_worker calls _rescue"},
+	"they change only the list of daemons":                 {"olq_worker calls _announce", "olq_worker calls _retire"},
+	"they take no value to store, and change no version":   {"olq_worker calls _query_to_yield", "olq_worker calls _compact_changes"},
+	"it only restores the triggers that migrate made":      {"olq_worker calls _watch_replicas"},
+	"it takes only a name, and works out the facts itself": {"olq_worker calls _survey_roads", "olq_analyst calls _survey_roads"},
 }
 
 func TestEveryPowerHasBeenAudited(t *testing.T) {

@@ -1,0 +1,111 @@
+-- What kind of way each staged row is: a road or not, a ferry, a bridge or a tunnel.
+
+-- The columns that may classify a row, in OpenStreetMap, Geofabrik, Overture, TIGER and city layers.
+CREATE OR REPLACE FUNCTION olq._class_columns()
+RETURNS text[] LANGUAGE sql IMMUTABLE
+RETURN '{road_class, fclass, highway, class, subtype, type, mtfcc, waterway, railway, route}'::text[];
+
+CREATE OR REPLACE FUNCTION olq._is_no_road(class text, column_name text)
+RETURNS boolean LANGUAGE sql IMMUTABLE
+RETURN lower(class) = ANY ('{steps, stairs, stairway, footway, footpath, walkway, sidewalk, pedestrian, cycleway, bridleway, corridor,
+                             platform, elevator, proposed, construction, stream, river, canal, ditch, drain, water, rail, railway,
+                             railroad, light_rail, tram, subway, s1710, s1720, s1820, s1830, h3010, h3020, r1011, r1051}'::text[])
+    -- In an address, Path and Trail are types of street.
+    OR lower(class) IN ('path', 'trail') AND column_name <> 'type';
+
+-- SQL for the first column and value which show that a row is no road. A road may carry a tram.
+CREATE OR REPLACE FUNCTION olq._read_odd_class(columns jsonb)
+RETURNS text LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
+    SELECT 'CASE ' || string_agg(
+        format('WHEN olq._is_no_road(%1$s, %2$L) %3$s THEN ARRAY[%4$L, %1$s]', olq._read_text(columns->name), name,
+               CASE name WHEN 'railway' THEN olq._read_text(columns->'highway', 'AND olq._is_missing(%1$s)') END,
+               olq._header(columns->name->>'name')), ' ' ORDER BY rank) || ' END'
+    FROM unnest(olq._class_columns()) WITH ORDINALITY c (name, rank) WHERE columns ? name
+$$;
+
+-- SQL for whether a row is a ferry, by that column or else by its class.
+CREATE OR REPLACE FUNCTION olq._read_ferry(columns jsonb)
+RETURNS text LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
+    SELECT CASE WHEN columns->'ferry'->>'type' = 'bool' THEN format('(source.%I IS TRUE)', columns->'ferry'->>'name')
+                WHEN columns ? 'ferry' THEN olq._read_text(columns->'ferry', 'olq._lenient_flag(%1$s)')
+                ELSE '((' || string_agg(olq._read_text(columns->name, $sql$lower(%1$s) = 'ferry'$sql$), ' OR ') || ') IS TRUE)' END
+    FROM unnest(olq._class_columns()) name
+$$;
+
+CREATE OR REPLACE FUNCTION olq._doubt_classes(network text)
+RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+DECLARE
+    odd record;
+    condition text;
+BEGIN
+    SELECT header, array_agg(class ORDER BY rows DESC, class) AS classes, sum(sum(rows)) OVER ()::bigint AS rows INTO odd
+    FROM (SELECT odd_class[1] AS header, odd_class[2] AS class, count(*) AS rows
+          FROM pg_temp._olq_rows WHERE odd_class IS NOT NULL GROUP BY 1, 2) counted
+    GROUP BY header ORDER BY sum(counted.rows) DESC, header LIMIT 1;
+    IF NOT FOUND THEN
+        RETURN;
+    END IF;
+    condition := format('%1$I IS NULL OR %1$I NOT IN (%2$s)', odd.header,
+                        (SELECT string_agg(quote_literal(class), ', ') FROM unnest(odd.classes) class));
+    PERFORM olq._remark(network,
+        format('took %s as roads, though their %s is %s%s', olq._counted(odd.rows, 'row'), odd.header,
+               array_to_string(odd.classes[1:3], ' or '), CASE WHEN cardinality(odd.classes) > 3 THEN ' or the like' END),
+        format('To leave them out, import with row_filter => %L; ''true'' keeps them.', condition),
+        'not_roads', jsonb_build_object('column', odd.header, 'values', odd.classes, 'condition', condition));
+END
+$$;
+
+-- Leaves each staged row with one `level`, and with NULL for a level that could not be read.
+CREATE OR REPLACE FUNCTION olq._settle_levels(network text, columns jsonb)
+RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+DECLARE
+    -- In fewer rows, a few bridges may outnumber the streets.
+    telling_rows constant integer := 50;
+    name text;
+    header text;
+    levels record;
+    says_end_levels boolean := false;
+BEGIN
+    FOR name IN SELECT key FROM unnest('{from_level, to_level, level, layer}'::text[]) key WHERE columns ? key LOOP
+        header := olq._header(columns->name->>'name');
+        EXECUTE format($sql$
+            SELECT sum(rows) AS rows, max(rows) AS commonest, sum(rows) FILTER (WHERE level = 'NaN') AS unread,
+                   bool_or(level NOT IN (0, 'NaN')) AS says_something
+            FROM (SELECT %I AS level, count(*) AS rows FROM pg_temp._olq_rows GROUP BY 1) counted$sql$, name) INTO levels;
+        IF levels.unread > 0 AND levels.says_something THEN
+            PERFORM olq._remark(network,
+                format('ignored %s in %s, where it is no level', header, olq._staged_rows(format($sql$%I = 'NaN'$sql$, name))),
+                'An overpass there may have become a junction. Give a number, with 0 for the ground.');
+        ELSIF levels.unread > 0 THEN
+            PERFORM olq._warn(format('ignored the column %s, which holds no levels', header));
+        END IF;
+        IF name IN ('from_level', 'to_level') THEN
+            says_end_levels := says_end_levels OR levels.says_something;
+        ELSIF levels.rows >= telling_rows AND 2 * levels.commonest < levels.rows AND NOT columns ? 'source' THEN
+            PERFORM olq._remark(network,
+                format('took %s as the level of a road, so roads that differ in it pass over each other; but no level holds half of the rows', header),
+                'If it is a class of road, leave it out of the source.', 'odd_levels', jsonb_build_object('column', header));
+        END IF;
+    END LOOP;
+    UPDATE pg_temp._olq_rows
+    SET from_level = CASE WHEN says_end_levels THEN nullif(from_level, 'NaN') END,
+        to_level = CASE WHEN says_end_levels THEN nullif(to_level, 'NaN') END,
+        level = CASE WHEN columns ?| '{level, layer, bridge, tunnel}' THEN coalesce(
+            nullif(nullif(level, 'NaN'), 0), nullif(nullif(layer, 'NaN'), 0), CASE WHEN bridge THEN 1 WHEN tunnel THEN -1 ELSE 0 END) END;
+END
+$$;
+
+CREATE OR REPLACE FUNCTION olq._classify_roads(network text, columns jsonb)
+RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+BEGIN
+    IF columns ? 'ferry' THEN
+        PERFORM olq._warn_of_rows('ferry IS NULL', 'took %s as no ferry, since ferry is neither true nor false there');
+    END IF;
+    IF columns ?| olq._class_columns() THEN
+        PERFORM olq._doubt_classes(network);
+    END IF;
+    IF columns ?| '{from_level, to_level, level, layer, bridge, tunnel}' THEN
+        PERFORM olq._settle_levels(network, columns);
+    END IF;
+END
+$$;
