@@ -70,7 +70,7 @@ BEGIN
             '_staged_lines', '_store_roads', '_reverse_backward_lines', '_finish_import',
             '_survey_roads', '_save_road_facts', '_line_vertices', '_segment_crossings', '_touching_bends',
             '_crossing_cuts', '_find_cuts', '_node_lines', '_roads_near', '_lock_unchanged', '_join_roads',
-            '_kept_vertex', '_check_road_columns')
+            '_kept_vertex', '_check_road_columns', '_number_rows')
     LOOP
         EXECUTE format('DROP FUNCTION %s', outdated);
     END LOOP;

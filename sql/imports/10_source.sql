@@ -4,6 +4,7 @@
 --   position  what the source's column olq_position counts, such as "line"
 --   headers   the file's own name for each column
 --   filtered  whether it applied a filter of the user's
+--   noded     whether it made the vertices from the lines itself, so that the two cannot disagree
 --   remarks   sentences to repeat with each answer
 CREATE OR REPLACE FUNCTION olq._reader()
 RETURNS jsonb LANGUAGE sql STABLE

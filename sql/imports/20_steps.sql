@@ -104,8 +104,9 @@ RETURNS bigint LANGUAGE sql IMMUTABLE SET search_path FROM CURRENT SET work_mem 
 $$;
 
 -- Numbers the staged rows whose own id is missing, no integer, repeated, or among those `taken`.
+-- Returns true if they were found to be in order of id.
 CREATE OR REPLACE FUNCTION olq._number_rows(taken bigint[], has_own_ids boolean)
-RETURNS void LANGUAGE plpgsql
+RETURNS boolean LANGUAGE plpgsql
 SET search_path FROM CURRENT SET enable_nestloop = off SET jit = off SET work_mem = '64MB'
 SET plan_cache_mode = force_custom_plan AS $$
 DECLARE
@@ -115,15 +116,17 @@ DECLARE
     last_id bigint;
 BEGIN
     -- Ids that rise from row to row, as in most large tables, need no sorting to be known as distinct.
-    IF cardinality(taken) = 0 AND (NOT has_own_ids OR NOT EXISTS (
-        SELECT FROM (SELECT id, lag(id) OVER () AS previous FROM pg_temp._olq_rows) ids WHERE id IS NULL OR id <= previous)) THEN
-        RETURN;
+    IF cardinality(taken) = 0 AND (
+        NOT has_own_ids OR NOT EXISTS (SELECT FROM pg_temp._olq_rows WHERE id IS DISTINCT FROM number)
+        OR NOT EXISTS (SELECT FROM (SELECT id, lag(id) OVER () AS previous FROM pg_temp._olq_rows) ids WHERE id IS NULL OR id <= previous)
+    ) THEN
+        RETURN true;
     END IF;
     used := ARRAY(SELECT id FROM pg_temp._olq_rows UNION ALL SELECT unnest(taken) ORDER BY 1);
     repeated := ARRAY(
         SELECT DISTINCT used[i] FROM (SELECT generate_series(2, cardinality(used))) s (i) WHERE used[i] = used[i - 1] ORDER BY 1);
     IF cardinality(repeated) = 0 AND used[cardinality(used)] IS NOT NULL THEN
-        RETURN;
+        RETURN false;
     END IF;
     numbers := ARRAY(SELECT number FROM pg_temp._olq_rows
                      WHERE id IS NULL OR NOT has_own_ids OR repeated[width_bucket(id, repeated)] = id ORDER BY 1);
@@ -135,6 +138,7 @@ BEGIN
         RAISE NOTICE 'numbered % whose id is not a unique integer; origin_id keeps yours', olq._counted(cardinality(numbers), 'row')
             USING SCHEMA = 'olq', CONSTRAINT = 'numbered', DATATYPE = '{}';
     END IF;
+    RETURN false;
 END
 $$;
 
@@ -167,6 +171,19 @@ BEGIN
     PERFORM olq._check_row_limit(total, format('network %L would have more than %%s %s', replace(network, '%', '%%'), layer));
     INSERT INTO olq.remarks (network, layer, set_name, message)
     SELECT $1, $2, $3, jsonb_array_elements_text(nullif(olq._reader()->'remarks', 'null'));
+END
+$$;
+
+-- True if the edges' ids have no gaps, and every staged edge_id lies among them. That is usual in a
+-- large network, and far cheaper to learn than whether each edge exists.
+CREATE OR REPLACE FUNCTION olq._edge_ids_span_the_stage(network text)
+RETURNS boolean LANGUAGE plpgsql SET search_path FROM CURRENT SET jit = off SET plan_cache_mode = force_custom_plan AS $$
+DECLARE
+    ids record;
+BEGIN
+    SELECT min(id), max(id), count(*) INTO ids FROM olq.edges e WHERE e.network = $1;
+    RETURN (ids.max::numeric - ids.min + 1 = ids.count) IS TRUE
+       AND NOT EXISTS (SELECT FROM pg_temp._olq_rows WHERE edge_id NOT BETWEEN ids.min AND ids.max);
 END
 $$;
 

@@ -217,7 +217,9 @@ BEGIN
     stored := olq._store_roads(settings, taken, columns);
 
     PERFORM olq._analyze_if_large('edges', stored);
-    IF columns ? 'geom' THEN
+    -- The review takes a third of the time, and finds no fault in noded lines. Without it, the first
+    -- query with an area works out the facts that it needs.
+    IF columns ? 'geom' AND reader @> '{"noded": true}' IS NOT TRUE THEN
         PERFORM olq._review_lines(settings, NOT columns ? 'source');
     END IF;
     PERFORM olq._review_points(settings, columns ? 'geom');

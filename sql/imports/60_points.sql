@@ -90,6 +90,7 @@ DECLARE
     query text;
     taken bigint[];
     columns jsonb;
+    is_sorted boolean;
     was_bulk boolean;
     stored bigint;
     cure text;
@@ -114,23 +115,23 @@ BEGIN
     PERFORM olq._keep_points(network, layer, set_name);
     EXECUTE format('SELECT ARRAY(SELECT id FROM olq.%I WHERE $3 AND network = $1 AND set_name = $2)', layer)
     INTO taken USING network, set_name, append;
-    PERFORM olq._number_rows(taken, columns ? 'id');
+    is_sorted := olq._number_rows(taken, columns ? 'id');
 
     was_bulk := olq._set_bulk(true);
     EXECUTE format($sql$
         INSERT INTO olq.%1$I (network, set_name, id, origin_id, name, edge_id, fraction, geom, %2$s)
         SELECT $1, $2, id, origin_id, name, edge_id, CASE WHEN edge_id IS NOT NULL THEN fraction END, geom, %2$s
-        FROM pg_temp._olq_rows ORDER BY id
-    $sql$, layer, array_to_string(own_columns, ', '))
+        FROM pg_temp._olq_rows %3$s
+    $sql$, layer, array_to_string(own_columns, ', '), CASE WHEN NOT is_sorted THEN 'ORDER BY id' END)
     USING network, set_name;
     GET DIAGNOSTICS stored = ROW_COUNT;
     PERFORM olq._set_bulk(was_bulk);
 
-    PERFORM olq._finish_import(network, layer, set_name, stored, append);
     PERFORM olq._analyze_if_large(layer, stored);
-    IF columns ? 'edge_id' THEN
+    IF columns ? 'edge_id' AND (append OR NOT olq._edge_ids_span_the_stage(network)) THEN
         PERFORM olq._warn_of_lost_points(network, layer, set_name);
     END IF;
+    PERFORM olq._finish_import(network, layer, set_name, stored, append);
     RETURN stored;
 EXCEPTION WHEN invalid_parameter_value THEN
     -- Raised afresh, to be shown without the call stack.

@@ -66,7 +66,10 @@ RETURN atan2(olq._latitude(toward) - olq._latitude(spot), sind(olq._longitude(to
 CREATE OR REPLACE FUNCTION olq._placed_vertices(lines olq._line[])
 RETURNS TABLE (line integer, seq integer, x double precision, y double precision, is_end boolean,
                spot bigint, behind bigint, ahead bigint, place bigint)
-LANGUAGE sql IMMUTABLE SET search_path FROM CURRENT AS $$
+LANGUAGE plpgsql IMMUTABLE SET search_path FROM CURRENT SET plan_cache_mode = force_generic_plan AS $$
+#variable_conflict use_column
+BEGIN
+    RETURN QUERY
     WITH vertex AS MATERIALIZED (
         SELECT *, CASE WHEN seq > 1 THEN lag(spot) OVER () END AS behind,
                   CASE WHEN seq = 1 OR NOT is_end THEN lead(spot) OVER () END AS ahead
@@ -107,5 +110,6 @@ LANGUAGE sql IMMUTABLE SET search_path FROM CURRENT AS $$
     )
     -- The factor is arbitrary. It keeps the tiers of neighbouring spots from getting one number.
     SELECT line, seq, x, y, is_end, spot, behind, ahead, CASE WHEN tier > 0 THEN -spot - tier * 1000003 ELSE spot END
-    FROM vertex LEFT JOIN tiered USING (line, seq)
+    FROM vertex LEFT JOIN tiered USING (line, seq);
+END
 $$;

@@ -1,5 +1,7 @@
 -- Where lines are cut to make edges. In each array of lines the first `loose` are being joined; the rest
 -- are settled roads, which join loose lines but never each other.
+--
+-- The longest queries are in PL/pgSQL, which keeps their plans: planning takes longer than an edit's work.
 
 -- The bends within reach_m of a segment of another line, and where on that line they meet it.
 CREATE OR REPLACE FUNCTION olq._touching_bends(lines geometry[], loose integer, reach_m double precision)
@@ -71,7 +73,10 @@ RETURN ST_MakeLine(ARRAY[olq._point_on(shape, at, x, y)]
 CREATE OR REPLACE FUNCTION olq._find_cuts(lines olq._line[], loose integer, network olq.networks)
 RETURNS TABLE (line integer, at double precision, x double precision, y double precision, place bigint, given bigint,
                other_place bigint, gap_m double precision)
-LANGUAGE sql IMMUTABLE SET search_path FROM CURRENT AS $$
+LANGUAGE plpgsql IMMUTABLE SET search_path FROM CURRENT SET plan_cache_mode = force_generic_plan AS $$
+#variable_conflict use_column
+BEGIN
+    RETURN QUERY
     WITH vertex AS MATERIALIZED (
         SELECT * FROM olq._placed_vertices(lines)
     ), place AS MATERIALIZED (
@@ -157,5 +162,6 @@ LANGUAGE sql IMMUTABLE SET search_path FROM CURRENT AS $$
     SELECT NULL, NULL, x, y, to_place, NULL, place, NULL
     FROM cut JOIN olq._numbered(lines) USING (line)
     WHERE greatest(abs(to_y - y), abs(sind(to_x - x)) * cosd(y) * 180 / pi()) * 110000 <= network.tolerance_m AND to_place <> place
-      AND olq._metres(ST_Force2D(olq._stretch((whole).shape, at, x, y, to_at, to_x, to_y))) <= network.tolerance_m
+      AND olq._metres(ST_Force2D(olq._stretch((whole).shape, at, x, y, to_at, to_x, to_y))) <= network.tolerance_m;
+END
 $$;
