@@ -1,0 +1,282 @@
+package sums
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"olq/internal/engine/graph"
+	"olq/internal/engine/instance"
+	"olq/internal/engine/sums/catchment"
+)
+
+// The work of centring: searches from so many clients narrow down and rank the spans, so many spans
+// are tried at so many points each, and all of it stops after visiting so many vertices.
+const (
+	sampledClients = 12
+	triedSpans     = 6
+	triedPoints    = 64
+	centringPasses = 3
+	centringEffort = 3_000_000
+)
+
+// centring moves new servers, one at a time, to where their clients travel less in all, without
+// uncovering anybody.
+type centring struct {
+	*search
+	back, bySource, byTarget *graph.Search
+	visited                  int
+
+	// Of the server being moved: the clients nearest to it, and those whom it alone covers.
+	own, bound []int32
+	distance   []float64 // by client
+}
+
+// centre breaks ties under Coverage and Capture.
+func (s *search) centre(p plan) plan {
+	g := s.in.Graph
+	c := &centring{search: s, back: g.Reverse().Borrow(), bySource: g.Borrow(), byTarget: g.Borrow()}
+	defer c.back.Release()
+	defer c.bySource.Release()
+	defer c.byTarget.Release()
+	p.points = slices.Clone(p.points)
+	for pass := 0; pass < centringPasses && c.mayGoOn() && c.pass(p); pass++ {
+		c.visited += len(s.weight)
+	}
+	return p
+}
+
+func (c *centring) mayGoOn() bool { return c.visited < centringEffort && c.o.Grace.Err() == nil }
+
+// covered lists the members within their radius of each point.
+func (c *centring) covered(points ...graph.Point) [][]int32 {
+	members := make([][]int32, len(points))
+	c.exact.Each(len(points), func(probe *catchment.Probe, i int) {
+		if c.o.Grace.Err() == nil {
+			probe.From([]graph.Span{spanAt(points[i])})
+			members[i] = slices.Clone(probe.Found)
+		}
+	})
+	return members
+}
+
+// pass moves the plan's points in place, and tells whether any moved.
+func (c *centring) pass(p plan) (moved bool) {
+	servers := slices.Clone(p.points)
+	for _, server := range c.movable {
+		if _, closed := slices.BinarySearch(p.closed, server); !closed {
+			servers = append(servers, c.in.Servers[server])
+		}
+	}
+	covers, times := c.covered(servers...), make([]int32, len(c.exact.Members))
+	tally := func(members []int32, change int32) {
+		for _, member := range members {
+			times[member] += change
+		}
+	}
+	for _, members := range covers {
+		tally(members, 1)
+	}
+	distance, server := assign(c.in, p)
+	own := make([][]int32, len(p.points))
+	for client, at := range server {
+		if at >= 0 && int(at) < len(own) && c.in.Counts(int32(client)) {
+			own[at] = append(own[at], int32(client))
+		}
+	}
+	for i := 0; i < len(p.points) && c.mayGoOn(); i++ {
+		c.own, c.bound, c.distance = own[i], c.bound[:0], distance
+		for _, member := range covers[i] {
+			if times[member] == 1 {
+				c.bound = append(c.bound, c.exact.Members[member].Client)
+			}
+		}
+		if better, ok := c.betterPoint(); ok {
+			p.points[i], moved = better, true
+			tally(covers[i], -1)
+			tally(c.covered(better)[0], 1)
+		}
+	}
+	return moved
+}
+
+func (c *centring) betterPoint() (best graph.Point, ok bool) {
+	if len(c.bound) == 0 {
+		return best, false
+	}
+	var least, farthest float64
+	for _, client := range c.own {
+		least, farthest = least+c.in.Clients[client].Weight*c.distance[client], max(farthest, c.distance[client])
+	}
+	for _, client := range c.bound {
+		farthest = max(farthest, c.distance[client])
+	}
+	least *= 1 - instance.Tolerance
+	limit := 2 * farthest // from wherever is amid them, no client is much farther
+	for _, span := range c.rank(c.feasibleSpans(), limit) {
+		if at, travel := c.bestOn(span, limit); travel < least {
+			best, least, ok = graph.Point{Edge: span.Edge, Fraction: at}, travel, true
+		}
+	}
+	return best, ok
+}
+
+func (c *centring) searchBackFrom(client int32, limit float64) {
+	c.back.From(c.in.Clients[client].Point, limit)
+	c.visited += len(c.back.Reached())
+}
+
+// distanceTo is how far the client of the last backward search is from the nearest point of a span.
+func (c *centring) distanceTo(client int32, s graph.Span) float64 {
+	road, p := c.in.Graph.Road(s.Edge), c.in.Clients[client].Point
+	distance := min(road.Along(s.From, 0)+c.back.Distance(road.Source), road.Along(s.To, 1)+c.back.Distance(road.Target))
+	if p.Edge == s.Edge {
+		return min(distance, road.Along(min(max(p.Fraction, s.From), s.To), p.Fraction))
+	}
+	return distance
+}
+
+// feasibleSpans lists the spans that cover those of the bound clients who have the least to spare.
+func (c *centring) feasibleSpans() []graph.Span {
+	spare := func(client int32) float64 { return c.radius[client] - c.distance[client] }
+	slices.SortStableFunc(c.bound, func(a, b int32) int { return cmp.Compare(spare(a), spare(b)) })
+	var spans []graph.Span
+	for i, client := range c.bound[:min(len(c.bound), sampledClients)] {
+		if c.searchBackFrom(client, c.radius[client]); i == 0 {
+			spans = c.spansReached(client)
+		}
+		spans = slices.DeleteFunc(spans, func(s graph.Span) bool { return c.distanceTo(client, s) > c.radius[client] })
+		if len(spans) <= 1 || !c.mayGoOn() {
+			break
+		}
+	}
+	return spans
+}
+
+// spansReached lists the spans on a client's edge, and at the vertices that the search from it reached.
+func (c *centring) spansReached(client int32) []graph.Span {
+	allowed := c.in.Allowed
+	var found []int32
+	appendRange := func(first, end int32) {
+		for i := first; i < end; i++ {
+			found = append(found, i)
+		}
+	}
+	appendRange(allowed.SpansOn(c.in.Clients[client].Edge))
+	for _, v := range c.back.Reached() {
+		appendRange(allowed.SpansFrom(v))
+		found = append(found, allowed.SpansInto(v)...)
+	}
+	slices.Sort(found)
+	var spans []graph.Span
+	for _, i := range slices.Compact(found) {
+		spans = append(spans, allowed.Spans[i].Span)
+	}
+	return spans
+}
+
+// rank keeps the few spans that are nearest to a sample of the server's clients, drawn by weight.
+func (c *centring) rank(spans []graph.Span, limit float64) []graph.Span {
+	if len(spans) <= triedSpans {
+		return spans
+	}
+	var total, gathered float64
+	for _, client := range c.own {
+		total += c.in.Clients[client].Weight
+	}
+	travel := make([]float64, len(spans))
+	for _, client := range c.own {
+		gathered += c.in.Clients[client].Weight
+		if len(c.own) > sampledClients && gathered < total/sampledClients || !c.mayGoOn() {
+			continue
+		}
+		c.searchBackFrom(client, limit)
+		for i, s := range spans {
+			travel[i] += gathered * min(c.distanceTo(client, s), limit)
+		}
+		gathered = 0
+	}
+	order := indices(len(spans))
+	slices.SortStableFunc(order, func(i, j int32) int { return cmp.Compare(travel[i], travel[j]) })
+	return pick(spans, order[:triedSpans])
+}
+
+// bestOn finds the point of a span that covers the bound clients with the least travel, which is
+// +Inf if there is none.
+func (c *centring) bestOn(s graph.Span, limit float64) (best, least float64) {
+	c.bySource.From(graph.Point{Edge: s.Edge}, limit)
+	c.byTarget.From(graph.Point{Edge: s.Edge, Fraction: 1}, limit)
+	c.visited += len(c.bySource.Reached()) + len(c.byTarget.Reached())
+	own, bound := c.trips(s.Edge, c.own), c.trips(s.Edge, c.bound)
+	road := c.in.Graph.Road(s.Edge)
+	least = math.Inf(1)
+	for _, at := range c.breakpoints(s, own, bound) {
+		if slices.ContainsFunc(bound, func(t trip) bool { return t.from(road, at) > c.radius[t.client] }) {
+			continue
+		}
+		var travel float64
+		for _, t := range own {
+			travel += c.in.Clients[t.client].Weight * t.from(road, at)
+		}
+		if travel < least {
+			best, least = at, travel
+		}
+	}
+	return best, least
+}
+
+// trip is how a client is reached from one edge.
+type trip struct {
+	client             int32
+	bySource, byTarget float64
+	fraction           float64 // where it is on that edge, or NaN
+}
+
+func (c *centring) trips(edge int32, clients []int32) []trip {
+	trips := make([]trip, len(clients))
+	for i, client := range clients {
+		p := c.in.Clients[client].Point
+		trips[i] = trip{client: client, fraction: math.NaN()}
+		trips[i].bySource, _ = c.bySource.Enter(p)
+		trips[i].byTarget, _ = c.byTarget.Enter(p)
+		if p.Edge == edge {
+			trips[i].fraction = p.Fraction
+		}
+	}
+	return trips
+}
+
+func (t trip) from(road graph.Road, at float64) float64 {
+	distance := min(road.Along(at, 0)+t.bySource, road.Along(at, 1)+t.byTarget)
+	if !math.IsNaN(t.fraction) {
+		return min(distance, road.Along(at, t.fraction))
+	}
+	return distance
+}
+
+// breakpoints lists where travel can be least: at the span's ends, at clients, and just inside the
+// points at which a bound client would be lost.
+func (c *centring) breakpoints(s graph.Span, own, bound []trip) []float64 {
+	const clearLead = 1e-6 // over a competitor
+	inset := 1 + instance.Tolerance
+	if c.o.Goal == Capture {
+		inset = 1 + clearLead
+	}
+	road := c.in.Graph.Road(s.Edge)
+	var inner []float64
+	for _, t := range own {
+		inner = append(inner, t.fraction)
+	}
+	for _, t := range bound {
+		radius := c.radius[t.client] / inset
+		inner = append(inner, catchment.Stride(radius-t.bySource, road.Backward), 1-catchment.Stride(radius-t.byTarget, road.Forward),
+			t.fraction-catchment.Stride(radius, road.Forward), t.fraction+catchment.Stride(radius, road.Backward))
+	}
+	inner = slices.DeleteFunc(inner, func(at float64) bool { return !(s.From < at && at < s.To) }) // drops NaN too
+	slices.Sort(inner)
+	points := []float64{s.From, s.To}
+	for i := 0; i < len(inner); i += 1 + len(inner)/triedPoints {
+		points = append(points, inner[i])
+	}
+	return points
+}

@@ -1,0 +1,78 @@
+package sums
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"time"
+
+	"olq/internal/engine/sums/pmedian"
+)
+
+// prove closes the gap that the relaxation leaves. It divides all that is live into single places,
+// and branches on those. If the best that it then finds owes its cost to a low ceiling, it raises
+// the ceilings and starts again.
+func (s *search) prove() {
+	for !s.finished() {
+		if s.model.truncated {
+			s.generosity *= generosityGrowth
+			if s.excess == 0 {
+				s.understated = s.best
+			}
+			s.remodel(1, true)
+			s.refine(false)
+		}
+		if s.refine(true); !s.finished() {
+			s.findUnit()
+			s.branch()
+		}
+		if !s.model.truncated {
+			return
+		}
+	}
+}
+
+// mostTreeBytes is for the nodes that wait in a branch and bound.
+const mostTreeBytes = 256 << 20
+
+// exploreShare is the work of local search for each unit of work in the tree.
+var exploreShare = pmedian.Tune("explore", 0.2)
+
+// branch runs branch and bound on the live groups, which are all single, by turns with local search.
+func (s *search) branch() {
+	var columns pool
+	columns.add(s.live...)
+	incumbent := columns.add(s.incumbent()...)
+	if !s.measure(s.incumbent()) {
+		return
+	}
+	p, prices := s.problem(columns.groups).Compact(s.prices)
+	if s.travel && !p.Integral() { // the incumbent may have places that are not live
+		p.Unit = 0
+	}
+	const copies = 5 // the compact problem, and a core for each node that is being solved
+	base := s.reserved + copies*int64(p.Size())*pmedian.EntryBytes
+	if !s.hold(base) {
+		return
+	}
+	tree := pmedian.NewTree(p, prices, incumbent, min(s.in.Memory.Free()/2, mostTreeBytes))
+	solution, random := pmedian.NewSolution(p, incumbent), rand.New(rand.NewPCG(0, 0))
+	offered, start := tree.Cost, s.work
+	for !tree.Finished() && !s.finished() && s.hold(base+tree.Bytes()) {
+		tree.Advance(s.ctx, s.cutoffAt(min(tree.Cost, s.cost)))
+		if due := int64(exploreShare*float64(tree.Work)) - solution.Work; due > 0 {
+			solution.Reset(tree.Best)
+			solution.Explore(s.ctx, random, due)
+			tree.Offer(solution.Open(), solution.Cost())
+		}
+		if tree.Cost < offered {
+			offered = tree.Cost
+			s.offerColumns(columns.groups, tree.Best, tree.Cost)
+		}
+		s.work = start + tree.Work + solution.Work
+		s.raise(tree.Bound())
+		if trace && (tree.Nodes < 20 || tree.Nodes%400 < 4) {
+			fmt.Printf("%6d ms nodes %d rows %d cols %d nnz %d cost %.9g bound %.9g value %.9g work %dM\n", time.Since(began).Milliseconds(), tree.Nodes, len(p.Ceiling), len(p.Columns), p.Size(), s.cost, s.lower, s.value(s.cost), s.work/1e6)
+		}
+	}
+	s.nodes += tree.Nodes
+}
