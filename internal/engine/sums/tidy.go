@@ -18,8 +18,11 @@ func (s *search) tidy() (plan, float64) {
 	if s.cost > s.least && s.room(s.best) > 0 {
 		s.offer(s.fill(s.best), nil)
 	}
-	if !s.travel && s.exact != nil && len(s.best.points) > 0 {
+	// A server that moves may take over all the clients of another, which then has to go.
+	for built := 0; !s.travel && s.exact != nil && built != len(s.best.points); {
+		built = len(s.best.points)
 		s.takeIfNoWorse(s.centre(s.best))
+		s.simplify()
 	}
 	return s.best, s.cost
 }
