@@ -16,6 +16,9 @@ const (
 	// for longQuery stops counting, so that it does not hold up those behind it.
 	longQuery = 250 * time.Millisecond
 
+	// maxThreads bounds shareCores on a large machine, since each collection must stop every thread.
+	maxThreads = 256
+
 	pollWhileListening = time.Second
 	pollWhileDeaf      = 100 * time.Millisecond
 )
@@ -28,6 +31,9 @@ func (w *Worker) dispatch(ctx context.Context, running *sync.WaitGroup) {
 	trouble := outage{log: w.log, activity: "claiming"}
 	for ctx.Err() == nil {
 		err := w.fillRoom(ctx, running)
+		if w.ownsProcess {
+			w.shareCores()
+		}
 		full := w.isFull()
 		if err == nil && full {
 			err = w.makeRoom(ctx)
@@ -72,13 +78,32 @@ func (w *Worker) fillRoom(ctx context.Context, running *sync.WaitGroup) error {
 func (w *Worker) isFull() bool { return len(w.jobs.list()) >= w.self.Concurrency }
 
 func (w *Worker) hasRoom() bool {
-	young := 0
+	young, _ := w.countJobs()
+	return !w.isFull() && young < w.cores
+}
+
+func (w *Worker) countJobs() (young, long int) {
 	for _, j := range w.jobs.list() {
 		if j.isYoung() {
 			young++
+		} else {
+			long++
 		}
 	}
-	return !w.isFull() && young < runtime.GOMAXPROCS(0)
+	return young, long
+}
+
+// shareCores keeps long queries from slowing the others' every step. Go runs goroutines in turns of
+// 10 ms, so beside eight solvers each reply from the database waits for a whole round, and a query
+// needs dozens. Given a thread for every goroutine, the system runs one that has slept at once.
+func (w *Worker) shareCores() {
+	threads := w.cores
+	if young, long := w.countJobs(); young+long > 1 {
+		threads = max(w.cores, min((long+1)*w.cores, maxThreads))
+	}
+	if threads != runtime.GOMAXPROCS(0) {
+		runtime.GOMAXPROCS(threads)
+	}
 }
 
 // makeRoom stops one query if another submitter is waiting for a turn. It is then handed back like

@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"log/slog"
 	"os"
+	"runtime"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -38,6 +39,8 @@ type Options struct {
 	Version     string
 	OnlyQueries []int64 // if set, the rest of the queue is left alone
 	Log         *slog.Logger
+	// OwnsProcess lets the worker set how many threads the whole process runs.
+	OwnsProcess bool
 }
 
 // Worker is one daemon's share of the queue.
@@ -47,6 +50,9 @@ type Worker struct {
 	self    store.Claimant
 	log     *slog.Logger
 	metrics *metrics
+
+	cores       int
+	ownsProcess bool
 
 	wake      chan struct{}
 	ready     chan struct{}
@@ -71,8 +77,10 @@ func New(st *store.Store, solve Solver, options Options) *Worker {
 			Lease:       cmp.Or(options.Lease, DefaultLease),
 			OnlyQueries: options.OnlyQueries,
 		},
-		wake:  make(chan struct{}, 1),
-		ready: make(chan struct{}),
+		cores:       runtime.GOMAXPROCS(0),
+		ownsProcess: options.OwnsProcess,
+		wake:        make(chan struct{}, 1),
+		ready:       make(chan struct{}),
 	}
 	w.log = cmp.Or(options.Log, slog.New(slog.DiscardHandler)).With("worker", w.self.Name)
 	w.metrics = newMetrics(w)
