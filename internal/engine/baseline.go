@@ -36,6 +36,24 @@ func NewBaseline(ctx context.Context, g *graph.Graph, clients []Client, servers 
 // Distance is a client's distance today: +Inf if no existing server reaches it.
 func (b *Baseline) Distance(client int) float64 { return b.client(client).Before }
 
+// Nearest is a client's nearest existing server and its distance, or -1 and +Inf.
+func (b *Baseline) Nearest(client int) (server int32, distance float64) {
+	c := b.client(client)
+	return c.Server, c.Before
+}
+
+// WithServers is the baseline of the same clients with other servers. It is quick where few of them differ.
+func (b *Baseline) WithServers(ctx context.Context, servers []graph.Point) (*Baseline, error) {
+	data, err := b.data.WithServers(ctx, servers)
+	if err != nil {
+		return nil, err
+	}
+	return &Baseline{data, b.fromClients}, nil
+}
+
+// IsOn tells whether the baseline was made for g.
+func (b *Baseline) IsOn(g *graph.Graph) bool { return b.data.Graph == g || b.data.Graph == g.Reverse() }
+
 // Servers is the number of existing servers.
 func (b *Baseline) Servers() int { return len(b.data.Servers) }
 

@@ -14,6 +14,14 @@ type Lines struct {
 	along   []float64 // metres from the start of each corner's line
 }
 
+// NewLines makes room for so many lines and corners. More may be added.
+func NewLines(lines, corners int) *Lines {
+	if corners == 0 {
+		return &Lines{}
+	}
+	return &Lines{ends: make([]int32, 0, lines), corners: make([]Point, 0, corners), along: make([]float64, 0, corners)}
+}
+
 // Add appends a line, copying its corners.
 func (l *Lines) Add(line []Point) {
 	l.count++

@@ -7,7 +7,7 @@ import (
 )
 
 // MaxRows is the most edges in a network, and the most points in a set.
-const MaxRows = 20_000_000
+const MaxRows = 50_000_000
 
 const (
 	// smallQuery is what a query may hold without ever being stopped for others: enough for a town.

@@ -28,7 +28,7 @@ const (
 type areaLoad struct {
 	*load
 	area *geo.Area
-	rows map[query.Layer]pointRows
+	rows map[query.Layer]*PointSet
 }
 
 func (l *load) areaScene(ctx context.Context) (*Scene, error) {
@@ -36,13 +36,13 @@ func (l *load) areaScene(ctx context.Context) (*Scene, error) {
 	if err != nil {
 		return nil, err
 	}
-	a := &areaLoad{load: l, area: area, rows: map[query.Layer]pointRows{}}
+	a := &areaLoad{load: l, area: area, rows: map[query.Layer]*PointSet{}}
 	for _, layer := range l.layers() {
 		box := new(area.Bounds())
 		if layer.Table() == query.Servers {
 			box = nil
 		}
-		if a.rows[layer], err = l.readPoints(ctx, l.snapshot, layer, box); err != nil {
+		if a.rows[layer], err = l.readPoints(ctx, layer, box); err != nil {
 			return nil, err
 		}
 	}
@@ -55,7 +55,7 @@ func (l *load) areaScene(ctx context.Context) (*Scene, error) {
 			return nil, err
 		}
 	}
-	s.choices = newChoices(s.Roads, pl.spans(s.Sites))
+	s.choices, s.sheets = newChoices(s.Roads, pl.spans(s.Sites)), new(sheetKeeper)
 	if s.Baseline, err = s.newBaseline(ctx, l.query, s.Servers); err == nil && s.Competitors != nil {
 		s.competitorBaseline, err = s.newBaseline(ctx, l.query, s.Competitors)
 	}
@@ -69,24 +69,24 @@ func (a *areaLoad) widen(ctx context.Context) (*Scene, placer, error) {
 		return nil, placer{}, err
 	}
 	usable := current && a.areaSuffices
-	var edges Edges
+	edges := NewEdges(0, 0)
 	var earlier *geo.Box
-	for margin := a.firstMargin(); usable && 2*len(edges.Rows) < facts.EdgeCount; margin *= marginGrowth {
+	for margin := a.firstMargin(); usable && 2*edges.Len() < facts.EdgeCount; margin *= marginGrowth {
 		sure := a.area.Bounds().Widened(margin)
 		box := sure.Padded(facts.VertexSpread, facts.VertexSpread)
 		if box.West < -lastBoxedLongitude || box.East > lastBoxedLongitude {
 			break
 		}
-		before := len(edges.Rows)
-		if err := a.snapshot.AddEdgesIn(ctx, &edges, box, earlier, a.budget); err != nil {
+		before := edges.Len()
+		if err := a.snapshot.AddEdgesIn(ctx, edges, box, earlier, a.budget); err != nil {
 			return nil, placer{}, err
 		}
 		earlier = &box
-		a.EdgesRead += len(edges.Rows) - before
-		if len(edges.Rows) == 0 {
+		a.EdgesRead += edges.Len() - before
+		if edges.Len() == 0 {
 			continue
 		}
-		s, pl, err := a.placeOn(ctx, partOfRoads(&edges, facts))
+		s, pl, err := a.placeOn(ctx, partOfRoads(edges, facts))
 		if err != nil {
 			return nil, placer{}, err
 		}
@@ -112,13 +112,11 @@ func (a *areaLoad) firstMargin() float64 {
 
 // partOfRoads takes the fragments from the whole network's facts, since a part cannot tell them.
 func partOfRoads(edges *Edges, facts RoadFacts) *Roads {
-	r := newRoads(edges)
+	r := newRoads(edges.inOrderOfID())
 	var minor []snap.MinorEdge
-	if len(facts.MinorEdgeIDs) < facts.EdgeCount {
-		for i, id := range facts.MinorEdgeIDs {
-			if edge, found := r.edge(id); found {
-				minor = append(minor, snap.MinorEdge{Edge: edge, Share: facts.MinorShares[i]})
-			}
+	for i, id := range facts.MinorEdgeIDs {
+		if edge, found := r.edge(id); found {
+			minor = append(minor, snap.MinorEdge{Edge: edge, Share: facts.MinorShares[i]})
 		}
 	}
 	r.Minor = func() []snap.MinorEdge { return minor }
@@ -146,7 +144,7 @@ func (a *areaLoad) suffices(ctx context.Context, s *Scene, pl placer, sure geo.B
 	}
 	var elsewhere []int64
 	for _, row := range s.Servers.ByStatus[NoRoad] {
-		if server := s.Servers.Rows[row]; server.OnEdge {
+		if server := s.Servers.Row(row); server.OnEdge {
 			elsewhere = append(elsewhere, server.EdgeID)
 		}
 	}
@@ -154,13 +152,13 @@ func (a *areaLoad) suffices(ctx context.Context, s *Scene, pl placer, sure geo.B
 	if err != nil {
 		return false, err
 	}
-	for row, server := range s.Servers.Rows {
-		_, gone := slices.BinarySearch(missing, server.EdgeID)
+	for row := range int32(s.Servers.Len()) {
+		_, gone := slices.BinarySearch(missing, s.Servers.Row(row).EdgeID)
 		if !gone && !border.settled(s.Servers, row) {
-			s.Servers.Places[row].Status = Outside
+			s.Servers.statuses[row] = Outside
 		}
 	}
-	s.Servers.sortByStatus()
+	s.Servers.sumUp()
 	return true, nil
 }
 

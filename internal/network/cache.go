@@ -3,6 +3,7 @@ package network
 import (
 	"context"
 	"slices"
+	"strings"
 	"sync"
 )
 
@@ -115,10 +116,21 @@ func (c *cache) put(e *entry) {
 	}
 }
 
-func (c *cache) has(k key) bool {
+// relative returns something to build on: a child of parent, whatever its version. That is the one in
+// slot, or else the latest whose slot starts with family, or nil.
+func (c *cache) relative(slot, family string, parent key) sized {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	return c.holds(k)
+	if e := c.entries[slot]; e != nil && slices.Contains(e.parents, parent) {
+		return e.value
+	}
+	latest := &entry{}
+	for _, e := range c.entries {
+		if e.lastUse > latest.lastUse && strings.HasPrefix(e.slot, family) && slices.Contains(e.parents, parent) {
+			latest = e
+		}
+	}
+	return latest.value
 }
 
 func (c *cache) holds(k key) bool {

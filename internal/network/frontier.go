@@ -20,8 +20,8 @@ type frontier struct {
 }
 
 // settled reports whether no road beyond the box could change where a point attaches.
-func (f frontier) settled(p *Points, row int) bool {
-	stored, place := &p.Rows[row], p.Places[row]
+func (f frontier) settled(p *Points, row int32) bool {
+	stored, place := p.Row(row), p.Place(row)
 	switch {
 	case place.Status == Outside || place.Status == ZeroWeight:
 		return true
@@ -40,7 +40,7 @@ func (f frontier) settled(p *Points, row int) bool {
 }
 
 func (f frontier) allSettled(p *Points) bool {
-	for row := range p.Rows {
+	for row := range int32(p.Len()) {
 		if !f.settled(p, row) {
 			return false
 		}
@@ -68,16 +68,16 @@ func (f frontier) enclosesAllThatMatters(pl placer) bool {
 		return false
 	}
 	g, clients, gates := f.Roads.Graph(), f.Clients.usedPlaces(), f.gates()
-	if len(f.Servers.Rows) == 0 {
+	if f.Servers.Len() == 0 {
 		return f.detoursAreLonger(clients, gates, pl.spans(f.Sites))
 	}
 	// A server that is not settled lies either where it is placed now or beyond a gate.
 	var known []graph.Point
 	for _, row := range f.Servers.Used {
-		if f.settled(f.Servers, int(row)) {
-			known = append(known, f.Servers.Places[row].Point)
+		if f.settled(f.Servers, row) {
+			known = append(known, f.Servers.Place(row).Point)
 		} else {
-			gates = append(gates, f.Servers.Places[row].Point)
+			gates = append(gates, f.Servers.Place(row).Point)
 		}
 	}
 	today := graph.Distances(g, known, clients, f.backward)

@@ -3,13 +3,11 @@ package network
 import (
 	"context"
 	"crypto/sha256"
-	"errors"
 	"fmt"
 	"strings"
 	"sync"
 	"time"
 
-	"olq/internal/engine"
 	"olq/internal/geo"
 	"olq/internal/memory"
 	"olq/internal/query"
@@ -31,8 +29,9 @@ type Loaded struct {
 	*Scene
 	About
 
-	EdgesRead, PointsRead int
-	Snapping              time.Duration
+	EdgesRead, PointsRead, RowsPacked int
+	PointsSnapped                     int // without those whose attachments were saved
+	Snapping                          time.Duration
 }
 
 // load is one query's reading of its inputs, from the cache where that is current.
@@ -66,7 +65,9 @@ func (ld *Loader) Load(ctx context.Context, q query.Query, areaSuffices bool, bu
 	} else {
 		l.Scene, err = cached(ctx, l.cache, l.areaKey(), nil, func() (*Scene, error) { return l.areaScene(ctx) })
 	}
-	return &l.Loaded, err
+	l.RowsPacked = snapshot.RowsPacked()
+	loaded := l.Loaded // a copy, which lets go of the snapshot
+	return &loaded, err
 }
 
 // derivedKey names what is made from the parents under the given settings.
@@ -93,7 +94,7 @@ func (l *load) set(layer query.Layer) (string, key) {
 	case query.Competitors:
 		name, version = *l.query.CompetitorSet, l.Versions.Competitors
 	}
-	return name, key{slot: fmt.Sprintf("%s %q %q", layer, l.query.Network, name), version: version}
+	return name, key{slot: fmt.Sprintf("%s %q %q", layer.Table(), l.query.Network, name), version: version}
 }
 
 func (l *load) layers() []query.Layer {
@@ -108,7 +109,7 @@ func (l *load) layers() []query.Layer {
 }
 
 func (l *load) snapRules() string {
-	return fmt.Sprint("snap ", l.query.MaxSnapM, l.query.FragmentShare)
+	return fmt.Sprint("snap ", attachingMethod, l.query.MaxSnapM, l.query.FragmentShare)
 }
 
 func (l *load) areaKey() key {
@@ -126,24 +127,27 @@ func (l *load) wholeRoads(ctx context.Context) (*Roads, error) {
 		if err != nil {
 			return nil, err
 		}
-		if len(edges.Rows) == 0 {
+		if edges.Len() == 0 {
 			return nil, query.Refuse(query.NoRoads, nil, query.Values{"network": l.query.Network})
 		}
-		l.EdgesRead += len(edges.Rows)
+		l.EdgesRead += edges.Len()
 		return newRoads(edges), nil
 	})
 }
 
-func (l *load) readPoints(ctx context.Context, from Snapshot, layer query.Layer, box *geo.Box) (pointRows, error) {
+func (l *load) readPoints(ctx context.Context, layer query.Layer, box *geo.Box) (*PointSet, error) {
 	name, _ := l.set(layer)
-	rows, err := from.Points(ctx, layer, name, box, l.budget)
-	l.PointsRead += len(rows)
-	return rows, err
+	rows, err := l.snapshot.Points(ctx, layer, name, box, l.budget)
+	if err != nil {
+		return nil, err
+	}
+	l.PointsRead += rows.Len()
+	return rows, nil
 }
 
-func (l *load) wholeSet(ctx context.Context, from Snapshot, layer query.Layer) (pointRows, error) {
+func (l *load) wholeSet(ctx context.Context, layer query.Layer) (*PointSet, error) {
 	_, setKey := l.set(layer)
-	return cached(ctx, l.cache, setKey, nil, func() (pointRows, error) { return l.readPoints(ctx, from, layer, nil) })
+	return cached(ctx, l.cache, setKey, nil, func() (*PointSet, error) { return l.readPoints(ctx, layer, nil) })
 }
 
 func (l *load) newPlacer(r *Roads, area *geo.Area) placer {
@@ -152,69 +156,11 @@ func (l *load) newPlacer(r *Roads, area *geo.Area) placer {
 	return pl
 }
 
-func (l *load) place(ctx context.Context, pl placer, layer query.Layer, rows pointRows) (*Points, error) {
+func (l *load) place(ctx context.Context, pl placer, layer query.Layer, rows *PointSet) (*Points, error) {
 	started := time.Now()
 	defer func() { l.Snapping += time.Since(started) }()
+	if rows.needsSnapping {
+		l.PointsSnapped += rows.Len()
+	}
 	return pl.place(ctx, layer, rows)
-}
-
-// wholeScene caches each piece by itself, so that an edit rebuilds only what depends on it.
-func (l *load) wholeScene(ctx context.Context) (*Scene, error) {
-	r, clientRows, err := l.roadsAndClients(ctx)
-	if err != nil {
-		return nil, err
-	}
-	s := &Scene{Roads: r}
-	pl := sync.OnceValue(func() placer { return l.newPlacer(r, nil) })
-
-	var clientsKey, serversKey, competitorsKey key
-	if s.Clients, clientsKey, err = l.placeWhole(ctx, pl, query.Clients, clientRows); err != nil {
-		return nil, err
-	}
-	if s.Servers, serversKey, err = l.wholePoints(ctx, pl, query.Servers); err != nil {
-		return nil, err
-	}
-	if l.query.CompetitorSet != nil {
-		if s.Competitors, competitorsKey, err = l.wholePoints(ctx, pl, query.Competitors); err != nil {
-			return nil, err
-		}
-	}
-	choicesParent := l.roadsKey()
-	if l.query.SiteSet != nil {
-		if s.Sites, choicesParent, err = l.wholePoints(ctx, pl, query.Sites); err != nil {
-			return nil, err
-		}
-	}
-	choicesMade := start(func() (err error) {
-		s.choices, err = cached(ctx, l.cache, derivedKey(fmt.Sprint("choices ", l.query.FragmentShare), choicesParent),
-			[]key{choicesParent}, func() (*choices, error) { return newChoices(r, pl().spans(s.Sites)), nil })
-		return err
-	})
-	baseline := func(servers *Points, serversKey key) (*engine.Baseline, error) {
-		return cached(ctx, l.cache, derivedKey("baseline "+l.query.Direction, clientsKey, serversKey),
-			[]key{clientsKey, serversKey}, func() (*engine.Baseline, error) { return s.newBaseline(ctx, l.query, servers) })
-	}
-	if s.Baseline, err = baseline(s.Servers, serversKey); err == nil && s.Competitors != nil {
-		s.competitorBaseline, err = baseline(s.Competitors, competitorsKey)
-	}
-	return s, errors.Join(err, choicesMade())
-}
-
-func (l *load) wholePoints(ctx context.Context, pl func() placer, layer query.Layer) (*Points, key, error) {
-	rows, err := l.wholeSet(ctx, l.snapshot, layer)
-	if err != nil {
-		return nil, key{}, err
-	}
-	return l.placeWhole(ctx, pl, layer, rows)
-}
-
-func (l *load) placeWhole(ctx context.Context, pl func() placer, layer query.Layer, rows pointRows) (*Points, key, error) {
-	_, setKey := l.set(layer)
-	parents := []key{l.roadsKey(), setKey}
-	placedKey := derivedKey(l.snapRules(), parents...)
-	placed, err := cached(ctx, l.cache, placedKey, parents, func() (*Points, error) { return l.place(ctx, pl(), layer, rows) })
-	if err != nil {
-		return nil, key{}, err
-	}
-	return placed, placedKey, placed.check(l.query.MaxSnapM)
 }

@@ -1,15 +1,11 @@
 package network
 
 import (
-	"context"
 	"math"
-	"slices"
 	"strconv"
-	"unsafe"
 
 	"olq/internal/engine/graph"
 	"olq/internal/geo"
-	"olq/internal/network/snap"
 	"olq/internal/query"
 )
 
@@ -28,23 +24,10 @@ const (
 	statusCount
 )
 
-// pointRows is a set of points as stored.
-type pointRows []PointRow
-
-// Bytes returns the memory held.
-func (rows pointRows) Bytes() int64 {
-	bytes := len(rows) * int(unsafe.Sizeof(PointRow{}))
-	for i := range rows {
-		bytes += len(rows[i].Name)
-	}
-	return int64(bytes)
-}
-
 // Points is a set of clients, servers or sites placed on roads. It is safe to share.
 type Points struct {
+	*PointSet
 	Layer    query.Layer
-	Rows     pointRows
-	Places   []Placement          // by row
 	Used     []int32              // the rows that the engine is given, in its order
 	ByStatus [statusCount][]int32 // the rows of each status, but for the plainly attached
 
@@ -52,6 +35,12 @@ type Points struct {
 	// TotalWeight is of all rows but those outside the area, used or not.
 	TotalWeight float64
 	demand      []float64 // of each used client; nil if none has one of its own
+
+	roads    *Roads
+	statuses []Status
+	edges    []int32
+	// Where every point lies just as it was given, these two are nil.
+	fractions, snapsM []float64
 }
 
 // Placement is where a point joins the roads, and how many metres from them it lies.
@@ -61,132 +50,83 @@ type Placement struct {
 	Status Status
 }
 
-// Bytes returns the memory held, without the rows.
-func (p *Points) Bytes() int64 {
-	return int64(len(p.Places))*int64(unsafe.Sizeof(Placement{})+4) + int64(8*len(p.demand))
+// noEdge is the edge of a point that joins no road.
+const noEdge = -1
+
+func unplaced(status Status) Placement {
+	return Placement{Point: graph.Point{Edge: noEdge}, SnapM: math.NaN(), Status: status}
 }
 
-// placer holds the rules by which one query's points join one set of roads.
-type placer struct {
-	roads        *Roads
-	fragment     []bool        // by edge; nil if there is none
-	properVertex func() []bool // worked out when a point first needs it
-	maxSnapM     float64
-	area         *geo.Area // nil for the whole network
+// newPoints returns a set that has yet to be placed, by setPlace and then sumUp.
+func newPoints(layer query.Layer, set *PointSet, roads *Roads) *Points {
+	p := &Points{PointSet: set, Layer: layer, roads: roads, statuses: make([]Status, set.Len()), edges: make([]int32, set.Len())}
+	if set.needsSnapping || len(roads.twins) > 0 {
+		p.fractions, p.snapsM = make([]float64, set.Len()), make([]float64, set.Len())
+	}
+	return p
 }
 
-func (pl placer) place(ctx context.Context, layer query.Layer, rows pointRows) (*Points, error) {
-	if layer.Table() == query.Servers {
-		pl.area = nil // those outside still serve
-	}
-	p := &Points{Layer: layer, Rows: rows, Places: make([]Placement, len(rows))}
-	order := snap.Order(len(rows), func(row int) geo.Point {
-		if rows[row].OnEdge {
-			return geo.Nowhere()
-		}
-		return rows[row].At
-	})
-	if err := eachInParallel(ctx, len(rows), func(i int) { p.Places[order[i]] = pl.placeOne(&rows[order[i]]) }); err != nil {
-		return nil, err
-	}
-	p.sortByStatus()
-	for row := range rows {
-		if p.Places[row].Status != Outside {
-			p.TotalWeight += rows[row].Weight
-		}
-	}
-	if layer == query.Clients && slices.ContainsFunc(rows, func(row PointRow) bool { return row.Amount != NoAmount }) {
-		p.demand = ofUsed(p, func(row *PointRow) float64 { return row.AmountOr(row.Weight) })
-	}
-	return p, nil
-}
-
-func (p *Points) sortByStatus() {
-	p.Used, p.ByStatus = make([]int32, 0, len(p.Rows)), [statusCount][]int32{}
-	for row, place := range p.Places {
-		if place.Status != Attached {
-			p.ByStatus[place.Status] = append(p.ByStatus[place.Status], int32(row))
-		}
-		if place.Status == Attached || place.Status == Moved || place.Status == OnFragment && p.Layer != query.Sites {
-			p.Used = append(p.Used, int32(row))
-			p.Weighted = p.Weighted || p.Rows[row].Weight != 1
-		}
+func (p *Points) setPlace(row int32, place Placement) {
+	p.statuses[row], p.edges[row] = place.Status, place.Edge
+	if p.fractions != nil {
+		p.fractions[row], p.snapsM[row] = place.Fraction, place.SnapM
 	}
 }
 
-func (pl placer) placeOne(row *PointRow) Placement {
-	place := Placement{SnapM: math.NaN(), Status: NoRoad}
-	if row.OnEdge {
-		if point, found := pl.roads.point(row.EdgeID, row.Fraction); found {
-			place = Placement{Point: point}
-		}
+// Place returns where a row joins the roads.
+func (p *Points) Place(row int32) Placement {
+	switch edge := p.edges[row]; {
+	case edge == noEdge:
+		return unplaced(p.statuses[row])
+	case p.fractions == nil:
+		return Placement{Point: graph.Point{Edge: edge, Fraction: p.fraction.at(row)}, Status: p.statuses[row]}
+	default:
+		return Placement{Point: graph.Point{Edge: edge, Fraction: p.fractions[row]}, SnapM: p.snapsM[row], Status: p.statuses[row]}
 	}
-	switch {
-	case pl.area != nil && !pl.area.Contains(pl.roads.Position(row, place)):
-		place.Status = Outside
-		return place
-	case row.Weight == 0:
-		place.Status = ZeroWeight
-		return place
-	case !row.OnEdge && row.At.Known() && !pl.roads.index().Empty():
-		place = pl.snap(row.At)
-	}
-	if place.Status == Attached && pl.onFragment(place.Point) {
-		place.Status = OnFragment
-	}
-	return place
-}
-
-func (pl placer) snap(at geo.Point) Placement {
-	attachment := pl.roads.index().Attach(at, pl.fragment, pl.maxSnapM)
-	place := Placement{Point: attachment.Point, SnapM: attachment.Metres}
-	switch {
-	case attachment.Metres > pl.maxSnapM:
-		place.Status = TooFar
-	case attachment.Moved:
-		place.Status = Moved
-	}
-	return place
-}
-
-// onFragment is false at a junction with a proper road, whichever edge names it.
-func (pl placer) onFragment(p graph.Point) bool {
-	if pl.fragment == nil || !pl.fragment[p.Edge] {
-		return false
-	}
-	vertex, atVertex := pl.roads.Graph().Vertex(p)
-	return !atVertex || !pl.properVertex()[vertex]
-}
-
-// properVertices marks the ends of the edges that are no fragments.
-func (pl placer) properVertices() []bool {
-	g := pl.roads.Graph()
-	proper := make([]bool, g.VertexCount())
-	for edge, isFragment := range pl.fragment {
-		if !isFragment {
-			road := g.Road(int32(edge))
-			proper[road.Source], proper[road.Target] = true, true
-		}
-	}
-	return proper
 }
 
 // Position returns a point's own geometry, or else its place on its edge.
-func (r *Roads) Position(row *PointRow, place Placement) geo.Point {
-	if row.At.Known() || !row.OnEdge {
-		return row.At
-	}
-	if _, found := r.point(row.EdgeID, row.Fraction); !found {
-		return geo.Nowhere()
+func (p *Points) Position(row int32) geo.Point {
+	return p.roads.position(p.at.at(row), p.Place(row))
+}
+
+func (r *Roads) position(own geo.Point, place Placement) geo.Point {
+	if own.Known() || place.Edge == noEdge {
+		return own
 	}
 	return r.Lines.At(place.Edge, place.Fraction)
+}
+
+// Bytes returns the memory held, without the set as stored.
+func (p *Points) Bytes() int64 {
+	return bytesOf(p.statuses) + bytesOf(p.edges) + bytesOf(p.fractions) + bytesOf(p.snapsM) + bytesOf(p.Used) + bytesOf(p.demand)
+}
+
+// sumUp works out all that follows from the placements.
+func (p *Points) sumUp() {
+	p.Used, p.ByStatus, p.TotalWeight = make([]int32, 0, p.Len()), [statusCount][]int32{}, 0
+	for i, status := range p.statuses {
+		row, weight := int32(i), p.Weight(int32(i))
+		if status != Attached {
+			p.ByStatus[status] = append(p.ByStatus[status], row)
+		}
+		if status != Outside {
+			p.TotalWeight += weight
+		}
+		if status == Attached || status == Moved || status == OnFragment && p.Layer != query.Sites {
+			p.Used, p.Weighted = append(p.Used, row), p.Weighted || weight != 1
+		}
+	}
+	if p.Layer == query.Clients && p.amount.values != nil {
+		p.demand = ofUsed(p, func(row PointRow) float64 { return row.AmountOr(row.Weight) })
+	}
 }
 
 // usedPlaces returns where the engine's points lie.
 func (p *Points) usedPlaces() []graph.Point {
 	places := make([]graph.Point, len(p.Used))
 	for i, row := range p.Used {
-		places[i] = p.Places[row].Point
+		places[i] = p.Place(row).Point
 	}
 	return places
 }
@@ -207,7 +147,7 @@ func (p *Points) Sample(rows []int32) *query.Sample {
 	}
 	sample := &query.Sample{Kind: p.Layer.Kind(), Count: len(rows)}
 	for _, row := range rows[:min(len(rows), query.MaxExamples)] {
-		sample.Examples = append(sample.Examples, query.Example{ID: p.Rows[row].ID, Name: p.Rows[row].Name})
+		sample.Examples = append(sample.Examples, query.Example{ID: p.IDs[row], Name: p.Name(row)})
 	}
 	return sample
 }
@@ -215,12 +155,12 @@ func (p *Points) Sample(rows []int32) *query.Sample {
 // check refuses a set that could not be placed, or that mostly lies elsewhere.
 func (p *Points) check(maxSnapM query.Figure) error {
 	if lost := p.ByStatus[NoRoad]; len(lost) > 0 {
-		if first := p.Rows[lost[0]]; first.OnEdge {
+		if first := p.Row(lost[0]); first.OnEdge {
 			return query.Refuse(query.MissingEdge, p.Sample(lost), query.Values{"edge_id": strconv.FormatInt(first.EdgeID, 10)})
 		}
 		return query.Refuse(query.NoSnappableRoad, p.Sample(lost), nil)
 	}
-	counted := len(p.Rows) - len(p.ByStatus[ZeroWeight])
+	counted := p.Len() - len(p.ByStatus[ZeroWeight])
 	if p.Layer.Table() != query.Servers {
 		counted -= len(p.ByStatus[Outside])
 	}

@@ -26,10 +26,10 @@ func (s *Scene) Problem(q query.Query, objective engine.Objective) (engine.Probl
 		problem.K = *q.K
 	}
 	if q.Closures > 0 {
-		if err := s.Servers.checkUsable("fixed", func(row *PointRow) bool { return !row.FixedUnknown }); err != nil {
+		if err := s.Servers.checkUsable("fixed", func(row PointRow) bool { return !row.FixedUnknown }); err != nil {
 			return problem, err
 		}
-		problem.Fixed = ofUsed(s.Servers, func(row *PointRow) bool { return row.Fixed })
+		problem.Fixed = ofUsed(s.Servers, func(row PointRow) bool { return row.Fixed })
 	}
 	if q.Capacities {
 		for _, layer := range s.Layers() {
@@ -37,31 +37,31 @@ func (s *Scene) Problem(q query.Query, objective engine.Objective) (engine.Probl
 			if layer == s.Clients {
 				column = "demand"
 			}
-			if err := layer.checkUsable(column, func(row *PointRow) bool { return !math.IsNaN(row.Amount) }); err != nil {
+			if err := layer.checkUsable(column, func(row PointRow) bool { return !math.IsNaN(row.Amount) }); err != nil {
 				return problem, err
 			}
 		}
-		problem.Capacity = ofUsed(s.Servers, func(row *PointRow) float64 { return row.AmountOr(math.Inf(1)) })
+		problem.Capacity = ofUsed(s.Servers, func(row PointRow) float64 { return row.AmountOr(math.Inf(1)) })
 		if s.Sites != nil {
-			problem.SiteCapacity = ofUsed(s.Sites, func(row *PointRow) float64 { return row.AmountOr(engine.OwnCapacityUnset) })
+			problem.SiteCapacity = ofUsed(s.Sites, func(row PointRow) float64 { return row.AmountOr(engine.OwnCapacityUnset) })
 		}
 	}
 	return problem, nil
 }
 
 // ofUsed returns a value for each point that the engine is given.
-func ofUsed[T any](p *Points, value func(*PointRow) T) []T {
+func ofUsed[T any](p *Points, value func(PointRow) T) []T {
 	values := make([]T, len(p.Used))
 	for i, row := range p.Used {
-		values[i] = value(&p.Rows[row])
+		values[i] = value(p.Row(row))
 	}
 	return values
 }
 
-func (p *Points) checkUsable(column string, usable func(*PointRow) bool) error {
+func (p *Points) checkUsable(column string, usable func(PointRow) bool) error {
 	var bad []int32
 	for _, row := range p.Used {
-		if !usable(&p.Rows[row]) {
+		if !usable(p.Row(row)) {
 			bad = append(bad, row)
 		}
 	}

@@ -13,34 +13,24 @@ import (
 
 // Roads is a network, or a part of one, with its edges numbered in order of id. It is safe to share.
 type Roads struct {
-	IDs       []int64
-	eligible  []bool
-	snappable []bool
-	Ferry     []bool
-	twins     []twin // the rows that are no edges of their own, in order of id
-	Lines     *geo.Lines
-	Graph     func() *graph.Graph     // built in the background, while points are read
-	Minor     func() []snap.MinorEdge // judged on the whole network
-	index     func() *snap.Index      // built when a point first needs it
-	bytes     atomic.Int64
+	IDs    []int64
+	traits []Traits
+	twins  []twin // the rows that are no edges of their own, in order of id
+	Lines  *geo.Lines
+	Graph  func() *graph.Graph     // built in the background, while points are read
+	Minor  func() []snap.MinorEdge // judged on the whole network
+	index  func() *snap.Index      // built when a point first needs it
+	bytes  atomic.Int64
 }
 
+// newRoads takes over edges, which must be in order of id.
 func newRoads(edges *Edges) *Roads {
-	rows, lines, twins := mergeTwins(inOrderOfID(edges))
-	r := &Roads{
-		IDs:       make([]int64, len(rows)),
-		eligible:  make([]bool, len(rows)),
-		snappable: make([]bool, len(rows)),
-		Ferry:     make([]bool, len(rows)),
-		twins:     twins,
-		Lines:     &lines,
-	}
-	for i, row := range rows {
-		r.IDs[i], r.eligible[i], r.snappable[i], r.Ferry[i] = row.ID, row.Eligible, row.Snappable, row.Ferry
-	}
-	r.bytes.Add(int64(11*len(rows)+16*len(twins)) + lines.Bytes())
+	edges, twins := mergeTwins(edges)
+	r := &Roads{IDs: edges.ids, traits: edges.traits, twins: twins, Lines: edges.lines}
+	r.bytes.Add(bytesOf(r.IDs) + bytesOf(r.traits) + bytesOf(twins) + r.Lines.Bytes())
+	vertexCount, ends := len(edges.vertices.ids), edges.ends
 	r.Graph = start(func() *graph.Graph {
-		g := graph.New(numberVertices(rows))
+		g := graph.New(vertexCount, ends)
 		r.bytes.Add(g.Bytes())
 		return g
 	})
@@ -53,7 +43,11 @@ func newRoads(edges *Edges) *Roads {
 		return minor
 	})
 	r.index = sync.OnceValue(func() *snap.Index {
-		index := snap.NewIndex(r.Lines, r.snappable)
+		snappable := make([]bool, len(r.traits))
+		for edge, traits := range r.traits {
+			snappable[edge] = traits.has(Snappable)
+		}
+		index := snap.NewIndex(r.Lines, snappable)
 		r.bytes.Add(index.Bytes())
 		return index
 	})
@@ -65,6 +59,9 @@ func (r *Roads) Bytes() int64 { return r.bytes.Load() }
 
 // HasGeometry tells whether any edge has a line.
 func (r *Roads) HasGeometry() bool { return len(r.Lines.Corners()) > 0 }
+
+// IsFerry tells whether an edge is a ferry.
+func (r *Roads) IsFerry(edge int32) bool { return r.traits[edge].has(Ferry) }
 
 // mostlyDrawn tells whether more than half of the rows have a line, so that lengths tell what is a fragment.
 func (r *Roads) mostlyDrawn() bool {
@@ -85,7 +82,7 @@ func (r *Roads) mostlyDrawn() bool {
 func (r *Roads) roadLengths() []float64 {
 	lengths := make([]float64, len(r.IDs))
 	add := func(edge int32) {
-		if !r.Ferry[edge] {
+		if !r.IsFerry(edge) {
 			lengths[edge] += r.Lines.Length(edge)
 		}
 	}
@@ -130,51 +127,4 @@ func (r *Roads) point(id int64, fraction float64) (graph.Point, bool) {
 		fraction = 1 - fraction
 	}
 	return graph.Point{Edge: r.twins[i].Edge, Fraction: fraction}, true
-}
-
-// inOrderOfID makes the answer independent of where Postgres keeps each row.
-func inOrderOfID(edges *Edges) ([]EdgeRow, geo.Lines) {
-	if slices.IsSortedFunc(edges.Rows, func(a, b EdgeRow) int { return cmp.Compare(a.ID, b.ID) }) {
-		return edges.Rows, edges.Lines
-	}
-	order := make([]int32, len(edges.Rows))
-	for i := range order {
-		order[i] = int32(i)
-	}
-	slices.SortFunc(order, func(a, b int32) int { return cmp.Compare(edges.Rows[a].ID, edges.Rows[b].ID) })
-	rows := make([]EdgeRow, len(order))
-	var lines geo.Lines
-	for i, from := range order {
-		rows[i] = edges.Rows[from]
-		lines.Add(edges.Lines.Line(from))
-	}
-	return rows, lines
-}
-
-// numberVertices numbers the vertices from 0, in the order that edges mention them.
-func numberVertices(rows []EdgeRow) (int, []graph.Edge) {
-	// Most networks have small ids, which an array looks up several times faster than a map.
-	small := make([]int32, 2*len(rows)+2)
-	large := map[int64]int32{}
-	count := int32(0)
-	number := func(id int64) int32 {
-		if id >= 0 && id < int64(len(small)) {
-			if small[id] == 0 {
-				count++
-				small[id] = count
-			}
-			return small[id] - 1
-		}
-		known := large[id]
-		if known == 0 {
-			count++
-			known, large[id] = count, count
-		}
-		return known - 1
-	}
-	edges := make([]graph.Edge, len(rows))
-	for i, row := range rows {
-		edges[i] = graph.Edge{Source: number(row.Source), Target: number(row.Target), Cost: row.Cost, ReverseCost: row.ReverseCost}
-	}
-	return int(count), edges
 }

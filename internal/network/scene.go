@@ -18,6 +18,7 @@ type Scene struct {
 	Baseline           *engine.Baseline
 	competitorBaseline *engine.Baseline
 	choices            *choices
+	sheets             *sheetKeeper
 }
 
 // CanBuild tells whether a new server may go anywhere at all.
@@ -43,12 +44,12 @@ func (s *Scene) Layers() []*Points {
 
 // Bytes returns the memory held by a scene that shares nothing with another.
 func (s *Scene) Bytes() int64 {
-	bytes := s.Roads.Bytes() + s.Baseline.Bytes() + s.choices.Bytes()
+	bytes := s.Roads.Bytes() + s.Baseline.Bytes() + s.choices.Bytes() + s.sheets.Bytes()
 	if s.Competitors != nil {
 		bytes += s.competitorBaseline.Bytes()
 	}
 	for _, layer := range s.Layers() {
-		bytes += layer.Bytes() + layer.Rows.Bytes()
+		bytes += layer.Bytes() + layer.PointSet.Bytes()
 	}
 	return bytes
 }
@@ -56,7 +57,7 @@ func (s *Scene) Bytes() int64 {
 func (s *Scene) newBaseline(ctx context.Context, q query.Query, servers *Points) (*engine.Baseline, error) {
 	clients := make([]engine.Client, len(s.Clients.Used))
 	for i, row := range s.Clients.Used {
-		clients[i] = engine.Client{Point: s.Clients.Places[row].Point, Weight: s.Clients.Rows[row].Weight}
+		clients[i] = engine.Client{Point: s.Clients.Place(row).Point, Weight: s.Clients.Weight(row)}
 	}
 	return engine.NewBaseline(ctx, s.Roads.Graph(), clients, servers.usedPlaces(), q.FromClients())
 }
@@ -72,7 +73,7 @@ func (pl placer) spans(sites *Points) []graph.Span {
 	}
 	for edge := range int32(len(pl.roads.IDs)) {
 		switch {
-		case !pl.roads.eligible[edge] || pl.fragment != nil && pl.fragment[edge]:
+		case !pl.roads.traits[edge].has(Eligible) || pl.fragment != nil && pl.fragment[edge]:
 		case pl.area == nil:
 			spans = append(spans, graph.Span{Edge: edge, From: 0, To: 1})
 		default:

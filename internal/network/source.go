@@ -21,7 +21,7 @@ type Source interface {
 // Snapshot reads one query's inputs as they stood at one moment. It is not safe for concurrent use.
 type Snapshot interface {
 	About() About
-	// Edges reads the whole network.
+	// Edges reads the whole network, in order of id.
 	Edges(ctx context.Context, budget *memory.Budget) (*Edges, error)
 	// AddEdgesIn adds to edges those whose bounding box meets box, but not an earlier box that it holds.
 	AddEdgesIn(ctx context.Context, edges *Edges, box geo.Box, earlier *geo.Box, budget *memory.Budget) error
@@ -30,11 +30,22 @@ type Snapshot interface {
 	// RoadFacts returns the stored facts, and whether they are of the roads that the snapshot sees.
 	RoadFacts(ctx context.Context) (facts RoadFacts, current bool, err error)
 	// Points reads a set in order of id. With a box it leaves out the points known to lie outside.
-	Points(ctx context.Context, layer query.Layer, set string, box *geo.Box, budget *memory.Budget) ([]PointRow, error)
-	// Export returns a function that opens the same snapshot on another connection. That function
-	// may be called while this one is busy, until it is closed.
-	Export(ctx context.Context) (func(context.Context) (Snapshot, error), error)
+	Points(ctx context.Context, layer query.Layer, set string, box *geo.Box, budget *memory.Budget) (*PointSet, error)
+	// Attachments hands over, in order, the placements that were saved for these same points, roads
+	// and rules. It reports false if there are none, or if they turn out to be damaged.
+	Attachments(ctx context.Context, of SnappedSet, found func(row int32, place Placement)) (bool, error)
+	// SaveAttachments keeps placements for other daemons.
+	SaveAttachments(ctx context.Context, of SnappedSet, place func(row int32) Placement) error
+	// RowsPacked counts the rows that had no current packed copy, and of which this snapshot made one.
+	RowsPacked() int
 	Close(ctx context.Context)
+}
+
+// SnappedSet names a set of points, attached to the whole network under some rules.
+type SnappedSet struct {
+	Layer       query.Layer
+	Name, Rules string
+	Rows        int
 }
 
 // About is what an answer says of its inputs, beyond their rows.
@@ -52,48 +63,6 @@ type About struct {
 // Versions are equal in two snapshots only where the input is the same.
 type Versions struct {
 	Edges, Clients, Servers, Sites, Competitors string
-}
-
-// EdgeRow is a row of olq.edges, without its geometry.
-type EdgeRow struct {
-	ID, Source, Target  int64
-	Cost, ReverseCost   float64
-	Eligible, Snappable bool
-	Ferry               bool
-	Level               float32
-}
-
-// Edges are rows of olq.edges in no set order. Lines has a line for each.
-type Edges struct {
-	Rows  []EdgeRow
-	Lines geo.Lines
-}
-
-// PointRow is a client, a server or a site.
-type PointRow struct {
-	ID     int64
-	Name   string  // its name, else the user's own id where that differs from ID
-	Weight float64 // 1 for servers and sites
-	// Amount is a client's demand, or another point's capacity. It is NoAmount if there is none,
-	// and NaN if the import could not use it.
-	Amount   float64
-	EdgeID   int64
-	Fraction float64
-	At       geo.Point
-	OnEdge   bool // EdgeID and Fraction are set, and win over At
-	// Fixed servers are never closed. FixedUnknown tells that the import could not read which this is.
-	Fixed, FixedUnknown bool
-}
-
-// NoAmount is the Amount of a point that has none.
-const NoAmount = -1
-
-// AmountOr is the point's demand or capacity, or the fallback if it has none.
-func (r *PointRow) AmountOr(fallback float64) float64 {
-	if r.Amount == NoAmount {
-		return fallback
-	}
-	return r.Amount
 }
 
 // RoadFacts is what a query on a part of a network must know about the whole.

@@ -2,11 +2,10 @@ package network
 
 import (
 	"cmp"
+	"maps"
 	"math"
-	"math/bits"
 	"slices"
 
-	"olq/internal/geo"
 	"olq/internal/network/snap"
 )
 
@@ -33,78 +32,63 @@ type twin struct {
 	Flipped bool  // its fractions count from that edge's target
 }
 
-// mergeTwins takes rows in order of id, and leaves them unchanged. Its twins are in that order too.
-func mergeTwins(rows []EdgeRow, lines geo.Lines) ([]EdgeRow, geo.Lines, []twin) {
-	parallel := parallelEdges(rows, &lines)
-	m := merger{rows: rows, lines: &lines, changed: map[int32]*EdgeRow{}, twins: map[int32]twin{}}
+// mergeTwins takes edges in order of id, and may change them. Its twins are in that order too.
+func mergeTwins(edges *Edges) (*Edges, []twin) {
+	parallel := parallelEdges(edges)
+	m := merger{Edges: edges, twins: map[int32]twin{}}
 	for len(parallel) > 0 {
 		size := 1
-		for size < len(parallel) && endsOf(&rows[parallel[size]]) == endsOf(&rows[parallel[0]]) {
+		for size < len(parallel) && edges.vertexPair(parallel[size]) == edges.vertexPair(parallel[0]) {
 			size++
 		}
 		m.mergeGroup(parallel[:size])
 		parallel = parallel[size:]
 	}
-	if len(m.changed) == 0 {
-		return rows, lines, nil
+	if len(m.twins) == 0 {
+		return edges, nil
 	}
 	return m.result()
 }
 
-func endsOf(row *EdgeRow) [2]int64 {
-	return [2]int64{min(row.Source, row.Target), max(row.Source, row.Target)}
+// vertexPair is equal for two edges that join the same vertices, whichever way.
+func (e *Edges) vertexPair(edge int32) uint64 {
+	ends := &e.ends[edge]
+	return uint64(min(ends.Source, ends.Target))<<32 | uint64(max(ends.Source, ends.Target))
 }
 
 // parallelEdges lists the open edges with a line that may share both ends with another, grouped by
 // those ends. In a group the eligible come first, so that a location names an edge that allows it.
-func parallelEdges(rows []EdgeRow, lines *geo.Lines) []int32 {
-	if len(lines.Corners()) == 0 {
+func parallelEdges(e *Edges) []int32 {
+	if len(e.lines.Corners()) == 0 {
 		return nil
 	}
-	// Counting by hash spares sorting all edges. With eight slots to an edge, few collide by chance.
-	width := bits.Len(uint(8 * len(rows)))
-	slot := func(row *EdgeRow) uint64 {
-		const golden = 0x9e3779b97f4a7c15 // 2^64 over the golden ratio, as in Fibonacci hashing
-		ends := endsOf(row)
-		return (bits.RotateLeft64(uint64(ends[0])*golden, 32) ^ uint64(ends[1])) * golden >> (64 - width)
+	// Counting by hash spares sorting all edges. Each vertex has sixteen slots, so few collide by chance.
+	const slotBits = 4
+	slot := func(edge int32) uint64 {
+		pair := e.vertexPair(edge)
+		return pair>>32<<slotBits | pair*goldenRatio>>(64-slotBits)
 	}
-	counts := make([]uint8, 1<<width)
-	for i := range rows {
-		count := &counts[slot(&rows[i])]
+	counts := make([]uint8, len(e.vertices.ids)<<slotBits)
+	for edge := range int32(e.Len()) {
+		count := &counts[slot(edge)]
 		*count = min(*count+1, 2)
 	}
 	var parallel []int32
-	for i := range int32(len(rows)) {
-		if row := &rows[i]; counts[slot(row)] > 1 && len(lines.Line(i)) > 0 && max(row.Cost, row.ReverseCost) >= 0 {
-			parallel = append(parallel, i)
+	for edge := range int32(e.Len()) {
+		if ends := &e.ends[edge]; counts[slot(edge)] > 1 && len(e.lines.Line(edge)) > 0 && max(ends.Cost, ends.ReverseCost) >= 0 {
+			parallel = append(parallel, edge)
 		}
 	}
 	slices.SortFunc(parallel, func(a, b int32) int {
-		x, y := endsOf(&rows[a]), endsOf(&rows[b])
-		if order := slices.Compare(x[:], y[:]); order != 0 || rows[a].Eligible == rows[b].Eligible {
-			return cmp.Or(order, cmp.Compare(a, b))
-		}
-		if rows[a].Eligible {
-			return -1
-		}
-		return 1
+		return cmp.Or(cmp.Compare(e.vertexPair(a), e.vertexPair(b)), cmp.Compare(e.traits[b]&Eligible, e.traits[a]&Eligible), cmp.Compare(a, b))
 	})
 	return parallel
 }
 
 // merger gathers what becomes of the rows. Its edges are numbered as before the merge.
 type merger struct {
-	rows    []EdgeRow
-	lines   *geo.Lines
-	changed map[int32]*EdgeRow
-	twins   map[int32]twin
-}
-
-func (m *merger) row(edge int32) EdgeRow {
-	if row := m.changed[edge]; row != nil {
-		return *row
-	}
-	return m.rows[edge]
+	*Edges
+	twins map[int32]twin
 }
 
 func (m *merger) mergeGroup(group []int32) {
@@ -120,10 +104,9 @@ func (m *merger) mergeGroup(group []int32) {
 	for i, street := range streets {
 		if slices.ContainsFunc(streets[:i], func(better int32) bool {
 			same, _ := m.coincide(better, street)
-			return same && m.row(better).Snappable
+			return same && m.traits[better].has(Snappable)
 		}) {
-			row := m.row(street)
-			row.Snappable, m.changed[street] = false, &row
+			m.traits[street] &^= Snappable
 		}
 	}
 }
@@ -143,8 +126,8 @@ func betterFirst(a, b EdgeRow) int {
 // coincide takes two edges with the same ends. The vertices say whether b is flipped, since one of
 // two opposite rows may repeat the other's line as it is. Only for a loop does the line say it.
 func (m *merger) coincide(a, b int32) (same, flipped bool) {
-	x, y := &m.rows[a], &m.rows[b]
-	if x.Level != y.Level || x.Ferry != y.Ferry {
+	x, y := m.row(a), m.row(b)
+	if x.Level != y.Level || x.has(Ferry) != y.has(Ferry) {
 		return false, false
 	}
 	if snap.SameLine(m.lines, a, b, false) {
@@ -159,7 +142,7 @@ func (m *merger) merge(street, edge int32) bool {
 	if !same {
 		return false
 	}
-	row, other := m.row(street), m.rows[edge]
+	row, other := m.row(street), m.row(edge)
 	if flipped {
 		other.Cost, other.ReverseCost = other.ReverseCost, other.Cost
 	}
@@ -169,8 +152,9 @@ func (m *merger) merge(street, edge int32) bool {
 	if !forward || !backward {
 		return false
 	}
-	row.Snappable = row.Snappable || other.Snappable
-	m.changed[street], m.twins[edge] = &row, twin{ID: other.ID, Edge: street, Flipped: flipped}
+	m.ends[street].Cost, m.ends[street].ReverseCost = row.Cost, row.ReverseCost
+	m.traits[street] |= other.Traits & Snappable
+	m.twins[edge] = twin{ID: other.ID, Edge: street, Flipped: flipped}
 	return true
 }
 
@@ -182,20 +166,19 @@ func commonCost(a, b float64) (cost float64, agree bool) {
 	return min(a, b), math.Abs(a-b) <= twinCostTolerance*max(a, b)
 }
 
-func (m *merger) result() (rows []EdgeRow, lines geo.Lines, twins []twin) {
-	rows = make([]EdgeRow, 0, len(m.rows)-len(m.twins))
-	renumbered := make([]int32, len(m.rows))
-	for edge := range int32(len(m.rows)) {
-		if merged, isTwin := m.twins[edge]; isTwin {
-			twins = append(twins, merged)
+func (m *merger) result() (*Edges, []twin) {
+	merged := NewEdges(m.Len()-len(m.twins), len(m.lines.Corners()))
+	dropped := slices.Sorted(maps.Keys(m.twins))
+	twins := make([]twin, 0, len(dropped))
+	for edge := range int32(m.Len()) {
+		if len(twins) == len(dropped) || dropped[len(twins)] != edge {
+			merged.Add(new(m.row(edge)))
 			continue
 		}
-		renumbered[edge] = int32(len(rows))
-		rows = append(rows, m.row(edge))
-		lines.Add(m.lines.Line(edge))
+		t := m.twins[edge]
+		droppedBefore, _ := slices.BinarySearch(dropped, t.Edge)
+		t.Edge -= int32(droppedBefore)
+		twins = append(twins, t)
 	}
-	for i := range twins {
-		twins[i].Edge = renumbered[twins[i].Edge]
-	}
-	return rows, lines, twins
+	return merged, twins
 }

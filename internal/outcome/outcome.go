@@ -25,14 +25,14 @@ type outcome struct {
 
 // Answer is what to store for a query that was solved on what was loaded.
 func Answer(q query.Query, objective engine.Objective, loaded *network.Loaded, result *engine.Result) (*query.Answer, error) {
-	o := outcome{loaded, q, objective, result}
+	o := &outcome{loaded, q, objective, result}
 	answer := &query.Answer{Figures: o.figures(), Locations: o.locations(), Routes: o.routes(), Points: o.queryPoints()}
 	answer.Servers = o.servers(answer.Locations)
 	switch q.KeepAssignments {
 	case "all":
-		answer.Assignments = o.allAssignments
+		answer.Assignments = o.assignments(o.SharedSheet())
 	case "changed":
-		answer.Assignments = o.changedAssignments
+		answer.Assignments = o.assignments(o.SheetOf(result.Changed))
 	}
 	for _, code := range answer.WarningCodes {
 		sentence, err := words.SQL.Message(code, words.ScaleOf(&answer.Figures))
@@ -46,7 +46,7 @@ func Answer(q query.Query, objective engine.Objective, loaded *network.Loaded, r
 	return answer, err
 }
 
-func (o outcome) figures() query.Figures {
+func (o *outcome) figures() query.Figures {
 	r := o.result
 	f := query.Figures{
 		CostUnit: &o.CostUnit, CostBefore: figure(r.CostBefore), CostAfter: figure(r.CostAfter),
@@ -58,7 +58,8 @@ func (o outcome) figures() query.Figures {
 		WarningCodes: o.warnings(),
 		Stats: map[string]any{
 			"edges": len(o.Roads.IDs), "clients": len(o.Clients.Used), "servers": len(o.Servers.Used), "weighted": o.Clients.Weighted,
-			"edges_loaded": o.EdgesRead, "points_loaded": o.PointsRead, "snap_s": o.Snapping.Seconds(),
+			"edges_loaded": o.EdgesRead, "points_loaded": o.PointsRead, "rows_packed": o.RowsPacked,
+			"points_snapped": o.PointsSnapped, "snap_s": o.Snapping.Seconds(),
 			"worse_off_clients": r.WorseOff.Clients, "worse_off_weight": r.WorseOff.Weight,
 			"worst_distance_before": r.Before.WorstDistance, "worst_distance_after": r.After.WorstDistance,
 		},
@@ -78,7 +79,7 @@ func figure(value float64) *query.Figure {
 	return new(query.Figure(value))
 }
 
-func (o outcome) locations() []query.Location {
+func (o *outcome) locations() []query.Location {
 	rows := make([]query.Location, len(o.result.Locations))
 	for i, location := range o.result.Locations {
 		rows[i] = query.Location{
@@ -88,89 +89,17 @@ func (o outcome) locations() []query.Location {
 		}
 		if o.Sites != nil {
 			site := o.Sites.Used[location.Span]
-			rows[i].SiteID, rows[i].At = &o.Sites.Rows[site].ID, o.positionOf(o.Sites, site)
+			rows[i].SiteID, rows[i].At = &o.Sites.IDs[site], o.Sites.Position(site)
 		}
 	}
 	return rows
 }
 
-func (o outcome) positionOf(p *network.Points, row int32) geo.Point {
-	return o.Roads.Position(&p.Rows[row], p.Places[row])
-}
-
-func (o outcome) servedBy(assignment engine.Assignment) query.ServedBy {
+func (o *outcome) servedBy(assignment engine.Assignment) query.ServedBy {
 	if assignment.Location < 0 && assignment.Server >= 0 {
-		return query.ServedBy{ServerID: &o.Servers.Rows[o.Servers.Used[assignment.Server]].ID}
+		return query.ServedBy{ServerID: &o.Servers.IDs[o.Servers.Used[assignment.Server]]}
 	}
 	return query.ServedBy{LocationRank: assignment.Location + 1}
-}
-
-func (o outcome) allAssignments(yield func(query.Assignment) bool) {
-	client := int32(0)
-	for row := range int32(len(o.Clients.Rows)) {
-		var assignment query.Assignment
-		switch o.Clients.Places[row].Status {
-		case network.Outside:
-			continue
-		case network.ZeroWeight:
-			assignment = o.unserved(row, "zero_weight")
-		case network.TooFar:
-			assignment = o.unserved(row, "too_far")
-		default:
-			assignment = o.assignment(client)
-			client++
-		}
-		if !yield(assignment) {
-			return
-		}
-	}
-}
-
-func (o outcome) changedAssignments(yield func(query.Assignment) bool) {
-	for _, client := range o.result.Changed {
-		if !yield(o.assignment(client)) {
-			return
-		}
-	}
-}
-
-func (o outcome) unserved(row int32, status string) query.Assignment {
-	return query.Assignment{
-		ClientID: o.Clients.Rows[row].ID, Status: status, Weight: o.Clients.Rows[row].Weight,
-		DistanceBefore: math.NaN(), DistanceAfter: math.NaN(),
-		SnapM: o.Clients.Places[row].SnapM, At: o.positionOf(o.Clients, row),
-	}
-}
-
-func (o outcome) assignment(client int32) query.Assignment {
-	row, assignment := o.unserved(o.Clients.Used[client], "served"), o.result.Assignment(int(client))
-	outlier := has(o.result.Outliers, client)
-	if math.IsInf(assignment.After, 1) && !outlier {
-		row.Status = "unreachable"
-		if o.result.Rationed {
-			row.Status, row.WithinTarget = "unserved", new(false)
-		}
-		if !math.IsInf(assignment.Before, 1) {
-			row.DistanceBefore = assignment.Before
-		}
-		return row
-	}
-	row.ServedBy, row.DistanceBefore, row.DistanceAfter = o.servedBy(assignment), assignment.Before, assignment.After
-	if outlier {
-		row.Status = "outlier"
-		return row
-	}
-	// A cost of 0 is everybody's, so the engine does not list them.
-	row.Critical = o.result.CostAfter == 0 || has(o.result.Critical, client)
-	switch {
-	case o.Competitors != nil:
-		row.WithinTarget = &assignment.Won
-	case o.query.MaxCost != nil:
-		row.WithinTarget = new(engine.Within(row.Weight*assignment.After, *o.query.MaxCost))
-	case o.query.MaxDistance != nil:
-		row.WithinTarget = new(engine.Within(assignment.After, *o.query.MaxDistance))
-	}
-	return row
 }
 
 func has(ascending []int32, client int32) bool {
@@ -178,7 +107,7 @@ func has(ascending []int32, client int32) bool {
 	return found
 }
 
-func (o outcome) routes() []query.Route {
+func (o *outcome) routes() []query.Route {
 	if !o.Roads.HasGeometry() {
 		return nil
 	}
@@ -191,7 +120,7 @@ func (o outcome) routes() []query.Route {
 		if line = slices.Compact(line); len(line) < 2 {
 			continue
 		}
-		stored, assignment := o.Clients.Rows[o.Clients.Used[client]], o.result.Assignment(int(client))
+		stored, assignment := o.Clients.Row(o.Clients.Used[client]), o.result.Assignment(int(client))
 		rows = append(rows, query.Route{
 			ServedBy: o.servedBy(assignment), ClientID: stored.ID,
 			Distance: assignment.After, Cost: stored.Weight * assignment.After, Line: line,
@@ -201,18 +130,18 @@ func (o outcome) routes() []query.Route {
 }
 
 // queryPoints lists each point that was moved or left out, and for maps the servers as they stood.
-func (o outcome) queryPoints() []query.Point {
+func (o *outcome) queryPoints() []query.Point {
 	var listed []query.Point
 	list := func(p *network.Points, status string, rows []int32) {
 		for _, row := range rows {
 			listed = append(listed, query.Point{
-				Kind: p.Layer.Kind(), Status: status, ID: p.Rows[row].ID, Name: p.Rows[row].Name,
-				SnapM: p.Places[row].SnapM, At: o.positionOf(p, row),
+				Kind: p.Layer.Kind(), Status: status, ID: p.IDs[row], Name: p.Name(row),
+				SnapM: p.Place(row).SnapM, At: p.Position(row),
 			})
 		}
 	}
 	if o.Roads.HasGeometry() {
-		plain := slices.DeleteFunc(slices.Clone(o.Servers.Used), func(row int32) bool { return o.Servers.Places[row].Status == network.Moved })
+		plain := slices.DeleteFunc(slices.Clone(o.Servers.Used), func(row int32) bool { return o.Servers.Place(row).Status == network.Moved })
 		list(o.Servers, "used", plain)
 	}
 	for _, layer := range o.Layers() {

@@ -10,7 +10,7 @@ import (
 )
 
 // servers lists what each server carries: the existing ones, then the new, then the competitors.
-func (o outcome) servers(locations []query.Location) []query.Server {
+func (o *outcome) servers(locations []query.Location) []query.Server {
 	rows := o.storedServers(o.Servers, 0, "kept")
 	for _, server := range o.result.Closed {
 		rows[server].Status = "closed"
@@ -24,8 +24,8 @@ func (o outcome) servers(locations []query.Location) []query.Server {
 			row.Capacity = *o.query.NewCapacity
 		}
 		if o.Sites != nil {
-			site := &o.Sites.Rows[o.Sites.Used[o.result.Locations[i].Span]]
-			row.Name, row.Capacity = site.Name, site.AmountOr(row.Capacity)
+			site := o.Sites.Used[o.result.Locations[i].Span]
+			row.Name, row.Capacity = o.Sites.Name(site), o.Sites.Row(site).AmountOr(row.Capacity)
 		}
 		rows = append(rows, row)
 	}
@@ -40,7 +40,7 @@ func (o outcome) servers(locations []query.Location) []query.Server {
 }
 
 // storedServers lists the used points of a set, whose loads start at this server number.
-func (o outcome) storedServers(p *network.Points, first int, status string) []query.Server {
+func (o *outcome) storedServers(p *network.Points, first int, status string) []query.Server {
 	rows := slices.Grow([]query.Server(nil), len(p.Used))
 	for i, row := range p.Used {
 		rows = append(rows, o.storedServer(p, row, status, o.result.Before.Loads[first+i], o.result.After.Loads[first+i]))
@@ -48,15 +48,14 @@ func (o outcome) storedServers(p *network.Points, first int, status string) []qu
 	return rows
 }
 
-func (o outcome) storedServer(p *network.Points, row int32, status string, before, after engine.Load) query.Server {
-	stored := &p.Rows[row]
+func (o *outcome) storedServer(p *network.Points, row int32, status string, before, after engine.Load) query.Server {
 	return query.Server{
-		ServedBy: query.ServedBy{ServerID: &stored.ID}, Name: stored.Name, Status: status, Capacity: stored.AmountOr(math.NaN()),
-		Before: o.load(before), After: o.load(after), At: o.positionOf(p, row),
+		ServedBy: query.ServedBy{ServerID: &p.IDs[row]}, Name: p.Name(row), Status: status, Capacity: p.Row(row).AmountOr(math.NaN()),
+		Before: o.load(before), After: o.load(after), At: p.Position(row),
 	}
 }
 
-func (o outcome) load(l engine.Load) query.Load {
+func (o *outcome) load(l engine.Load) query.Load {
 	load := query.Load{
 		Clients: l.Clients, Weight: l.Weight, Demand: l.Demand, Covered: o.covered(l.Covered),
 		Mean: l.Travel / l.Weight, MaxDistance: l.MaxDistance,
@@ -68,7 +67,7 @@ func (o outcome) load(l engine.Load) query.Load {
 }
 
 // covered is NaN where the query has no distance to be covered within.
-func (o outcome) covered(weight float64) float64 {
+func (o *outcome) covered(weight float64) float64 {
 	if o.query.MaxDistance == nil {
 		return math.NaN()
 	}

@@ -31,7 +31,7 @@ func (w *warnings) counted(code query.Code, count int) {
 	}
 }
 
-func (o outcome) warnings() []query.Message {
+func (o *outcome) warnings() []query.Message {
 	w := warnings{}
 	o.warnOfInputs(&w)
 	o.warnOfImports(&w)
@@ -41,13 +41,13 @@ func (o outcome) warnings() []query.Message {
 	return w
 }
 
-func (o outcome) warnOfInputs(w *warnings) {
+func (o *outcome) warnOfInputs(w *warnings) {
 	inArea := o.query.Area != nil
 	if len(o.Clients.Used) == 0 {
 		w.add(query.NoClients, query.Values{"set": o.query.ClientSet, "in_area": inArea})
 		return
 	}
-	if len(o.Servers.Rows) == 0 && len(o.OtherServerSets) > 0 {
+	if o.Servers.Len() == 0 && len(o.OtherServerSets) > 0 {
 		w.add(query.EmptyServerSet, query.Values{"set": o.query.ServerSet, "others": o.OtherServerSets})
 	}
 	if o.Competitors != nil && *o.query.CompetitorSet == o.query.ServerSet {
@@ -59,7 +59,7 @@ func (o outcome) warnOfInputs(w *warnings) {
 }
 
 // warnOfImports repeats what the imports said, where it may change the answer.
-func (o outcome) warnOfImports(w *warnings) {
+func (o *outcome) warnOfImports(w *warnings) {
 	w.counted(query.SkippedPoints, o.SkippedPoints)
 	w.counted(query.MergedPoints, o.MergedPoints)
 	w.counted(query.SkippedRoads, o.SkippedRoads)
@@ -76,7 +76,7 @@ func (o outcome) warnOfImports(w *warnings) {
 	}
 }
 
-func (o outcome) warnOfSnapping(w *warnings) {
+func (o *outcome) warnOfSnapping(w *warnings) {
 	for _, layer := range o.Layers() {
 		w.about(query.TooFar, layer, layer.ByStatus[network.TooFar], query.Values{"metres": float64(o.query.MaxSnapM)})
 		w.about(query.Moved, layer, layer.ByStatus[network.Moved], query.Values{"metres": snap.DetourM})
@@ -87,10 +87,10 @@ func (o outcome) warnOfSnapping(w *warnings) {
 	}
 }
 
-func (o outcome) warnOfLeftOut(w *warnings) {
+func (o *outcome) warnOfLeftOut(w *warnings) {
 	cause := "roads"
 	switch {
-	case o.query.BuildsNothing() && len(o.Servers.Rows) == 0:
+	case o.query.BuildsNothing() && o.Servers.Len() == 0:
 		cause = "no_servers"
 	case o.result.MayLeaveOut:
 		cause = "answer"
@@ -103,7 +103,7 @@ func (o outcome) warnOfLeftOut(w *warnings) {
 	w.about(query.Outliers, o.Clients, o.Clients.RowsOf(o.result.Outliers), query.Values{"allowed": o.query.Outliers})
 }
 
-func (o outcome) warnOfLimits(w *warnings) {
+func (o *outcome) warnOfLimits(w *warnings) {
 	result := o.result
 	if result.Stopped && !result.Optimal {
 		w.add(query.Stopped, o.whatIsOpen())
@@ -125,7 +125,7 @@ func (o outcome) warnOfLimits(w *warnings) {
 }
 
 // whatIsOpen names the figure that a stopped search has not proven, with its bound.
-func (o outcome) whatIsOpen() query.Values {
+func (o *outcome) whatIsOpen() query.Values {
 	result, words := o.result, o.objective.Words()
 	values := query.Values{
 		"limit": string(cmp.Or(result.StoppedBy, instance.TimeLimit)), "seconds": o.query.TimeLimitS,

@@ -1,10 +1,6 @@
 package query
 
-import (
-	"iter"
-
-	"olq/internal/geo"
-)
+import "olq/internal/geo"
 
 // Progress is what a running query shows. Bounds are nil until they are known.
 type Progress struct {
@@ -50,7 +46,7 @@ type Answer struct {
 	Figures
 
 	Locations   []Location
-	Assignments iter.Seq[Assignment] // made as they are written; nil for none
+	Assignments *Assignments // nil for none
 	Servers     []Server
 	Routes      []Route
 	Points      []Point
@@ -71,19 +67,6 @@ type Location struct {
 type ServedBy struct {
 	ServerID     *int64
 	LocationRank int // 0 for none
-}
-
-// Assignment is a row of olq.assignments. NaN is stored as NULL.
-type Assignment struct {
-	ServedBy
-	ClientID                      int64
-	Status                        string
-	Weight                        float64
-	DistanceBefore, DistanceAfter float64
-	SnapM                         float64
-	Critical                      bool
-	WithinTarget                  *bool
-	At                            geo.Point
 }
 
 // Server is a row of olq.query_servers. NaN is stored as NULL.

@@ -22,6 +22,9 @@ type Query struct {
 	KeepAssignments  string  `json:"keep_assignments"`
 	KeepServiceAreas bool    `json:"keep_service_areas"`
 	Label            *string `json:"label,omitempty"`
+
+	// LeaseToken is no column. It proves to the database that a daemon has claimed the query.
+	LeaseToken string `json:"-"`
 }
 
 // Question holds the inputs that objectives read.

@@ -18,7 +18,8 @@ import (
 const wgs84 = 4326
 
 // writeResultRows stores the answer's rows in the result tables. It does not touch olq.queries.
-func writeResultRows(ctx context.Context, tx pgx.Tx, queryID int64, answer *query.Answer) error {
+func writeResultRows(ctx context.Context, tx pgx.Tx, lease Lease, answer *query.Answer) error {
+	queryID := lease.Query.ID
 	locations := resultTable[query.Location]{"locations",
 		[]string{"rank", "edge_id", "fraction", "site_id", "geom", "clients", "weight", "max_cost"},
 		func(values []any, r query.Location) []any {
@@ -45,15 +46,6 @@ func writeResultRows(ctx context.Context, tx pgx.Tx, queryID int64, answer *quer
 			}
 			return values
 		}}
-	assignments := resultTable[query.Assignment]{"assignments",
-		[]string{"client_id", "status", "server_id", "location_rank", "weight", "distance_before", "distance_after",
-			"cost_before", "cost_after", "snap_m", "critical", "within_target", "geom"},
-		func(values []any, r query.Assignment) []any {
-			return append(values, r.ClientID, r.Status, r.ServerID, nullIfZero(r.LocationRank), r.Weight,
-				nullIfNaN(r.DistanceBefore), nullIfNaN(r.DistanceAfter),
-				nullIfNaN(r.Weight*r.DistanceBefore), nullIfNaN(r.Weight*r.DistanceAfter),
-				nullIfNaN(r.SnapM), r.Critical, r.WithinTarget, pointEWKB(r.At))
-		}}
 
 	if err := locations.write(ctx, tx, queryID, slices.Values(answer.Locations)); err != nil {
 		return err
@@ -67,7 +59,7 @@ func writeResultRows(ctx context.Context, tx pgx.Tx, queryID int64, answer *quer
 	if err := points.write(ctx, tx, queryID, slices.Values(answer.Points)); err != nil {
 		return err
 	}
-	return assignments.write(ctx, tx, queryID, answer.Assignments)
+	return writeAssignments(ctx, tx, lease, answer.Assignments)
 }
 
 type resultTable[Row any] struct {

@@ -1,72 +1,87 @@
 package store
 
 import (
-	"cmp"
 	"context"
+	"encoding/binary"
 	"fmt"
 	"math"
-	"slices"
 
+	"olq/internal/engine/graph"
 	"olq/internal/geo"
 	"olq/internal/memory"
 	"olq/internal/network"
 	"olq/internal/query"
 )
 
-// ownColumns select the weight, the demand or capacity, and whether a point is fixed.
-var ownColumns = map[query.Layer]string{
-	query.Clients: "weight, demand, false",
-	query.Servers: "1::float8, capacity, fixed",
-	query.Sites:   "1::float8, capacity, false",
-}
-
-func (s *snapshot) Points(ctx context.Context, layer query.Layer, set string, box *geo.Box, budget *memory.Budget) ([]network.PointRow, error) {
-	sql := fmt.Sprintf(`
-		SELECT id, coalesce(name, nullif(origin_id, id::text)), edge_id, fraction, geom, %s
-		FROM olq.%s WHERE network = $1 AND set_name = $2`, ownColumns[layer.Table()], layer.Table())
-	params := []string{s.name, set}
-	if box != nil {
-		if err := usePostGIS(ctx, s.tx); err != nil {
-			return nil, err
-		}
-		sql += ` AND (geom && $3::geometry OR geom IS NULL)`
-		params = append(params, diagonal(*box))
+func (s *snapshot) Points(ctx context.Context, layer query.Layer, set string, box *geo.Box, budget *memory.Budget) (_ *network.PointSet, err error) {
+	points := network.NewPointSet(0)
+	in := input{
+		layer: string(layer.Table()), set: set, bytesPerRow: 100, timesPacked: 1,
+		begin: func(rows, _ int) { points = network.NewPointSet(rows) },
+		decode: func(packed []byte) (int, error) {
+			var row network.PointRow
+			for c := (cursor{rest: packed}); len(c.rest) > 0; {
+				name := c.point(&row)
+				if c.err != nil {
+					return 0, badRow(string(layer.Table()), row.ID, c.err)
+				}
+				points.Add(&row, name)
+			}
+			return points.Len(), nil
+		},
 	}
-	cost := budget.Meter(string(layer))
-	var list rowList[network.PointRow]
-	err := s.stream(ctx, sql, params, func(values [][]byte) error {
-		row, err := decodePoint(values)
-		if err != nil {
-			return badRow(string(layer), row.ID, err)
-		}
-		list.add(row)
-		return cost.Spend(list.count, bytesPerPoint+len(row.Name))
-	})
+	meter := budget.Meter(string(layer))
+	if box == nil {
+		err = s.readWhole(ctx, in, meter)
+	} else if err = usePostGIS(ctx, s.tx); err == nil {
+		err = s.readRows(ctx, in, meter, `AND (geom && $3::geometry OR geom IS NULL)`, diagonal(*box))
+	}
 	if err != nil {
 		return nil, fmt.Errorf("reading the %s: %w", layer, err)
 	}
-	rows := list.after(nil)
-	slices.SortFunc(rows, func(a, b network.PointRow) int { return cmp.Compare(a.ID, b.ID) })
-	return rows, nil
+	return points, nil
 }
 
-func decodePoint(values [][]byte) (network.PointRow, error) {
-	row := network.PointRow{
-		ID: binaryInt(values[0]), Name: string(values[1]), At: geo.Nowhere(), Weight: binaryFloat(values[5]), Amount: network.NoAmount,
-		Fixed: len(values[7]) > 0 && values[7][0] != 0, FixedUnknown: values[7] == nil,
+// attachmentsPerChunk makes chunks of about a megabyte, since each costs a round trip.
+const attachmentsPerChunk = 1 << 16
+
+func (s *snapshot) Attachments(ctx context.Context, of network.SnappedSet, found func(int32, network.Placement)) (bool, error) {
+	var p pack
+	err := s.tx.QueryRow(ctx, `SELECT id::text, row_count FROM olq._find_pack($1, $2, $3, $4)`,
+		s.name, of.Layer.Table(), of.Name, of.Rules).Scan(&p.id, &p.rows)
+	if err != nil || p.id == nil || *p.rows != of.Rows {
+		return false, err
 	}
-	if values[2] != nil && values[3] != nil {
-		row.OnEdge, row.EdgeID, row.Fraction = true, binaryInt(values[2]), binaryFloat(values[3])
+	row := 0
+	return s.readPack(ctx, p, func(packed []byte) (int, error) {
+		c := cursor{rest: packed}
+		for ; len(c.rest) > 0 && row < of.Rows; row++ {
+			point := graph.Point{Edge: int32(c.uint32()), Fraction: c.float()}
+			found(int32(row), network.Placement{Point: point, SnapM: c.float(), Status: network.Status(c.take(1)[0])})
+		}
+		return row, c.err
+	})
+}
+
+func (s *snapshot) SaveAttachments(ctx context.Context, of network.SnappedSet, place func(int32) network.Placement) error {
+	if s.leaseToken == "" {
+		return nil
 	}
-	if values[6] != nil {
-		if row.Amount = binaryFloat(values[6]); row.Amount < 0 {
-			row.Amount = math.NaN()
+	var chunk []byte
+	for first := 0; first < of.Rows; first += attachmentsPerChunk {
+		end := min(first+attachmentsPerChunk, of.Rows)
+		chunk = chunk[:0]
+		for row := first; row < end; row++ {
+			p := place(int32(row))
+			chunk = binary.BigEndian.AppendUint32(chunk, uint32(p.Edge))
+			chunk = binary.BigEndian.AppendUint64(chunk, math.Float64bits(p.Fraction))
+			chunk = append(binary.BigEndian.AppendUint64(chunk, math.Float64bits(p.SnapM)), byte(p.Status))
+		}
+		_, err := s.tx.Exec(ctx, `SELECT olq._pack_attachments($1, $2, $3, $4, $5, $6, $7, $8)`,
+			s.leaseToken, of.Layer.Table(), of.Name, of.Rules, of.Rows, first/attachmentsPerChunk, end-first, chunk)
+		if err != nil {
+			return fmt.Errorf("saving where the %s attach: %w", of.Layer, err)
 		}
 	}
-	var room [1]geo.Point
-	corners, err := appendCorners(room[:0], values[4], wkbPoint)
-	if len(corners) > 0 {
-		row.At = corners[0]
-	}
-	return row, err
+	return nil
 }

@@ -2,10 +2,8 @@ package store
 
 import (
 	"context"
-	"encoding/binary"
 	"errors"
 	"fmt"
-	"math"
 	"strconv"
 
 	"github.com/jackc/pgx/v5"
@@ -15,24 +13,55 @@ import (
 	"olq/internal/network"
 )
 
-const selectEdges = `
-	SELECT id, source, target, cost, reverse_cost, eligible, snappable, geom, ferry, level
-	FROM olq.edges WHERE network = $1`
+// edgeReader decodes packed rows into edges.
+type edgeReader struct {
+	edges *network.Edges
+	row   network.EdgeRow
+}
+
+func (r *edgeReader) input() input {
+	return input{layer: "edges", bytesPerRow: 90, timesPacked: 3, begin: r.begin, decode: r.decode}
+}
+
+func (r *edgeReader) begin(rows, packedBytes int) {
+	// Exact where every edge has a line, short ids and one cost, and otherwise near enough.
+	corners := (packedBytes - rows*(packedEdgeBytes+lineHeaderBytes)) / cornerBytes
+	if corners < 2*rows {
+		corners = 0
+	}
+	r.edges = network.NewEdges(rows, corners)
+}
+
+func (r *edgeReader) decode(packed []byte) (int, error) {
+	for c := (cursor{rest: packed}); len(c.rest) > 0; {
+		if c.edge(&r.row); c.err != nil {
+			return 0, badRow("edges", r.row.ID, c.err)
+		}
+		r.edges.Add(&r.row)
+	}
+	return r.edges.Len(), nil
+}
 
 func (s *snapshot) Edges(ctx context.Context, budget *memory.Budget) (*network.Edges, error) {
-	edges := &network.Edges{}
-	return edges, s.addEdges(ctx, edges, budget, selectEdges, s.name)
+	var reader edgeReader
+	if err := s.readWhole(ctx, reader.input(), budget.Meter("edges")); err != nil {
+		return nil, fmt.Errorf("reading the roads: %w", err)
+	}
+	return reader.edges, nil
 }
 
 func (s *snapshot) AddEdgesIn(ctx context.Context, edges *network.Edges, box geo.Box, earlier *geo.Box, budget *memory.Budget) error {
-	if earlier == nil {
-		if err := usePostGIS(ctx, s.tx); err != nil {
-			return err
-		}
-		return s.addEdges(ctx, edges, budget, selectEdges+` AND geom && $2::geometry`, s.name, diagonal(box))
+	condition, params := `AND geom && $3::geometry`, []string{diagonal(box)}
+	if earlier != nil {
+		condition, params = condition+` AND NOT geom && $4::geometry`, append(params, diagonal(*earlier))
+	} else if err := usePostGIS(ctx, s.tx); err != nil {
+		return err
 	}
-	return s.addEdges(ctx, edges, budget, selectEdges+` AND geom && $2::geometry AND NOT geom && $3::geometry`,
-		s.name, diagonal(box), diagonal(*earlier))
+	reader := edgeReader{edges: edges}
+	if err := s.readRows(ctx, reader.input(), budget.Meter("edges"), condition, params...); err != nil {
+		return fmt.Errorf("reading the roads: %w", err)
+	}
+	return nil
 }
 
 // diagonal returns the EWKT of a line whose bounding box is box.
@@ -40,33 +69,6 @@ func diagonal(box geo.Box) string {
 	degrees := func(value float64) string { return strconv.FormatFloat(value, 'f', -1, 64) }
 	return fmt.Sprintf("SRID=4326;LINESTRING(%s %s,%s %s)",
 		degrees(box.West), degrees(box.South), degrees(box.East), degrees(box.North))
-}
-
-func (s *snapshot) addEdges(ctx context.Context, edges *network.Edges, budget *memory.Budget, sql string, params ...string) error {
-	cost := budget.Meter("edges")
-	var rows rowList[network.EdgeRow]
-	var line []geo.Point
-	err := s.stream(ctx, sql, params, func(values [][]byte) (err error) {
-		row := network.EdgeRow{
-			ID: binaryInt(values[0]), Source: binaryInt(values[1]), Target: binaryInt(values[2]),
-			Cost: binaryFloat(values[3]), ReverseCost: binaryFloat(values[4]),
-			Eligible: values[5][0] != 0, Snappable: values[6][0] != 0, Ferry: values[8] != nil && values[8][0] != 0,
-		}
-		if values[9] != nil {
-			row.Level = math.Float32frombits(binary.BigEndian.Uint32(values[9]))
-		}
-		if line, err = appendCorners(line[:0], values[7], wkbLineString); err != nil {
-			return badRow("edges", row.ID, err)
-		}
-		rows.add(row)
-		edges.Lines.Add(line)
-		return cost.Spend(len(edges.Rows)+rows.count, bytesPerEdge+bytesPerCorner*len(line))
-	})
-	if err != nil {
-		return fmt.Errorf("reading the roads: %w", err)
-	}
-	edges.Rows = rows.after(edges.Rows)
-	return nil
 }
 
 func (s *snapshot) MissingEdges(ctx context.Context, ids []int64) (missing []int64, err error) {

@@ -47,6 +47,7 @@ func (s *Store) Claim(ctx context.Context, c Claimant) (Lease, bool, error) {
 	if errors.Is(err, pgx.ErrNoRows) {
 		return Lease{}, false, nil
 	}
+	lease.Query.LeaseToken = lease.Token
 	return lease, err == nil, err
 }
 
@@ -67,7 +68,7 @@ func (s *Store) Finish(ctx context.Context, lease Lease, answer *query.Answer) e
 	}
 	defer func() { _ = tx.Rollback(ctx) }() // a failed rollback closes the connection, to the same effect
 
-	if err := writeResultRows(ctx, tx, lease.Query.ID, answer); err != nil {
+	if err := writeResultRows(ctx, tx, lease, answer); err != nil {
 		return err
 	}
 	figures := answer.Figures

@@ -49,9 +49,10 @@ func (s *Store) Retire(ctx context.Context, c Claimant) error {
 	return err
 }
 
-// CompactChanges folds the log of edits, which would otherwise grow with every statement.
-func (s *Store) CompactChanges(ctx context.Context) error {
-	_, err := s.pool.Exec(ctx, `SELECT olq._compact_changes()`)
+// Tidy folds the log of edits, which would otherwise grow with every statement, and drops the packed
+// copies and the shared assignments that are of no more use.
+func (s *Store) Tidy(ctx context.Context) error {
+	_, err := s.pool.Exec(ctx, `SELECT olq._compact_changes(), olq._drop_outdated_packs(), olq._drop_unused_sheets()`)
 	return err
 }
 

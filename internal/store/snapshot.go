@@ -12,18 +12,21 @@ import (
 )
 
 // TRUNCATE ignores snapshots, so the inputs are locked against it before the snapshot is taken.
-// Compiling a plain scan takes longer than it saves.
+// Compiling a plain scan takes longer than it saves. The transaction writes only packed copies,
+// which are not worth waiting for the disk.
 const beginSnapshot = `
-	BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY;
+	BEGIN ISOLATION LEVEL REPEATABLE READ;
 	SET LOCAL jit = off;
+	SET LOCAL synchronous_commit = off;
 	LOCK TABLE olq.edges, olq.clients, olq.servers, olq.sites IN ACCESS SHARE MODE`
 
 // snapshot implements network.Snapshot.
 type snapshot struct {
-	about network.About
-	name  string // of the network
-	pool  *pool
-	tx    pgx.Tx
+	about      network.About
+	name       string // of the network
+	leaseToken string
+	rowsPacked int
+	tx         pgx.Tx
 }
 
 // Snapshot implements network.Source.
@@ -32,7 +35,7 @@ func (s *Store) Snapshot(ctx context.Context, q query.Query) (network.Snapshot, 
 	if err != nil {
 		return nil, fmt.Errorf("taking a snapshot: %w", err)
 	}
-	opened := &snapshot{pool: s.pool, tx: tx, name: q.Network}
+	opened := &snapshot{tx: tx, name: q.Network, leaseToken: q.LeaseToken}
 	about, versions := &opened.about, &opened.about.Versions
 	err = tx.QueryRow(ctx, `
 		SELECT cost_unit, olq._version(name, 'edges'), olq._version(name, 'clients', $2),
@@ -66,24 +69,11 @@ func (s *Store) Snapshot(ctx context.Context, q query.Query) (network.Snapshot, 
 
 func (s *snapshot) About() network.About { return s.about }
 
-func (s *snapshot) Export(ctx context.Context) (func(context.Context) (network.Snapshot, error), error) {
-	var name string
-	err := s.tx.QueryRow(ctx, `SELECT pg_catalog.quote_literal(pg_catalog.pg_export_snapshot())`).Scan(&name)
-	if err != nil {
-		return nil, fmt.Errorf("sharing the snapshot: %w", err)
-	}
-	return func(ctx context.Context) (network.Snapshot, error) {
-		tx, err := s.pool.BeginTx(ctx, pgx.TxOptions{BeginQuery: beginSnapshot + "; SET TRANSACTION SNAPSHOT " + name})
-		if err != nil {
-			return nil, fmt.Errorf("sharing the snapshot: %w", err)
-		}
-		return &snapshot{about: s.about, name: s.name, pool: s.pool, tx: tx}, nil
-	}, nil
-}
+func (s *snapshot) RowsPacked() int { return s.rowsPacked }
 
 func (s *snapshot) Close(ctx context.Context) {
-	// Nothing was written, and pgx discards a connection that fails to roll back.
-	_ = s.tx.Rollback(ctx)
+	// Only packed copies were written, which may be lost. pgx discards a connection on which this fails.
+	_ = s.tx.Commit(ctx)
 }
 
 // stream hands each row's binary values to read, without decoding or copying them. Parameters are text.

@@ -86,7 +86,7 @@ func (w *Worker) maintain(ctx context.Context) error {
 		roundCtx, cancel := context.WithTimeout(ctx, maintenanceInterval)
 		err := w.store.CheckSchema(roundCtx)
 		if err == nil {
-			err = errors.Join(w.store.CompactChanges(roundCtx), w.store.WatchReplicas(roundCtx))
+			err = errors.Join(w.store.Tidy(roundCtx), w.store.WatchReplicas(roundCtx))
 		}
 		cancel()
 		if mismatch, ok := errors.AsType[*store.SchemaVersionError](err); ok && mismatch.Database != 0 {

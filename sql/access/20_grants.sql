@@ -4,7 +4,7 @@ DO $$
 DECLARE
     postgis regnamespace := (SELECT extnamespace FROM pg_extension WHERE extname = 'postgis');
     inputs constant text := 'olq.networks, olq.edges, olq.clients, olq.servers, olq.sites, olq.repairs, olq.remarks, olq._point_sets';
-    results constant text := 'olq.locations, olq.assignments, olq.routes, olq.query_points, olq.query_servers';
+    results constant text := 'olq.locations, olq.routes, olq.query_points, olq.query_servers';
     views text := (
         SELECT string_agg(oid::regclass::text, ', ') FROM pg_class
         WHERE relnamespace = 'olq'::regnamespace AND relkind = 'v');
@@ -44,7 +44,11 @@ BEGIN
             ('USAGE ON SEQUENCE olq.queries_id_seq, olq.edges_fid_seq, olq.clients_fid_seq, olq.servers_fid_seq, '
                 'olq.sites_fid_seq, olq._row_ids, olq._vertex_ids',    '{analyst}'),
             ('EXECUTE ON ROUTINE olq._analyze_input',                  '{analyst}'),
-            ('EXECUTE ON ROUTINE olq._survey_roads',                   '{analyst, worker}'),
+            ('EXECUTE ON ROUTINE olq._survey_roads, olq._pack',        '{analyst, worker}'),
+            ('SELECT ON olq._packs, olq._pack_chunks',                 '{worker}'),
+            ('EXECUTE ON ROUTINE olq._pack_attachments, olq._drop_outdated_packs', '{worker}'),
+            ('INSERT ON olq._assignment_blocks, olq._assignment_patches', '{worker}'),
+            ('EXECUTE ON ROUTINE olq._begin_assignments, olq._finish_as_plain_rows, olq._drop_unused_sheets', '{worker}'),
 
             ('INSERT ON ' || results,                                  '{worker}'),
             ('EXECUTE ON ROUTINE olq._claim, olq._renew, olq._finish, olq._fail, olq._release, olq._rescue, '

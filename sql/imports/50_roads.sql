@@ -228,6 +228,7 @@ BEGIN
     IF stored = 0 THEN
         RAISE WARNING 'the source has no rows, so no road was stored';
     END IF;
+    PERFORM olq._pack_network(network);
     RETURN stored;
 EXCEPTION WHEN invalid_parameter_value THEN
     -- Raised afresh, to be shown without the call stack.

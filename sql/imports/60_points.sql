@@ -132,6 +132,7 @@ BEGIN
         PERFORM olq._warn_of_lost_points(network, layer, set_name);
     END IF;
     PERFORM olq._finish_import(network, layer, set_name, stored, append);
+    PERFORM olq._pack(network, layer, set_name);
     RETURN stored;
 EXCEPTION WHEN invalid_parameter_value THEN
     -- Raised afresh, to be shown without the call stack.

@@ -127,7 +127,6 @@ BEGIN
     IF TG_OP = 'TRUNCATE' THEN
         -- TRUNCATE here would fail if the user's statement names these tables too.
         DELETE FROM olq.locations;
-        DELETE FROM olq.assignments;
         DELETE FROM olq.routes;
         DELETE FROM olq.query_points;
         DELETE FROM olq.query_servers;
@@ -135,7 +134,6 @@ BEGIN
     ELSE
         ids := ARRAY(SELECT id FROM deleted);
         DELETE FROM olq.locations WHERE query_id = ANY (ids);
-        DELETE FROM olq.assignments WHERE query_id = ANY (ids);
         DELETE FROM olq.routes WHERE query_id = ANY (ids);
         DELETE FROM olq.query_points WHERE query_id = ANY (ids);
         DELETE FROM olq.query_servers WHERE query_id = ANY (ids);

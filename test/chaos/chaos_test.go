@@ -68,7 +68,7 @@ type gate struct {
 }
 
 // Locations are written before assignments, so a worker waits here with half of its rows sent.
-func (s site) holdWrites() gate { return s.hold("olq.assignments", "SHARE") }
+func (s site) holdWrites() gate { return s.hold("olq._assignment_patches", "SHARE") }
 func (s site) holdLoads() gate  { return s.hold("olq.sites", "ACCESS EXCLUSIVE") }
 
 func (s site) hold(table, mode string) gate {

@@ -39,11 +39,17 @@ var audited = map[string][]string{
 	"they need a lease's token, which only its claim returns": {
 		"olq_worker calls _renew", "olq_worker calls _finish", "olq_worker calls _fail", "olq_worker calls _release",
 	},
-	"they touch only queries that no live lease holds":     {"olq_worker calls _claim", "olq_worker calls _rescue"},
-	"they change only the list of daemons":                 {"olq_worker calls _announce", "olq_worker calls _retire"},
-	"they take no value to store, and change no version":   {"olq_worker calls _query_to_yield", "olq_worker calls _compact_changes"},
-	"it only restores the triggers that migrate made":      {"olq_worker calls _watch_replicas"},
-	"it takes only a name, and works out the facts itself": {"olq_worker calls _survey_roads", "olq_analyst calls _survey_roads"},
+	"they touch only queries that no live lease holds":   {"olq_worker calls _claim", "olq_worker calls _rescue"},
+	"they change only the list of daemons":               {"olq_worker calls _announce", "olq_worker calls _retire"},
+	"they take no value to store, and change no version": {"olq_worker calls _query_to_yield", "olq_worker calls _compact_changes"},
+	"it only restores the triggers that migrate made":    {"olq_worker calls _watch_replicas"},
+	"it takes only names, and reads the rows itself":     {"olq_worker calls _pack", "olq_analyst calls _pack"},
+	"they drop only what nothing can use":                {"olq_worker calls _drop_outdated_packs", "olq_worker calls _drop_unused_sheets"},
+	"they need a lease's token, and its holder works out what later answers share": {
+		"olq_worker calls _pack_attachments", "olq_worker calls _begin_assignments", "olq_worker calls _finish_as_plain_rows",
+	},
+	"a trigger admits only the transaction that began the sheet": {"olq_worker writes _assignment_blocks"},
+	"it takes only a name, and works out the facts itself":       {"olq_worker calls _survey_roads", "olq_analyst calls _survey_roads"},
 }
 
 func TestEveryPowerHasBeenAudited(t *testing.T) {

@@ -121,7 +121,9 @@ func (k *knapsack) solve(capacity float64) float64 {
 		return fractional
 	}
 	gap := k.share * k.items[k.whole].profit
-	inCore := func(it item) bool { return it.demand > 0 && math.Abs(it.profit-k.breakRatio*it.demand) <= gap*(1+slack) }
+	inCore := func(it item) bool {
+		return it.demand > 0 && math.Abs(it.profit-k.breakRatio*it.demand) <= gap*(1+slack)
+	}
 	room, profit := capacity, 0.0
 	k.core = k.core[:0]
 	for i, it := range k.items {
