@@ -61,6 +61,8 @@ type Search struct {
 	*Problem
 	// In leaves out the clients whom no existing server reaches, and no new one could.
 	In *instance.Instance
+	// Rivals is the competitors' baseline, or nil.
+	Rivals *instance.Baseline
 	// Grace ends a little after the time limit. It bounds finding a first answer, and tidying the last.
 	Grace context.Context
 }
@@ -86,9 +88,11 @@ type Plan struct {
 	CostBound *float64
 	// Bound is a value that no answer can beat. It is nil if the value is the worst cost.
 	Bound *float64
+	// CoveredBound, if not nil, is a weight that no answer with as many servers can cover more than.
+	CoveredBound *float64
 	// CountBound servers are needed, where the objective counts them. It may exceed a K that is too low.
 	CountBound int
-	// Open tells that something beside the value and the worst cost is left unproven.
+	// Open tells that something beside these is left unproven.
 	Open bool
 
 	StoppedBy instance.Limit

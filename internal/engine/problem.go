@@ -12,6 +12,7 @@ import (
 
 	"olq/internal/engine/instance"
 	"olq/internal/engine/paper"
+	"olq/internal/engine/sums"
 	"olq/internal/query"
 )
 
@@ -29,6 +30,9 @@ const AnyNumber = -1
 
 // OwnCapacityUnset is the SiteCapacity of a site that takes the query's new_capacity.
 const OwnCapacityUnset = -1
+
+// WarmStart is ready for use as it is, by several problems at once. Its Bytes grow with use.
+type WarmStart = sums.Cache
 
 // Problem is one query. An empty Algorithm stands for Exact.
 type Problem struct {
@@ -56,8 +60,12 @@ type Problem struct {
 	// TimeLimit is unlimited if 0, and Memory if nil.
 	TimeLimit time.Duration
 	Memory    *instance.Memory
-	// OnBounds, if set, hears of each improvement, on the goroutine that called Solve.
+	// WarmStart, if set, keeps work for later problems on the same baseline. It changes no answer.
+	WarmStart *WarmStart
+	// OnBounds, if set, hears of each improvement of the worst cost or its bound, on the goroutine
+	// that called Solve. OnGap does the same for the objectives that do not minimise the worst cost.
 	OnBounds func(lower, upper float64)
+	OnGap    func(gap float64)
 }
 
 func (p *Problem) gives(input string) bool {

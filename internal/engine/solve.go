@@ -37,6 +37,9 @@ func Solve(ctx context.Context, p Problem) (*Result, error) {
 		in.OnBounds = p.OnBounds
 	}
 	search := Search{Problem: &p, In: in.Without(unreachableClients(in)), Grace: tidying}
+	if p.Competitors != nil {
+		search.Rivals = p.Competitors.data
+	}
 
 	plan, err := p.Objective.Solve(searching, search)
 	if err := cmp.Or(ctx.Err(), err); err != nil {

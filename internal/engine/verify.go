@@ -34,6 +34,13 @@ func (r *Result) verify(s Search, plan Plan) (err error) {
 		}
 	}
 	r.Optimal = r.ValueBound == r.ValueAfter && !plan.Open && (plan.CostBound == nil || r.LowerBound == r.CostAfter)
+	if plan.CoveredBound != nil {
+		most, err := checkBound("weight covered", r.After.Covered, *plan.CoveredBound, true)
+		if err != nil {
+			return err
+		}
+		r.Optimal = r.Optimal && most == r.After.Covered
+	}
 	r.Stopped, r.StoppedBy = !r.Optimal && plan.StoppedBy != "", plan.StoppedBy
 	return nil
 }

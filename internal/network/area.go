@@ -9,6 +9,7 @@ import (
 	"github.com/twpayne/go-geom"
 	"github.com/twpayne/go-geom/encoding/ewkb"
 
+	"olq/internal/engine"
 	"olq/internal/geo"
 	"olq/internal/network/snap"
 	"olq/internal/query"
@@ -55,7 +56,7 @@ func (l *load) areaScene(ctx context.Context) (*Scene, error) {
 			return nil, err
 		}
 	}
-	s.choices, s.sheets = newChoices(s.Roads, pl.spans(s.Sites)), new(sheetKeeper)
+	s.choices, s.sheets, s.warmStart = newChoices(s.Roads, pl.spans(s.Sites)), new(sheetKeeper), new(engine.WarmStart)
 	if s.Baseline, err = s.newBaseline(ctx, l.query, s.Servers); err == nil && s.Competitors != nil {
 		s.competitorBaseline, err = s.newBaseline(ctx, l.query, s.Competitors)
 	}

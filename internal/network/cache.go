@@ -100,6 +100,10 @@ func (c *cache) put(e *entry) {
 	c.drop(e.slot)
 	c.entries[e.slot] = e
 	c.touch(e.key)
+	c.trim()
+}
+
+func (c *cache) trim() {
 	for {
 		var oldest *entry
 		var bytes int64

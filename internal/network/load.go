@@ -24,6 +24,13 @@ func NewLoader(source Source, cacheBytes int64) *Loader {
 	return &Loader{source: source, cache: newCache(cacheBytes)}
 }
 
+// Trim brings the cache back within its size. A solve makes the warm start that it uses grow.
+func (ld *Loader) Trim() {
+	ld.cache.mu.Lock()
+	defer ld.cache.mu.Unlock()
+	ld.cache.trim()
+}
+
 // Loaded is a scene, with what one query learnt while loading it.
 type Loaded struct {
 	*Scene

@@ -14,9 +14,10 @@ import (
 // edit rebuilds only what depends on it.
 type wholeLoad struct {
 	*load
-	scene  *Scene
-	placer func() placer
-	placed map[query.Layer]key
+	scene     *Scene
+	placer    func() placer
+	placed    map[query.Layer]key
+	baselines []key
 }
 
 func (l *load) wholeScene(ctx context.Context) (*Scene, error) {
@@ -45,7 +46,14 @@ func (l *load) wholeScene(ctx context.Context) (*Scene, error) {
 		s.choices, err = w.choices(ctx)
 		return err
 	})
-	return s, errors.Join(w.measureToday(ctx), choicesMade())
+	if err := errors.Join(w.measureToday(ctx), choicesMade()); err != nil {
+		return nil, err
+	}
+	choicesKey, _ := w.choicesKey()
+	solvedOn := append(w.baselines, choicesKey)
+	s.warmStart, err = cached(ctx, w.cache, derivedKey("warm start", solvedOn...), solvedOn,
+		func() (*engine.WarmStart, error) { return new(engine.WarmStart), nil })
+	return s, err
 }
 
 func (w *wholeLoad) points(ctx context.Context, layer query.Layer, set *PointSet) (*Points, error) {
@@ -78,12 +86,17 @@ func (w *wholeLoad) attach(ctx context.Context, layer query.Layer, set *PointSet
 	return p, w.snapshot.SaveAttachments(ctx, snapped, p.Place)
 }
 
-func (w *wholeLoad) choices(ctx context.Context) (*choices, error) {
-	parent := w.roadsKey()
+func (w *wholeLoad) choicesKey() (own, parent key) {
+	parent = w.roadsKey()
 	if w.scene.Sites != nil {
 		parent = w.placed[query.Sites]
 	}
-	return cached(ctx, w.cache, derivedKey(fmt.Sprint("choices ", w.query.FragmentShare), parent), []key{parent},
+	return derivedKey(fmt.Sprint("choices ", w.query.FragmentShare), parent), parent
+}
+
+func (w *wholeLoad) choices(ctx context.Context) (*choices, error) {
+	own, parent := w.choicesKey()
+	return cached(ctx, w.cache, own, []key{parent},
 		func() (*choices, error) { return newChoices(w.scene.Roads, w.placer().spans(w.scene.Sites)), nil })
 }
 
@@ -108,6 +121,7 @@ func (w *wholeLoad) baseline(ctx context.Context, servers *Points) (*engine.Base
 	clients, serversKey := w.placed[query.Clients], w.placed[servers.Layer]
 	family := derivedKey("baseline "+w.query.Direction, clients).slot
 	own := key{slot: family + serversKey.slot, version: clients.version + " " + serversKey.version}
+	w.baselines = append(w.baselines, own)
 	earlier := w.cache.relative(own.slot, family, clients)
 	return cached(ctx, w.cache, own, []key{clients}, func() (*engine.Baseline, error) {
 		// Roads that were evicted and loaded again have another graph.

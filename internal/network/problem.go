@@ -18,6 +18,7 @@ func (s *Scene) Problem(q query.Query, objective engine.Objective) (engine.Probl
 		Baseline:    s.Baseline,
 		Allowed:     s.choices.allowed,
 		Competitors: s.competitorBaseline,
+		WarmStart:   s.warmStart,
 		TotalWeight: s.Clients.TotalWeight,
 		Demand:      s.Clients.demand,
 		TimeLimit:   max(1, time.Duration(q.TimeLimitS*float64(time.Second))),

@@ -19,6 +19,7 @@ type Scene struct {
 	competitorBaseline *engine.Baseline
 	choices            *choices
 	sheets             *sheetKeeper
+	warmStart          *engine.WarmStart
 }
 
 // CanBuild tells whether a new server may go anywhere at all.
@@ -44,7 +45,7 @@ func (s *Scene) Layers() []*Points {
 
 // Bytes returns the memory held by a scene that shares nothing with another.
 func (s *Scene) Bytes() int64 {
-	bytes := s.Roads.Bytes() + s.Baseline.Bytes() + s.choices.Bytes() + s.sheets.Bytes()
+	bytes := s.Roads.Bytes() + s.Baseline.Bytes() + s.choices.Bytes() + s.sheets.Bytes() + s.warmStart.Bytes()
 	if s.Competitors != nil {
 		bytes += s.competitorBaseline.Bytes()
 	}

@@ -71,6 +71,7 @@ const (
 	Unreachable     Code = "unreachable"
 	Outliers        Code = "outliers"
 	BeyondTarget    Code = "beyond_target"
+	ShareNotMet     Code = "share_not_met"
 	Stopped         Code = "stopped"
 	TooFewForTarget Code = "too_few_for_target"
 	CountNotProven  Code = "count_not_proven"

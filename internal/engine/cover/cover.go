@@ -25,7 +25,7 @@ func (Objective) Name() string { return "cover" }
 func (Objective) Accepts() engine.Accepts {
 	return engine.Accepts{
 		NeedsOneOf: []string{"max_distance", "max_cost"},
-		Takes:      []string{"outliers"},
+		Takes:      []string{"outliers", "target_share"},
 		Algorithms: []string{engine.Exact},
 	}
 }
@@ -56,29 +56,36 @@ func targetOf(q query.Question) exact.Target {
 
 // Solve implements engine.Objective.
 func (Objective) Solve(ctx context.Context, s engine.Search) (engine.Plan, error) {
+	if s.TargetShare != nil {
+		return solveShare(ctx, s)
+	}
 	target := targetOf(s.Question)
 	if target.Value < 0 || math.IsNaN(target.Value) {
 		return engine.Plan{}, fmt.Errorf("the target (%g) must be a number, and not negative", target.Value)
 	}
 	answer := exact.Solve(ctx, s.In, exact.Options{Target: &target, Outliers: s.Outliers, Grace: s.Grace})
 	plan, err := minmax.PlanOf(answer, s.K)
-	plan.CountBound, plan.Bound, plan.Open = answer.CountLowerBound, new(float64(answer.CountLowerBound)), answer.CountOpen
-	if answer.CountOpen && plan.StoppedBy == "" {
+	boundCount(&plan, answer.CountLowerBound, s.K)
+	if plan.Open = answer.CountOpen; plan.Open && plan.StoppedBy == "" {
 		plan.StoppedBy = instance.TimeLimit // the count gets only a share of it
-	}
-	if s.K != engine.AnyNumber && plan.CountBound > s.K {
-		*plan.Bound = float64(len(plan.Points)) // the target is out of reach, so there is no count to beat
 	}
 	return plan, err
 }
 
-// Review finds whom the answer leaves beyond the target.
+// boundCount records that so many servers are needed for the target.
+func boundCount(plan *engine.Plan, needed, k int) {
+	plan.CountBound, plan.Bound = needed, new(float64(needed))
+	if k != engine.AnyNumber && needed > k {
+		*plan.Bound = float64(len(plan.Points)) // the target is out of reach, so there is no count to beat
+	}
+}
+
+// Review tells whether the target is met, and with how many servers it could be.
 func (Objective) Review(s engine.Search, r *engine.Result) error {
-	target := targetOf(s.Question)
-	r.HasTarget, r.BeyondTarget = true, beyond(s, r, target)
-	r.TargetMet = len(r.BeyondTarget)+len(r.Unreachable) == 0
-	if len(r.BeyondTarget) > 0 {
-		r.Remark(query.BeyondTarget, r.BeyondTarget, query.Values{"target": target.Value, "weighted": target.Weighted})
+	if r.HasTarget = true; s.TargetShare != nil {
+		reviewShare(s, r)
+	} else {
+		reviewEveryone(s, r)
 	}
 	switch placed := len(r.Locations); {
 	case r.CountLowerBound > placed && r.TargetMet:
@@ -89,6 +96,15 @@ func (Objective) Review(s engine.Search, r *engine.Result) error {
 		r.Remark(query.CountNotProven, nil, query.Values{"placed": placed, "needed": r.CountLowerBound})
 	}
 	return nil
+}
+
+func reviewEveryone(s engine.Search, r *engine.Result) {
+	target := targetOf(s.Question)
+	r.BeyondTarget = beyond(s, r, target)
+	r.TargetMet = len(r.BeyondTarget)+len(r.Unreachable) == 0
+	if len(r.BeyondTarget) > 0 {
+		r.Remark(query.BeyondTarget, r.BeyondTarget, query.Values{"target": target.Value, "weighted": target.Weighted})
+	}
 }
 
 func beyond(s engine.Search, r *engine.Result, target exact.Target) (clients []int32) {

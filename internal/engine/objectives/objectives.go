@@ -6,13 +6,18 @@ import (
 	"slices"
 
 	"olq/internal/engine"
+	"olq/internal/engine/capture"
 	"olq/internal/engine/cover"
+	"olq/internal/engine/maxcoverage"
 	"olq/internal/engine/minmax"
+	"olq/internal/engine/minsum"
 	"olq/internal/query"
 )
 
 // All are in the order that forms offer them.
-var All = []engine.Objective{minmax.Objective{}, cover.Objective{}}
+var All = []engine.Objective{
+	minmax.Objective{}, cover.Objective{}, maxcoverage.Objective{}, minsum.Objective{}, capture.Objective{},
+}
 
 // Named returns the objective of that name. An unknown one is an *engine.UnsupportedError.
 func Named(name string) (engine.Objective, error) {

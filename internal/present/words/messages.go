@@ -47,10 +47,11 @@ func (a Audience) Message(m query.Message, scale Scale) (string, error) {
 	})
 }
 
-// fill runs a template, which can write figures with n, cost and distance.
+// fill runs a template, which can write figures with n, percent, cost and distance.
 func fill(text string, values any, scale Scale, functions template.FuncMap) (string, error) {
 	parsed, err := template.New("").Option("missingkey=error").Funcs(functions).Funcs(template.FuncMap{
 		"n":        func(value any) string { return Number(asFloat(value)) },
+		"percent":  func(value any) string { return Percent(asFloat(value)) },
 		"cost":     func(value any) string { return scale.Cost(asFloat(value)) },
 		"distance": func(value any) string { return scale.Distance(asFloat(value)) },
 	}).Parse(text)

@@ -44,6 +44,8 @@ var sentences = map[query.Code]string{
 	query.Outliers: `Left out {{points}} under {{set "outliers" .allowed}}. See olq.query_points.`,
 	query.BeyondTarget: `The target is not met: {{points}} could not be brought within {{if .weighted}}{{cost .target}}{{else}}{{distance .target}}{{end}}. ` +
 		`Allow more locations, raise the target, or give {{input "outliers"}}.`,
+	query.ShareNotMet: `The target is not met: {{percent .reached}} of the weight is within {{distance .distance}}, not {{percent .asked}}. ` +
+		`{{if .capped}}Raise k or the distance{{else}}Allow more locations, raise the distance{{end}}, or ask for a smaller share.`,
 	query.Stopped: `The search reached its {{if eq .limit "memory"}}memory limit{{else}}time limit of {{n .seconds}} s{{end}}, so this answer is not proven` +
 		`{{if ne .value .bound}}: its {{.name}} is {{value .unit .value}}, and none can be {{if .maximises}}above{{else}}below{{end}} {{value .unit .bound}}{{end}}. ` +
 		`{{if eq .limit "memory"}}Start olqd with a higher --memory-mb{{else}}Raise {{input "time_limit_s"}}{{end}} to narrow the gap.`,
@@ -87,8 +89,12 @@ var sentences = map[query.Code]string{
 	query.UnusableValue: `This query needs the {{.column}} of {{points}}, but the import could not use that value. ` +
 		`Correct it in olq.{{.table}}, or in the source and import again.`,
 	query.TooLittleCapacity: `{{if .proven}}It is proven that no answer can{{else}}No way was found in the time limit to{{end}} give every client a server: ` +
-		`the demand is {{n .demand}}, and the capacity {{if .unlimited}}has no limit only where they cannot use it{{else}}is at most {{n .capacity}}{{end}}. ` +
-		`{{if not .proven}}That is not proven, so a higher {{input "time_limit_s"}} may help. {{end}}Raise k or the capacities, or ask for max_coverage.`,
+		`the demand is {{n .demand}}, and the capacity {{if .unlimited}}has no limit at some servers{{else}}is at most {{n .capacity}}{{end}}. ` +
+		`{{if .oversized}}The demand of {{n .oversized}} of the clients is above the largest capacity, {{n .largest}}, and a client goes whole to one server: ` +
+		`split such clients, or raise the capacities.{{else}}` +
+		`{{if not .short}}Clients go whole, and only to servers that reach them. {{end}}` +
+		`{{if not .proven}}That there is no way is not proven, so a higher {{input "time_limit_s"}} may help. {{end}}` +
+		`Raise k or the capacities, or ask for max_coverage.{{end}}`,
 	query.Unsupported:   `The {{.subject}} {{.reason}}.`,
 	query.Contradiction: `The solver's answer failed the check, so nothing was stored: {{.finding}}. This is a bug: please report it.`,
 }
