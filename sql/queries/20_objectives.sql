@@ -6,7 +6,7 @@ RETURNS TABLE (name text, needs text[], needs_one_of text[], takes text[], algor
 LANGUAGE plpgsql IMMUTABLE ROWS 10 SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
     RETURN QUERY VALUES
-        ('minmax', '{k}'::text[], '{}'::text[], '{outliers}'::text[], '{exact, quick_minmax, basic_minmax, approx, greedy}'::text[]),
+        ('minmax', '{k}'::text[], '{}'::text[], '{outliers, closures}'::text[], '{exact, quick_minmax, basic_minmax, approx, greedy}'::text[]),
         ('cover', '{}', '{max_distance, max_cost}', '{outliers, target_share}', '{exact}'),
         ('max_coverage', '{k, max_distance}', '{}', '{closures, capacities, new_capacity}', '{exact, greedy}'),
         ('minsum', '{k}', '{}', '{closures, capacities, new_capacity}', '{exact, greedy}'),

@@ -63,12 +63,10 @@ func (Objective) Solve(ctx context.Context, s engine.Search) (engine.Plan, error
 	if target.Value < 0 || math.IsNaN(target.Value) {
 		return engine.Plan{}, fmt.Errorf("the target (%g) must be a number, and not negative", target.Value)
 	}
-	answer := exact.Solve(ctx, s.In, exact.Options{Target: &target, Outliers: s.Outliers, Grace: s.Grace})
+	answer := exact.Solve(ctx, s.In, exact.Options{Target: &target, Outliers: s.Outliers, MaxGap: s.GapOr(0), Grace: s.Grace})
 	plan, err := minmax.PlanOf(answer, s.K)
 	boundCount(&plan, answer.CountLowerBound, s.K)
-	if plan.Open = answer.CountOpen; plan.Open && plan.StoppedBy == "" {
-		plan.StoppedBy = instance.TimeLimit // the count gets only a share of it
-	}
+	plan.Open = answer.CountOpen
 	return plan, err
 }
 

@@ -23,7 +23,7 @@ func (Objective) Name() string { return "minmax" }
 func (Objective) Accepts() engine.Accepts {
 	return engine.Accepts{
 		Needs:      []string{"k"},
-		Takes:      []string{"outliers"},
+		Takes:      []string{"outliers", "closures"},
 		Algorithms: []string{engine.Exact, engine.QuickMinMax, engine.BasicMinMax, engine.Approx, engine.Greedy},
 	}
 }
@@ -36,7 +36,7 @@ func (Objective) Words() engine.Words {
 	}
 }
 
-// AreaSuffices implements engine.Objective.
+// AreaSuffices implements engine.Objective. A closure may send a client farther than today.
 func (Objective) AreaSuffices(q query.Question) bool { return q.Closures == 0 }
 
 // Value implements engine.Objective.
@@ -49,6 +49,9 @@ func (Objective) Solve(ctx context.Context, s engine.Search) (engine.Plan, error
 			Subject: "algorithm " + s.Algorithm, Reason: "needs every road to cost the same both ways; use exact",
 		}
 	}
+	if s.Closures > 0 && s.Algorithm != engine.Exact {
+		return engine.Plan{}, &engine.UnsupportedError{Subject: "algorithm " + s.Algorithm, Reason: "cannot close servers; use exact"}
+	}
 	plan, err := PlanOf(search(ctx, s), s.K)
 	plan.InOrder = s.Algorithm == engine.Approx || s.Algorithm == engine.Greedy
 	return plan, err
@@ -60,18 +63,18 @@ func PlanOf(a exact.Answer, k int) (engine.Plan, error) {
 		return engine.Plan{}, &engine.TooFewServersError{K: max(k, 0), Needed: a.Needed, Proven: a.CountLowerBound >= a.Needed}
 	}
 	return engine.Plan{
-		Points: a.Points, Outliers: a.Outliers, Abandoned: a.Abandoned,
+		Points: a.Points, Closed: a.Closed, Outliers: a.Outliers, Abandoned: a.Abandoned,
 		CostBound: &a.LowerBound, StoppedBy: a.StoppedBy, Stats: a.Stats,
 	}, nil
 }
 
 // search starts every algorithm from the answer of approx.
 func search(ctx context.Context, s engine.Search) exact.Answer {
-	in, o := s.In, exact.Options{Outliers: s.Outliers, Grace: s.Grace}
+	in, o := s.In, exact.Options{Outliers: s.Outliers, Closures: s.Closures, Fixed: s.Fixed, MaxGap: s.GapOr(0), Grace: s.Grace}
 	quiet := *in // approx's bounds do not hold with outliers
 	quiet.OnBounds = func(float64, float64) {}
 	o.Start = paper.Approx(s.Grace, &quiet)
-	if s.Grace.Err() != nil && s.Outliers == 0 && len(o.Start.Points) < s.K {
+	if s.Grace.Err() != nil && s.Outliers == 0 && s.Closures == 0 && len(o.Start.Points) < s.K {
 		return exact.Answer{Outcome: o.Start} // with servers to spare, it has reached everybody
 	}
 	if s.Algorithm == engine.Exact {
