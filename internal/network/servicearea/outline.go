@@ -1,0 +1,121 @@
+package servicearea
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"olq/internal/geo"
+)
+
+// ReachM is how far an area extends beside its road: enough to close over a city block and to hold
+// the houses of a country lane, but not to cross a harbour.
+const ReachM = 80
+
+// Outlines are drawn on a lattice of square cells, and are true to about one cell. Work grows with
+// the length of the outlines counted in cells, so longer roads get larger cells.
+const (
+	finestCellM = ReachM / 32.0
+	// Cells grow, by doubling, while the outlines may be longer than quickCells, but only up to
+	// usualCellM. Both are tuned on Liechtenstein and Delaware, for accuracy against time.
+	quickCells = 400_000
+	usualCellM = ReachM / 4.0
+	// maxCells bounds memory. Outlines that cross more cells are drawn again with larger ones.
+	maxCells = 4 << 20
+)
+
+// What Outline may allocate, for a caller that keeps a budget.
+const (
+	// BytesPerCorner is for a segment, and its place in the lists of a few nested squares.
+	BytesPerCorner = 80
+	// BytesPerEdge is for the stretches of one stage, with room for their slice to grow.
+	BytesPerEdge = 100
+)
+
+// Roads is the shape of a network.
+type Roads struct {
+	Lines *geo.Lines
+	// Ferry marks the edges that have no ground beside them. It may be nil.
+	Ferry []bool
+	// Bypassed tells the edges that points do not attach to, such as motorways. They reach half as
+	// far, and give way to a street beside them. It may be nil.
+	Bypassed func(edge int32) bool
+}
+
+// Polygon is an outer ring, anticlockwise, and then its holes, clockwise. Each ring is closed.
+type Polygon [][]geo.Point
+
+// Area is the ground of one server.
+type Area struct {
+	Server   int32
+	Polygons []Polygon
+}
+
+// Areas are valid by the OGC's rules. They may share borders, and never overlap.
+type Areas struct {
+	List   []Area  // in order of server, without those that have no ground
+	ReachM float64 // above the constant ReachM only where the roads were too long to draw finely
+}
+
+// Outline draws the ground beside the stretches of one stage, as Stretches returned them.
+func Outline(ctx context.Context, roads Roads, stretches []Stretch) (Areas, error) {
+	bounds, lengthM := roads.extent(stretches)
+	if lengthM == 0 {
+		return Areas{ReachM: ReachM}, nil
+	}
+	for cellM := firstCellM(2 * lengthM); ; cellM *= 2 {
+		grid := newLattice(bounds, cellM)
+		segments, err := roads.segments(ctx, grid, stretches)
+		if err != nil {
+			return Areas{}, err
+		}
+		cells, err := borderCells(ctx, grid, segments)
+		if errors.Is(err, errTooFine) {
+			continue
+		}
+		if err != nil {
+			return Areas{}, err
+		}
+		list, err := traceAreas(ctx, grid, cells)
+		return Areas{List: list, ReachM: grid.reach * cellM}, err
+	}
+}
+
+// firstCellM chooses the cell for outlines of at most about this length. In towns they are far
+// shorter, since neighbouring streets share one.
+func firstCellM(outlineM float64) float64 {
+	cellM := finestCellM
+	for outlineM/cellM > quickCells && cellM < usualCellM || outlineM/cellM > 2*maxCells {
+		cellM *= 2
+	}
+	return cellM
+}
+
+func (r Roads) hasGround(edge int32) bool {
+	return len(r.Lines.Line(edge)) > 0 && (r.Ferry == nil || !r.Ferry[edge])
+}
+
+// extent returns a box round the stretches that have ground, and their length.
+func (r Roads) extent(stretches []Stretch) (bounds geo.Box, lengthM float64) {
+	bounds = geo.EmptyBox()
+	for _, s := range stretches {
+		if !r.hasGround(s.Edge) {
+			continue
+		}
+		lengthM += math.Abs(s.To-s.From) * r.Lines.Length(s.Edge)
+		bounds = bounds.Union(boundsOf(r.Lines.Line(s.Edge)))
+	}
+	return bounds, lengthM
+}
+
+// boundsOf goes all round the globe for a line that crosses the antimeridian.
+func boundsOf(line []geo.Point) geo.Box {
+	bounds := geo.EmptyBox()
+	for _, corner := range line {
+		bounds = bounds.Union(geo.BoxAt(corner))
+	}
+	if bounds.East-bounds.West > 180 {
+		bounds.West, bounds.East = -180, 180
+	}
+	return bounds
+}

@@ -1,0 +1,5 @@
+//go:build !long
+
+package servicearea_test
+
+const tangles = 9
