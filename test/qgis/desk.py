@@ -1,5 +1,6 @@
 """A headless QGIS, set up as an analyst's would be. qgis_test.go provides the environment."""
 
+import atexit
 import importlib
 import os
 import sys
@@ -51,6 +52,7 @@ class Prompts(QgsCredentials):
 
 app = QgsApplication([], True)
 app.initQgis()
+atexit.register(app.exitQgis)  # without it, later versions of QGIS abort as Python ends
 QgsGui.editorWidgetRegistry().initEditors()
 prompts = Prompts()
 

@@ -72,6 +72,11 @@ class Algorithm(unittest.TestCase):
         self.assertIn(AWKWARD, "\n".join(log.lines))
         self.assertEqual(log.progress_shown[-1], 100)
 
+    def test_every_input_is_a_parameter(self):
+        algorithm = QgsApplication.processingRegistry().algorithmById(desk.ALGORITHM)
+        for (name,) in desk.sql("SELECT unnest(proargnames) FROM pg_proc WHERE oid = 'olq.submit'::regproc"):
+            self.assertIsNotNone(algorithm.parameterDefinition(name.upper()), name)
+
     def test_stored_network_with_other_servers(self):
         result = desk.find_locations(NETWORK=desk.NETWORK, SERVERS=desk.memory_layer("Point", [desk.place(4, 4)]), K=0)
         self.assertAlmostEqual(result["COST_AFTER"], 1600, delta=0.5)
@@ -108,7 +113,7 @@ class Algorithm(unittest.TestCase):
         negative = desk.memory_layer("Point", [desk.place(0, 0)], people=[-1])
         for reason, parameters in {
             "no saved PostgreSQL connection": {**town(), "K": 1, "CONNECTION": "unsaved"},
-            "how many new servers": town(),
+            "needs “New servers, at most”": town(),
             "layer of roads": {"K": 1},
             "has no network": {"NETWORK": "misspelt", "K": 1},
             "already has a network": {**town(), "NETWORK": desk.NETWORK, "K": 1},

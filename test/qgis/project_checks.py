@@ -5,7 +5,8 @@ import unittest
 
 import desk
 from qgis.core import NULL, QgsExpression, QgsLayoutExporter, QgsProject, QgsVectorLayerUtils
-from qgis.gui import QgsAttributeEditorContext, QgsAttributeForm
+from qgis.gui import QgsAttributeEditorContext, QgsAttributeForm, QgsEditorWidgetWrapper
+from qgis.PyQt.QtWidgets import QTabWidget
 
 MAGENTA, GOLD, RED, DARKEST_BLUE = "#be1478", "#ffc400", "#e23d28", "#22348c"
 PLOTS = "town's plots"
@@ -43,6 +44,30 @@ def add_through_form(target, geometry=None, **typed):
         complaints = target.commitErrors() or ["the form was not saved"]
     target.rollBack()
     return complaints
+
+
+def widget_settings(column):
+    queries = layer("Queries")
+    return queries.editorWidgetSetup(queries.fields().indexOf(column)).config()
+
+
+def shown_fields(**typed):
+    """The fields that a user can see, on any tab, in the form for a new query."""
+    queries = layer("Queries")
+    queries.startEditing()
+    form = QgsAttributeForm(queries, QgsVectorLayerUtils.createFeature(queries))
+    form.setMode(QgsAttributeEditorContext.Mode.AddFeatureMode)
+    for column, value in typed.items():
+        form.changeAttribute(column, value)
+    tabs = form.findChild(QTabWidget)
+    pages = [tabs.widget(i) for i in range(tabs.count())]
+    shown = {
+        editor.field().name()
+        for editor in form.findChildren(QgsEditorWidgetWrapper)
+        if any(page.isAncestorOf(editor.widget()) and editor.widget().isVisibleTo(page) for page in pages)
+    }
+    queries.rollBack()
+    return shown
 
 
 def banner():
@@ -137,9 +162,18 @@ class Planner(unittest.TestCase):
         self.assertLess(desk.projected(critical.geometry(), "EPSG:4326", desk.UTM).distance(desk.place(8, 8)), 0.1)
 
     def test_form_says_what_is_missing(self):
-        self.assertIn("how many new servers", " ".join(add_through_form(layer("Queries"))))
-        self.assertIn("distance or a weighted cost", " ".join(add_through_form(layer("Queries"), objective="cover")))
+        self.assertIn("needs “New servers, at most”", " ".join(add_through_form(layer("Queries"))))
+        self.assertIn("just one of “Within” and", " ".join(add_through_form(layer("Queries"), objective="cover")))
         self.assertIn("outliers", " ".join(add_through_form(layer("Queries"), k=1, algorithm="approx", outliers=2)))
+
+    def test_form_has_every_input_and_shows_those_that_the_goal_uses(self):
+        inputs = desk.sql("SELECT unnest(proargnames) FROM pg_proc WHERE oid = 'olq.submit'::regproc")
+        everything = {name for (name,) in inputs} - {"network", "area"}
+        goals = [value for entry in widget_settings("objective")["map"] for value in entry.values()]
+        self.assertEqual(set().union(*(shown_fields(objective=goal) for goal in goals)), everything)
+        self.assertIn("max_cost", shown_fields(objective="cover"))
+        self.assertNotIn("max_cost", shown_fields(objective="minmax"))
+        self.assertIn("max_cost", shown_fields(objective="minmax", max_cost=5), "it could not be cleared")
 
     def test_failure_is_announced_over_the_last_answer(self):
         self.ask(k=0)

@@ -1,5 +1,12 @@
 package qgis
 
+import (
+	"cmp"
+	"math"
+
+	"olq/internal/query"
+)
+
 // form is the dialog that QGIS shows for a row. Columns that it does not list are left out of
 // it, and still appear in the attribute table.
 type form struct {
@@ -37,15 +44,15 @@ var (
 	noWidget = widget{"Hidden", attrs{}}
 )
 
+// counter has no upper limit if most is 0.
 func counter(most int, mayBeEmpty bool) widget {
-	return widget{"Range", attrs{"Style": "SpinBox", "Min": 0, "Max": most, "Step": 1, "AllowNull": mayBeEmpty}}
+	return widget{"Range", attrs{"Style": "SpinBox", "Min": 0, "Max": cmp.Or(most, math.MaxInt32), "Step": 1, "AllowNull": mayBeEmpty}}
 }
 
-// choice is a list of options, each a stored value and its wording.
-func choice(options ...[2]string) widget {
+func choice(options []query.Option) widget {
 	entries := make([]attrs, len(options))
 	for i, o := range options {
-		entries[i] = attrs{o[1]: o[0]}
+		entries[i] = attrs{o.Label: o.Value}
 	}
 	return widget{"ValueMap", attrs{"map": entries}}
 }
@@ -68,7 +75,7 @@ func (t tab) allFields() []field {
 
 func (t tab) xml(isBox bool) element {
 	node := el("attributeEditorContainer", attrs{
-		"name": t.name, "groupBox": isBox, "columnCount": 1, "showLabel": true,
+		"name": t.name, "groupBox": isBox, "columnCount": 1, "showLabel": t.name != "",
 		"visibilityExpressionEnabled": t.when != "", "visibilityExpression": t.when,
 	})
 	for _, f := range t.fields {

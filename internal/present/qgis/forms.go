@@ -22,68 +22,11 @@ func rounded(column, alias string) field {
 
 func (p Project) queryForm() *form {
 	return &form{
-		tabs:    []tab{p.questionTab(), optionsTab(), answerTab()},
+		tabs:    append(p.questionTabs(), answerTab()),
 		unseen:  []field{fixed("network", p.Network), {column: "area", widget: noWidget}},
 		display: `concat("id", ': ', coalesce("label", 'k = ' || "k", "objective"), ' (', "status", ')')`,
 		leading: []string{"id", "label", "status", "new_servers", "cost_before_text", "cost_after_text", "optimal", "error"},
 	}
-}
-
-func (p Project) questionTab() tab {
-	const oneTarget = `"objective" <> 'cover' OR ("max_distance" IS NULL) <> ("max_cost" IS NULL)`
-	return tab{
-		name: "Question",
-		fields: []field{
-			{column: "label", alias: "Label", widget: textBox},
-			{column: "objective", alias: "Goal", initial: "'minmax'", widget: choice(
-				[2]string{"minmax", "Lowest worst cost"},
-				[2]string{"cover", "Fewest servers for a target"},
-			)},
-			{
-				column: "k", alias: "New servers, at most", widget: counter(100_000, true),
-				check: `"k" IS NOT NULL OR "objective" = 'cover'`, advice: "Say how many new servers to place; 0 assesses today's.",
-			},
-			{column: "outliers", alias: "Clients that may be left out", widget: counter(1_000_000, false), initial: "0"},
-		},
-		boxes: []tab{
-			{name: "Target: fill in one", when: `"objective" = 'cover' OR coalesce("max_distance", "max_cost") IS NOT NULL`, fields: []field{
-				{
-					column: "max_distance", alias: fmt.Sprintf("Everyone within (%s)", p.CostUnit), widget: textBox,
-					check: oneTarget, advice: "Give a distance or a weighted cost, not both.",
-				},
-				{column: "max_cost", alias: fmt.Sprintf("or cost (weight × %s)", p.CostUnit), widget: textBox},
-			}},
-			{name: "Sets of points", fields: []field{
-				{column: "client_set", alias: "Clients", widget: setChoice("clients", false), initial: expressionText(p.usualSet("clients"))},
-				{column: "server_set", alias: "Existing servers", widget: setChoice("servers", true), initial: expressionText(p.usualSet("servers"))},
-				{column: "site_set", alias: "Build only at these sites", widget: setChoice("sites", true)},
-			}},
-		},
-	}
-}
-
-func optionsTab() tab {
-	return tab{name: "Options", fields: []field{
-		{column: "direction", alias: "Travel", initial: "'to_clients'", widget: choice(
-			[2]string{"to_clients", "From the server to the client"},
-			[2]string{"from_clients", "From the client to the server"},
-		)},
-		{column: "algorithm", alias: "Algorithm", initial: "'exact'", widget: choice(
-			[2]string{"exact", "exact: proven optimal, and fast"},
-			[2]string{"quick_minmax", "quick_minmax"},
-			[2]string{"basic_minmax", "basic_minmax"},
-			[2]string{"approx", "approx: not proven"},
-			[2]string{"greedy", "greedy: not proven"},
-		)},
-		{column: "time_limit_s", alias: "Time limit (s)", widget: textBox, initial: "60"},
-		{column: "keep_assignments", alias: "Clients to map", initial: "'all'", widget: choice(
-			[2]string{"all", "All"},
-			[2]string{"changed", "Those who get a new server"},
-			[2]string{"none", "None"},
-		)},
-		{column: "max_snap_m", alias: "Farthest from a road (m)", widget: textBox, initial: "5000"},
-		{column: "fragment_share", alias: "Fragment share", widget: textBox, initial: "0.01"},
-	}}
 }
 
 func answerTab() tab {
@@ -99,7 +42,7 @@ func answerTab() tab {
 			column: "messages", alias: "Messages", widget: textArea, readOnly: true,
 			computed: `coalesce("error", array_to_string("warnings", '\n\n'), '')`,
 		},
-	}, boxes: []tab{{name: "Target", when: `"objective" = 'cover'`, fields: []field{
+	}, boxes: []tab{{name: "Target", when: `"target_met" IS NOT NULL`, fields: []field{
 		{column: "target_met", alias: "Met", widget: checkBox, readOnly: true},
 		output("new_servers_lower_bound", "New servers needed, at least"),
 	}}}}

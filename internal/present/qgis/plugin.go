@@ -3,13 +3,17 @@ package qgis
 import (
 	"archive/zip"
 	"embed"
+	"encoding/json"
 	"fmt"
 	"io"
 	"io/fs"
 	"maps"
 	"path"
 	"slices"
+	"strings"
 	"time"
+
+	"olq/internal/engine/objectives"
 )
 
 //go:embed plugin/*.py plugin/metadata.txt plugin/icon.svg
@@ -37,7 +41,41 @@ func WritePlugin(w io.Writer) error {
 			return err
 		}
 	}
+	if files[path.Join(pluginFolder, "question.json")], err = pluginQuestion(); err != nil {
+		return err
+	}
 	return writeZip(w, files)
+}
+
+// pluginQuestion describes the inputs as question.py reads them.
+func pluginQuestion() ([]byte, error) {
+	var described []map[string]any
+	for _, in := range describeInputs() {
+		values, labels := []string{}, []string{}
+		for _, o := range in.Options {
+			values, labels = append(values, o.Value), append(labels, o.Label)
+		}
+		described = append(described, map[string]any{
+			"column": in.Name, "kind": in.Kind, "default": in.Default, "most": in.Max, "table": in.Layer,
+			"values": values, "labels": labels, "advanced": in.Advanced, "help": in.Help + in.whenUsed(),
+			"label": in.labelIn("the roads' unit: m, or s with speeds"), "needed_by": append([]string{}, in.NeededBy...), "missing": in.missing(),
+		})
+	}
+	return json.MarshalIndent(described, "", " ")
+}
+
+// whenUsed stands in for hiding a parameter, which a Processing dialog cannot do.
+func (in input) whenUsed() string {
+	var goals []string
+	for _, objective := range objectives.All {
+		if slices.Contains(in.UsedBy, objective.Name()) {
+			goals = append(goals, objective.Words().Label)
+		}
+	}
+	if goals == nil {
+		return ""
+	}
+	return " Only for: " + strings.Join(goals, "; ") + "."
 }
 
 func writeZip(w io.Writer, files map[string][]byte) error {

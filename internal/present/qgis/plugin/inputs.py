@@ -5,7 +5,7 @@ from typing import Any, Dict, Optional
 
 from qgis.core import NULL, QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingException
 
-from .parameters import CHOICES
+from .question import Input
 
 
 @dataclass(frozen=True)
@@ -23,18 +23,22 @@ class Inputs:
     def text(self, name: str) -> Optional[str]:
         return self.algorithm.parameterAsString(self.values, name, self.context) if self.given(name) else None
 
-    def count(self, name: str) -> Optional[int]:
-        return self.algorithm.parameterAsInt(self.values, name, self.context) if self.given(name) else None
-
     def amount(self, name: str) -> Optional[float]:
         return self.algorithm.parameterAsDouble(self.values, name, self.context) if self.given(name) else None
 
     def flag(self, name: str) -> bool:
         return bool(self.algorithm.parameterAsBoolean(self.values, name, self.context))
 
-    def choice(self, name: str) -> str:
-        index: int = self.algorithm.parameterAsEnum(self.values, name, self.context)
-        return list(CHOICES[name])[index]
+    def value(self, described: Input) -> object:
+        """An input of the query that is neither a set nor a polygon, as olq.submit takes it."""
+        name = described.parameter
+        if described.kind == "choice":
+            return described.values[self.algorithm.parameterAsEnum(self.values, name, self.context)]
+        if not self.given(name):
+            return None
+        if described.kind == "integer":
+            return self.algorithm.parameterAsInt(self.values, name, self.context)
+        return {"number": self.amount, "boolean": self.flag, "text": self.text}[described.kind](name)
 
     def source(self, name: str) -> Any:
         source = self.algorithm.parameterAsSource(self.values, name, self.context)

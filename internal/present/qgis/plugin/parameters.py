@@ -1,5 +1,6 @@
 """The algorithm's inputs, as the dialog shows them."""
 
+import json
 from typing import Any, List, Optional
 
 from qgis.core import (
@@ -15,47 +16,55 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
+from .question import INPUTS, SETS, Input
+
 LINES = [QgsProcessing.SourceType.TypeVectorLine]
 POLYGONS = [QgsProcessing.SourceType.TypeVectorPolygon]
 PLACES = [QgsProcessing.SourceType.TypeVectorPoint, *POLYGONS]
 
-# For each list: the value in olq.queries, and its wording. The first is the default.
-CHOICES = {
-    "OBJECTIVE": {
-        "minmax": "Lowest worst cost",
-        "cover": "Fewest servers for a target",
-    },
-    "DIRECTION": {
-        "to_clients": "From the server to the client",
-        "from_clients": "From the client to the server",
-    },
-    "ALGORITHM": {name: name for name in ("exact", "quick_minmax", "basic_minmax", "approx", "greedy")},
-    "KEEP_ASSIGNMENTS": {"all": "All", "changed": "Those who get a new server", "none": "None"},
-}
-
 
 def definitions() -> List[QgsProcessingParameterDefinition]:
-    advanced = _road_details() + _point_details() + _query_details()
+    asked = [each for each in INPUTS.values() if each.column != "network"]
+    # A set is usually given as a layer, so its name is a detail.
+    details = [each for each in asked if each.advanced or each.kind == "set"]
+    advanced = _road_details() + _point_details() + [_of_query(each) for each in details]
     for parameter in advanced:
         parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
-    return _essentials() + advanced
+    return _data() + [_of_query(each) for each in asked if each not in details] + advanced
 
 
-def _essentials() -> List[Any]:
+def _data() -> List[Any]:
+    clients, *others = [_layer(each.layer, each.label, PLACES) for each in SETS]
     return [
         QgsProcessingParameterProviderConnection("CONNECTION", "Database with the olq schema", "postgres"),
         _layer("ROADS", "Roads", LINES),
         _text("NETWORK", "Network in the database: one to use, or a new name to keep these layers under"),
-        _layer("CLIENTS", "Clients", PLACES),
+        clients,
         _field("WEIGHT_FIELD", "Weight of a client", "CLIENTS", numeric=True),
-        _layer("SERVERS", "Existing servers", PLACES),
-        _layer("SITES", "Build only at these sites", PLACES),
-        _choice("OBJECTIVE", "Goal"),
-        _count("K", "New servers, at most", None, 100_000),
-        _amount("MAX_DISTANCE", "Target: everyone within (metres, or seconds if roads have speeds)"),
-        _count("OUTLIERS", "Clients that may be left out", 0, 1_000_000),
-        _layer("AREA", "Only within this area", POLYGONS),
+        *others,
     ]
+
+
+def _of_query(described: Input) -> Any:
+    name, title, default = described.parameter, described.label, described.default
+    if described.kind == "choice":
+        parameter = QgsProcessingParameterEnum(name, title, described.labels, False, described.values.index(default))
+    elif described.kind == "boolean":
+        parameter = QgsProcessingParameterBoolean(name, title, default == "true")
+    elif described.kind in ("integer", "number"):
+        parameter = _amount(name, title, json.loads(default or "null"))
+        if described.kind == "integer":
+            parameter.setDataType(QgsProcessingParameterNumber.Type.Integer)
+        if described.most:
+            parameter.setMaximum(described.most)
+    elif described.kind == "polygon":
+        parameter = _layer(name, title, POLYGONS)
+    elif described.kind == "set":
+        parameter = _text(name, f"{title}: a stored set, instead of a layer")
+    else:
+        parameter = _text(name, title)
+    parameter.setHelp(described.help)
+    return parameter
 
 
 def _road_details() -> List[Any]:
@@ -77,22 +86,6 @@ def _point_details() -> List[Any]:
         _field("CLIENT_NAME_FIELD", "Name of a client", "CLIENTS"),
         _field("SERVER_NAME_FIELD", "Name of a server", "SERVERS"),
         _field("SITE_NAME_FIELD", "Name of a site", "SITES"),
-        _text("CLIENT_SET", "Stored set of clients, instead of a layer"),
-        _text("SERVER_SET", "Stored set of servers, instead of a layer"),
-        _text("SITE_SET", "Stored set of sites, instead of a layer"),
-    ]
-
-
-def _query_details() -> List[Any]:
-    return [
-        _amount("MAX_COST", "Target: weight × distance at most"),
-        _choice("DIRECTION", "Travel"),
-        _choice("ALGORITHM", "Algorithm"),
-        _amount("TIME_LIMIT_S", "Time limit (s)", 60),
-        _amount("MAX_SNAP_M", "Farthest from a road (m)", 5000),
-        _amount("FRAGMENT_SHARE", "Fragment share", 0.01),
-        _choice("KEEP_ASSIGNMENTS", "Clients to map"),
-        _text("LABEL", "Label"),
     ]
 
 
@@ -107,14 +100,6 @@ def _field(name: str, title: str, layer: str, numeric: bool = False) -> Any:
 
 def _text(name: str, title: str) -> Any:
     return QgsProcessingParameterString(name, title, optional=True)
-
-
-def _choice(name: str, title: str) -> Any:
-    return QgsProcessingParameterEnum(name, title, list(CHOICES[name].values()), defaultValue=0)
-
-
-def _count(name: str, title: str, default: Optional[int], most: int) -> Any:
-    return QgsProcessingParameterNumber(name, title, QgsProcessingParameterNumber.Type.Integer, default, True, 0, most)
 
 
 def _amount(name: str, title: str, default: Optional[float] = None) -> Any:

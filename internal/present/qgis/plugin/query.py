@@ -3,18 +3,17 @@
 import time
 import uuid
 from contextlib import contextmanager
-from typing import Any, Dict, Iterator, Optional
+from typing import Any, Dict, Iterator, List, Optional
 
 from qgis.core import QgsProcessingException, QgsProcessingFeedback, QgsProcessingMultiStepFeedback
 
 from . import upload
 from .database import Database, Row, call, one_row, stop_if_cancelled
 from .inputs import Inputs
-from .parameters import CHOICES
+from .question import INPUTS, SETS, Input
 
 POLL_S = 0.1
 DAEMON_GRACE_S = 3  # for one that is starting or reconnecting
-SET_PARAMETERS = {"CLIENTS": "CLIENT_SET", "SERVERS": "SERVER_SET", "SITES": "SITE_SET"}
 
 STATE = """
     SELECT q.id AS query_id, q.status, q.phase, q.lower_bound, q.upper_bound, q.cost_before, q.cost_after, q.optimal,
@@ -95,11 +94,12 @@ class Query:
             raise QgsProcessingException("Choose a layer of roads, or name a network that is in the database.")
         if given("ROADS") and not given("CLIENTS"):
             raise QgsProcessingException("Choose a layer of clients to go with the roads.")
-        if not given("K") and self._inputs.choice("OBJECTIVE") == "minmax":
-            raise QgsProcessingException("Say how many new servers to place; 0 assesses today's.")
-        for layer, stored_set in SET_PARAMETERS.items():
-            if given(layer) and given(stored_set):
-                raise QgsProcessingException(f"Give the {layer.lower()} as a layer or as a stored set, not both.")
+        for each in INPUTS.values():
+            as_layer = each.kind == "set" and given(each.layer)
+            if as_layer and given(each.parameter):
+                raise QgsProcessingException(f"Give the {each.layer.lower()} as a layer or as a stored set, not both.")
+            if not as_layer and not given(each.parameter) and self._inputs.value(INPUTS["objective"]) in each.needed_by:
+                raise QgsProcessingException(each.missing)
 
     def _check_network(self, cursor: Any) -> None:
         if not one_row(cursor, "SELECT 1 FROM pg_namespace WHERE nspname = 'olq'"):
@@ -110,14 +110,19 @@ class Query:
                 "Clear the road layer to use it, or keep these roads under another name."
             )
 
-    def _set_name(self, layer: str) -> Optional[str]:
-        if not self._inputs.given(layer):
-            return self._inputs.text(SET_PARAMETERS[layer])
-        return "default" if self._inputs.given("ROADS") else self._scratch_name
+    def _set_name(self, points: Input) -> Optional[str]:
+        if not self._inputs.given(points.layer):
+            return self._inputs.text(points.parameter)
+        # Two sets may share a table, as competitors do with servers.
+        name = "default" if points.layer.lower() == points.table else points.layer.lower()
+        return name if self._inputs.given("ROADS") else f"{self._scratch_name}_{name}"
+
+    def _sent_sets(self) -> List[Input]:
+        return [points for points in SETS if self._inputs.given(points.layer)]
 
     def _send_layers(self, cursor: Any) -> None:
         inputs = self._inputs
-        steps = QgsProcessingMultiStepFeedback(1 + len(SET_PARAMETERS), self._feedback)
+        steps = QgsProcessingMultiStepFeedback(1 + len(self._sent_sets()), self._feedback)
         if inputs.given("ROADS"):
             options = {
                 "network": self._network,
@@ -125,26 +130,24 @@ class Query:
                 "tolerance_m": inputs.amount("TOLERANCE_M"),
                 "node_crossings": inputs.flag("NODE_CROSSINGS"),
             }
-            upload.import_layer(cursor, inputs, "ROADS", options, steps)
+            upload.import_layer(cursor, inputs, "ROADS", "roads", options, steps)
         elif not one_row(cursor, "SELECT 1 FROM olq.networks WHERE name = %s", self._network):
             raise QgsProcessingException(f'The database has no network "{self._network}". Choose a layer of roads.')
-        for step, layer in enumerate(filter(inputs.given, SET_PARAMETERS), start=1):
+        for step, points in enumerate(self._sent_sets(), start=1):
             steps.setCurrentStep(step)
-            options = {"network": self._network, "set_name": self._set_name(layer)}
-            upload.import_layer(cursor, inputs, layer, options, steps)
+            options = {"network": self._network, "set_name": self._set_name(points)}
+            upload.import_layer(cursor, inputs, points.layer, points.table, options, steps)
 
     def _arguments(self, cursor: Any) -> Dict[str, object]:
-        inputs = self._inputs
-        amounts = ("MAX_DISTANCE", "MAX_COST", "TIME_LIMIT_S", "MAX_SNAP_M", "FRAGMENT_SHARE")
-        return {
-            "network": self._network,
-            "label": inputs.text("LABEL"),
-            "area": upload.area(cursor, inputs) if inputs.given("AREA") else None,
-            **{name.lower(): inputs.count(name) for name in ("K", "OUTLIERS")},
-            **{name.lower(): inputs.amount(name) for name in amounts},
-            **{name.lower(): inputs.choice(name) for name in CHOICES},
-            **{name.lower(): self._set_name(layer) for layer, name in SET_PARAMETERS.items()},
-        }
+        arguments: Dict[str, object] = {}
+        for column, each in INPUTS.items():
+            if each.kind == "set":
+                arguments[column] = self._set_name(each)
+            elif each.kind != "polygon":
+                arguments[column] = self._inputs.value(each)
+            elif self._inputs.given(each.parameter):
+                arguments[column] = upload.polygon(cursor, self._inputs, each.parameter)
+        return {**arguments, "network": self._network}
 
     def _clean_up(self) -> None:
         with self._database.transaction() as cursor:
@@ -155,7 +158,7 @@ class Query:
             if not self.is_kept:
                 cursor.execute("DELETE FROM olq.queries WHERE id = %s", (self._id,))
                 cursor.execute("DELETE FROM olq.networks WHERE name = %s", (self._network,))
-            for layer in SET_PARAMETERS:
-                if self._set_name(layer) == self._scratch_name:
-                    which = (self._network, layer.lower(), self._scratch_name)
+            elif not self._inputs.given("ROADS"):
+                for points in self._sent_sets():
+                    which = (self._network, points.table, self._set_name(points))
                     cursor.execute("SELECT olq.drop_set(%s, %s, %s)", which)

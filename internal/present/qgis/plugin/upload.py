@@ -47,9 +47,9 @@ class Column:
 
 
 def import_layer(
-    cursor: Any, inputs: Inputs, layer: str, arguments: Mapping[str, object], feedback: QgsProcessingFeedback
+    cursor: Any, inputs: Inputs, layer: str, into: str, arguments: Mapping[str, object], feedback: QgsProcessingFeedback
 ) -> None:
-    """Imports ROADS, CLIENTS, SERVERS or SITES."""
+    """Imports the layer of a parameter, such as CLIENTS, as roads, clients, servers or sites."""
     kind = layer.lower()
     feedback.setProgressText(f"Sending the {kind}")
     source = inputs.source(layer)
@@ -71,13 +71,13 @@ def import_layer(
     feedback.setProgressText(f"Importing the {kind}")
     stop_if_cancelled(feedback)
     select = f"SELECT {', '.join(columns)}, ST_SetSRID(geom, 4326) AS geom FROM {table}"
-    stored = call(cursor, f"import_{kind}", {**arguments, "source": select})
+    stored = call(cursor, f"import_{into}", {**arguments, "source": select})
     feedback.pushInfo(f"{kind.capitalize()} stored: {stored:,}")
 
 
-def area(cursor: Any, inputs: Inputs) -> str:
-    """The union of the area layer's polygons, as PostGIS writes a geometry."""
-    parts = [_hex(geometry) for _, geometry in _features(inputs, "AREA", inputs.source("AREA"))]
+def polygon(cursor: Any, inputs: Inputs, layer: str) -> str:
+    """The union of a layer's polygons, as PostGIS writes a geometry."""
+    parts = [_hex(geometry) for _, geometry in _features(inputs, layer, inputs.source(layer))]
     cursor.execute(
         """SELECT ST_SetSRID(ST_Union(ST_CollectionExtract(ST_MakeValid(ST_Force2D(ST_CurveToLine(part))), 3)), 4326)
            FROM unnest(%s::geometry[]) AS part""",
@@ -85,13 +85,13 @@ def area(cursor: Any, inputs: Inputs) -> str:
     )
     union = cursor.fetchone()[0]
     if union is None:
-        raise QgsProcessingException("The area layer holds no polygon. Choose another, or none.")
+        raise QgsProcessingException(f"The {layer.lower()} layer holds no polygon. Choose another, or none.")
     return str(union)
 
 
 def _columns(inputs: Inputs, layer: str, source: Any) -> Dict[str, Column]:
     columns = {"id": Column("bigint", _attribute(source, "id") if _has_own_ids(source) else QgsFeature.id)}
-    for name, parameter in FIELDS[layer].items():
+    for name, parameter in FIELDS.get(layer, {}).items():
         field = inputs.text(parameter)
         if field:
             columns[name] = Column("text" if name in TEXT_COLUMNS else "float8", _attribute(source, field))
