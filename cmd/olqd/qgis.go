@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -10,7 +9,6 @@ import (
 	"strings"
 
 	"olq/internal/present/qgis"
-	"olq/internal/store"
 )
 
 type qgisCommand struct {
@@ -54,15 +52,16 @@ func (c *qgisProjectCommand) Run(ctx context.Context, g *globals) error {
 		return err
 	}
 	defer st.Close()
-	if err := st.CheckSchema(ctx); err != nil {
-		return err
-	}
 	subject, err := st.MapSubject(ctx, c.Network, c.Query)
 	if err != nil {
 		return err
 	}
+	connection, err := c.connection(ctx, st)
+	if err != nil {
+		return err
+	}
 	project := qgis.Project{
-		Connection: c.connection(st.Address()),
+		Connection: connection,
 		Network:    c.Network, QueryID: c.Query, CostUnit: subject.CostUnit, Attribution: subject.Attribution,
 		Sets: subject.Sets, UsedSet: subject.UsedSet,
 	}
@@ -75,16 +74,6 @@ func (c *qgisProjectCommand) Run(ctx context.Context, g *globals) error {
 		return writeQGISFile(c.Output, project.WriteQGS, "Open it in QGIS.")
 	}
 	return writeQGISFile(c.Output, project.WriteQGZ, "Open it in QGIS.")
-}
-
-func (c *qgisProjectCommand) connection(own store.Address) qgis.Connection {
-	if c.Service != "" {
-		return qgis.Connection{Service: c.Service, Host: c.Host, Port: c.Port, User: c.User}
-	}
-	return qgis.Connection{
-		Host: cmp.Or(c.Host, own.Host), Port: cmp.Or(c.Port, own.Port), User: cmp.Or(c.User, own.User),
-		Database: own.Database, SSLMode: own.SSLMode,
-	}
 }
 
 type qgisPluginCommand struct {

@@ -6,42 +6,7 @@ import (
 	"fmt"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgconn"
 )
-
-// Address is where the database is and who connects to it, without any secret.
-type Address struct {
-	Host     string
-	Port     uint16
-	Database string
-	User     string
-	SSLMode  string // empty for libpq's default
-}
-
-// Address tells another program how to reach the same database.
-func (s *Store) Address() Address {
-	config := &s.pool.Config().ConnConfig.Config
-	return Address{Host: config.Host, Port: config.Port, Database: config.Database, User: config.User, SSLMode: sslMode(config)}
-}
-
-// sslMode recovers a mode that demands TLS, which pgx keeps only as TLS settings.
-func sslMode(config *pgconn.Config) string {
-	for _, fallback := range config.Fallbacks {
-		if fallback.TLSConfig == nil {
-			return ""
-		}
-	}
-	switch tls := config.TLSConfig; {
-	case tls == nil:
-		return ""
-	case !tls.InsecureSkipVerify:
-		return "verify-full"
-	case tls.VerifyPeerCertificate != nil:
-		return "verify-ca"
-	default:
-		return "require"
-	}
-}
 
 // MapSubject is what a map must know of a network before it reads any layer.
 type MapSubject struct {
@@ -53,6 +18,30 @@ type MapSubject struct {
 	UsedSet map[string]string
 }
 
+// selectMapExtent is round the shown query's clients and new servers. Without clients it is round
+// the roads, to which a ferry adds nothing.
+const selectMapExtent = `
+	WITH shown AS (SELECT * FROM olq.queries WHERE network = $1 AND id = coalesce(nullif($2::bigint, 0), olq.latest_query($1))),
+	clients AS (
+		SELECT coalesce(c.geom, (SELECT ST_LineInterpolatePoint(e.geom, c.fraction) FROM olq.edges e
+			WHERE (e.network, e.id) = (c.network, c.edge_id))) AS geom
+		FROM olq.clients c
+		WHERE c.network = $1 AND c.set_name = coalesce((SELECT client_set FROM shown), c.set_name)),
+	-- A client that is misplaced, some kilometres from any road, must not set the view.
+	outermost AS (
+		SELECT (SELECT geom FROM (
+				SELECT geom FROM clients WHERE geom IS NOT NULL AND coalesce(geom && (SELECT area FROM shown), true)
+				ORDER BY east * ST_X(geom) + north * ST_Y(geom) DESC OFFSET 0) c
+			WHERE EXISTS (SELECT FROM olq.edges e
+				WHERE e.network = $1 AND e.ferry IS NOT TRUE AND e.geom && ST_Expand(c.geom, 0.05) OFFSET 0)
+			LIMIT 1) AS geom
+		FROM (VALUES (1, 0), (0, 1), (-1, 0), (0, -1)) compass (east, north))
+	SELECT CASE WHEN box IS NOT NULL THEN ARRAY[ST_XMin(box), ST_YMin(box), ST_XMax(box), ST_YMax(box)] END
+	FROM coalesce(
+		(SELECT ST_Extent(geom) FROM (
+			SELECT geom FROM outermost UNION ALL SELECT l.geom FROM olq.locations l JOIN shown ON shown.id = l.query_id) points),
+		(SELECT ST_Extent(geom) FROM olq.edges WHERE network = $1 AND ferry IS NOT TRUE)) box`
+
 // MapSubject describes a network for a map of the given query, or of the latest if queryID is 0.
 func (s *Store) MapSubject(ctx context.Context, network string, queryID int64) (MapSubject, error) {
 	var subject MapSubject
@@ -62,23 +51,20 @@ func (s *Store) MapSubject(ctx context.Context, network string, queryID int64) (
 		}
 		err := tx.QueryRow(ctx, `
 			SELECT n.cost_unit, coalesce(n.attribution, ''),
-				(SELECT ARRAY[ST_XMin(box), ST_YMin(box), ST_XMax(box), ST_YMax(box)]
-				 FROM (SELECT ST_SetSRID(ST_Extent(geom), 4326) AS geom FROM olq.edges WHERE network = n.name) roads,
-					-- A client misplaced on another continent must not set the view.
-					LATERAL (SELECT ST_Collect(roads.geom, ST_SetSRID(ST_Extent(c.geom), 4326)) AS box FROM olq.clients c
-						WHERE c.network = n.name AND c.geom && ST_Expand(roads.geom, 0.05)) with_clients
-				 WHERE roads.geom IS NOT NULL),
 				(SELECT jsonb_object_agg(layer, names) FROM (
 					SELECT layer, array_agg(set_name ORDER BY set_name) AS names
 					FROM olq.map_sets WHERE network = n.name GROUP BY layer) sets),
 				(SELECT jsonb_build_object('clients', client_set, 'servers', server_set, 'sites', site_set)
 				 FROM olq.queries WHERE network = n.name AND id = coalesce(nullif($2::bigint, 0), olq.latest_query(n.name)))
 			FROM olq.networks n WHERE n.name = $1`, network, queryID,
-		).Scan(&subject.CostUnit, &subject.Attribution, &subject.Extent, &subject.Sets, &subject.UsedSet)
+		).Scan(&subject.CostUnit, &subject.Attribution, &subject.Sets, &subject.UsedSet)
 		if errors.Is(err, pgx.ErrNoRows) {
 			return fmt.Errorf("there is no network %q: olq.networks lists them, and olqd import makes one", network)
 		}
-		return err
+		if err != nil {
+			return err
+		}
+		return tx.QueryRow(ctx, selectMapExtent, network, queryID).Scan(&subject.Extent)
 	})
 	if err == nil && queryID != 0 && subject.UsedSet == nil {
 		err = fmt.Errorf("network %q has no query %d", network, queryID)

@@ -45,7 +45,13 @@ type desk struct {
 
 func newDesk(t *testing.T) *desk {
 	t.Helper()
-	database := testdb.New(t)
+	return newDeskAt(t, testdb.New(t))
+}
+
+const serviceFile = "pg_service.conf"
+
+func newDeskAt(t *testing.T, database string) *desk {
+	t.Helper()
 	d := &desk{t: t, admin: testdb.Connect(t, database), dir: t.TempDir()}
 	role, password := "qgis_"+strings.ToLower(rand.Text()), rand.Text()
 	d.exec(fmt.Sprintf("CREATE ROLE %s LOGIN PASSWORD '%s' IN ROLE olq_analyst", role, password))
@@ -55,6 +61,8 @@ func newDesk(t *testing.T) *desk {
 		t.Fatal(err)
 	}
 	d.url.User = url.UserPassword(role, password)
+	config := d.admin.Config()
+	d.write(serviceFile, fmt.Sprintf("[planning]\nhost=%s\nport=%d\ndbname=%s\nuser=%s\n", config.Host, config.Port, config.Database, role))
 	return d
 }
 
@@ -82,7 +90,7 @@ func (d *desk) startDaemon() {
 func (d *desk) tryOlqd(arguments ...string) (string, error) {
 	d.t.Helper()
 	command := exec.CommandContext(d.t.Context(), testdb.Binary(d.t), arguments...)
-	command.Dir, command.Env = d.dir, append(os.Environ(), "DATABASE_URL="+d.url.String())
+	command.Dir, command.Env = d.dir, append(os.Environ(), "DATABASE_URL="+d.url.String(), "PGSERVICEFILE="+filepath.Join(d.dir, serviceFile))
 	output, err := command.CombinedOutput()
 	return string(output), err
 }
@@ -103,25 +111,23 @@ func (d *desk) write(name, content string) string {
 	return path
 }
 
-// runQGIS runs a Python module's tests with settings of their own, and the password in a .pgpass.
-func (d *desk) runQGIS(module string) {
+// runQGIS runs Python's tests, or modules of them, with settings of their own, and the password in a .pgpass.
+func (d *desk) runQGIS(checks ...string) {
 	d.t.Helper()
 	config := d.admin.Config()
 	password, _ := d.url.User.Password()
-	service := fmt.Sprintf("[planning]\nhost=%s\nport=%d\ndbname=%s\nuser=%s\n",
-		config.Host, config.Port, config.Database, d.url.User.Username())
 	ctx, cancel := context.WithTimeout(d.t.Context(), 8*time.Minute)
 	defer cancel()
-	command := exec.CommandContext(ctx, python, "-B", "-X", "faulthandler", "-m", "unittest", "-v", module)
+	command := exec.CommandContext(ctx, python, append([]string{"-B", "-X", "faulthandler", "-m", "unittest", "-v"}, checks...)...)
 	command.Env = append(os.Environ(),
 		"QT_QPA_PLATFORM=offscreen", "HOME="+d.dir, "QGIS_CUSTOM_CONFIG_PATH="+d.dir,
-		"PGPASSFILE="+d.write("pgpass", "*:*:*:*:"+password+"\n"), "PGSERVICEFILE="+d.write("pg_service.conf", service),
+		"PGPASSFILE="+d.write("pgpass", "*:*:*:*:"+password+"\n"), "PGSERVICEFILE="+filepath.Join(d.dir, serviceFile),
 		"PGHOST="+config.Host, "PGPORT="+strconv.Itoa(int(config.Port)),
 		"DESK_DATABASE="+config.Database, "DESK_USER="+d.url.User.Username(), "DESK_NETWORK="+network,
 	)
 	output, err := command.CombinedOutput()
 	if err != nil || strings.Contains(string(output), "Ran 0 tests") {
-		d.t.Fatalf("%s: %v\n%s", module, err, output)
+		d.t.Fatalf("%s: %v\n%s", checks, err, output)
 	}
 	d.t.Logf("%s", output)
 }
