@@ -117,9 +117,9 @@ func fieldSettings(fields []field) []element {
 		defaults = append(defaults, el("default", attrs{"field": f.column, "expression": f.initial}))
 		editable = append(editable, el("field", attrs{"name": f.column, "editable": !f.readOnly}))
 		if f.check != "" {
-			const byExpression, hard = 4, 1
+			const ofExpression, hard = 4, 1
 			checks = append(checks, el("constraint", attrs{"field": f.column, "exp": f.check, "desc": f.advice}))
-			strengths = append(strengths, el("constraint", attrs{"field": f.column, "constraints": byExpression, "exp_strength": hard}))
+			strengths = append(strengths, el("constraint", attrs{"field": f.column, "constraints": ofExpression, "exp_strength": hard}))
 		}
 	}
 	return []element{

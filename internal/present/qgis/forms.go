@@ -25,24 +25,32 @@ func (p Project) queryForm() *form {
 		tabs:    append(p.questionTabs(), answerTab()),
 		unseen:  []field{fixed("network", p.Network), {column: "area", widget: noWidget}},
 		display: `concat("id", ': ', coalesce("label", 'k = ' || "k", "objective"), ' (', "status", ')')`,
-		leading: []string{"id", "label", "status", "new_servers", "cost_before_text", "cost_after_text", "optimal", "error"},
+		leading: []string{"id", "label", "status", "headline", "new_servers", "cost_before_text", "cost_after_text", "optimal", "error"},
 	}
 }
 
 func answerTab() tab {
 	return tab{name: "Answer", when: `"started_at" IS NOT NULL OR "finished_at" IS NOT NULL`, fields: []field{
 		output("status", "Status"),
+		{column: "headline", alias: "In short", widget: textArea, readOnly: true},
 		output("new_servers", "New servers placed"),
 		rounded("cost_before", "Worst cost before"),
 		rounded("cost_after", "Worst cost after"),
-		rounded("lower_bound", "No answer beats"),
+		rounded("mean_before", "Mean distance before"),
+		rounded("mean_after", "Mean distance after"),
 		output("cost_unit", "Unit of distance"),
+		rounded("value_after", "Value of the goal"),
+		rounded("value_bound", "No answer beats"),
 		{column: "optimal", alias: "Proven optimal", widget: checkBox, readOnly: true},
 		{
 			column: "messages", alias: "Messages", widget: textArea, readOnly: true,
 			computed: `coalesce("error", array_to_string("warnings", '\n\n'), '')`,
 		},
-	}, boxes: []tab{{name: "Target", when: `"target_met" IS NOT NULL`, fields: []field{
+	}, boxes: []tab{{name: "Weight within the distance", when: `"covered_after" IS NOT NULL`, fields: []field{
+		rounded("covered_before", "Before"),
+		rounded("covered_after", "After"),
+		rounded("total_weight", "Out of"),
+	}}, {name: "Target", when: `"target_met" IS NOT NULL`, fields: []field{
 		{column: "target_met", alias: "Met", widget: checkBox, readOnly: true},
 		output("new_servers_lower_bound", "New servers needed, at least"),
 	}}}}
@@ -51,8 +59,10 @@ func answerTab() tab {
 func roadForm(network, costUnit string) *form {
 	return &form{
 		tabs: []tab{{name: "Road", fields: []field{
+			{column: "name", alias: "Name", widget: textBox},
 			{column: "eligible", alias: "New servers may be built here", widget: checkBox, initial: "true"},
 			{column: "snappable", alias: "Points may attach here", widget: checkBox, initial: "true"},
+			{column: "ferry", alias: "A ferry", widget: checkBox, initial: "false"},
 		}, boxes: []tab{{name: "Costs (empty: by length; -1: closed)", fields: []field{
 			{column: "cost", alias: fmt.Sprintf("As drawn (%s)", costUnit), widget: textBox},
 			{column: "reverse_cost", alias: fmt.Sprintf("The other way (%s)", costUnit), widget: textBox},
@@ -68,7 +78,12 @@ func pointForm(table, network, set string) *form {
 		fields = append(fields, field{
 			column: "weight", alias: "Weight", widget: textBox, initial: "1",
 			check: `"weight" >= 0`, advice: "A weight is 0 or more.",
-		})
+		}, field{column: "demand", alias: "Demand (empty: the weight)", widget: textBox})
+	} else {
+		fields = append(fields, field{column: "capacity", alias: "Capacity", widget: textBox})
+	}
+	if table == "servers" {
+		fields = append(fields, field{column: "fixed", alias: "Never close it", widget: checkBox, initial: "false"})
 	}
 	return &form{
 		tabs:    []tab{{name: "Point", fields: fields}},

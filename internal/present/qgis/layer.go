@@ -15,7 +15,7 @@ type layer struct {
 	filter   string // SQL
 	style    style
 	form     *form // nil for a layer that is only read
-	live     bool  // redrawn when a query finishes; each such layer holds a connection open
+	live     bool  // redrawn when a query finishes
 	hidden   bool
 	credit   string
 }
@@ -44,13 +44,17 @@ func (l layer) xml(connection Connection) element {
 		attrs{
 			"type": "vector", "geometry": geometry[l.shape], "readOnly": l.form == nil,
 			"labelsEnabled":          l.style.label != nil,
-			"refreshOnNotifyEnabled": l.live, "refreshOnNotifyMessage": "olq",
+			"refreshOnNotifyEnabled": l.id == queriesID, "refreshOnNotifyMessage": "olq",
 		},
 		textEl("id", l.id),
 		textEl("layername", l.name),
 		textEl("datasource", l.datasource(connection)),
 		textEl("provider", "postgres"),
 	).with(l.style.xml()...)
+	// A layer that listens holds a connection open, so only one does, and the others follow it.
+	if l.live && l.id != queriesID {
+		node = node.with(el("dataDependencies", nil, el("layer", attrs{"id": queriesID})))
+	}
 	if l.shape != "" {
 		node = node.with(el("srs", nil, crs(4326, 3452)))
 	}
@@ -64,13 +68,30 @@ func (l layer) xml(connection Connection) element {
 }
 
 func (l layer) treeNode() element {
-	checked := "Qt::Checked"
-	if l.hidden {
-		checked = "Qt::Unchecked"
+	return treeNode(l.id, l.name, "postgres", !l.hidden)
+}
+
+func treeNode(id, name, provider string, ticked bool) element {
+	checked := "Qt::Unchecked"
+	if ticked {
+		checked = "Qt::Checked"
 	}
-	return el("layer-tree-layer", attrs{
-		"id": l.id, "name": l.name, "providerKey": "postgres", "checked": checked, "expanded": !l.hidden,
-	})
+	return el("layer-tree-layer", attrs{"id": id, "name": name, "providerKey": provider, "checked": checked, "expanded": ticked})
+}
+
+const backgroundID, openStreetMapCredit = "olq_background", "© OpenStreetMap contributors"
+
+// background is OpenStreetMap's standard map, made paler. QGIS fetches no tile until it is ticked.
+func background() (definition, node element) {
+	const name, source = "OpenStreetMap", "type=xyz&url=https://tile.openstreetmap.org/%7Bz%7D/%7Bx%7D/%7By%7D.png&zmax=19&zmin=0"
+	return el("maplayer", attrs{"type": "raster"},
+		textEl("id", backgroundID), textEl("layername", name), textEl("datasource", source), textEl("provider", "wms"),
+		el("srs", nil, webMercator()),
+		textEl("attribution", openStreetMapCredit), el("resourceMetadata", nil, textEl("rights", openStreetMapCredit)),
+		el("pipe", nil,
+			el("rasterrenderer", attrs{"type": "singlebandcolordata", "band": 1, "opacity": 0.7}),
+			el("huesaturation", attrs{"saturation": -60})),
+	), treeNode(backgroundID, name, "wms", false)
 }
 
 // crs names a coordinate system by its EPSG code. QGIS ignores the code unless its own number

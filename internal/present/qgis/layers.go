@@ -8,17 +8,27 @@ import (
 // Ids of the layers that expressions and the print layout refer to. QGIS replaces an id of ten
 // characters or fewer.
 const (
-	locationsID     = "olq_locations"
-	criticalID      = "olq_critical_clients"
-	routesID        = "olq_critical_routes"
-	leftOutID       = "olq_left_out"
-	clientsAfterID  = "olq_clients_after"
-	clientsBeforeID = "olq_clients_before"
-	roadsID         = "olq_input_roads"
-	areasID         = "olq_query_areas"
-	captionsID      = "olq_captions"
-	setsID          = "olq_point_sets"
-	usedServersID   = "olq_servers_used"
+	locationsID      = "olq_locations"
+	criticalID       = "olq_critical_clients"
+	routesID         = "olq_critical_routes"
+	leftOutID        = "olq_left_out"
+	clientsAfterID   = "olq_clients_after"
+	clientsBeforeID  = "olq_clients_before"
+	roadsID          = "olq_input_roads"
+	areasID          = "olq_query_areas"
+	captionsID       = "olq_captions"
+	setsID           = "olq_point_sets"
+	usedServersID    = "olq_servers_used"
+	changedID        = "olq_servers_changed"
+	fullnessID       = "olq_servers_fullness"
+	movesID          = "olq_server_moves"
+	outcomesID       = "olq_client_outcomes"
+	outcomesBeforeID = "olq_coverage_before"
+	standingID       = "olq_servers_standing"
+	legendID         = "olq_outcomes_legend"
+	groundAfterID    = "olq_service_areas_after"
+	groundBeforeID   = "olq_service_areas_before"
+	queriesID        = "olq_queries"
 )
 
 func pointLayerID(table string, index int) string {
@@ -45,31 +55,58 @@ func (p Project) result(id, name, table, shape string, s style) layer {
 	return layer{id: id, name: name, table: table, shape: shape, filter: p.ofShownQuery(), style: s, live: true}
 }
 
+func (l layer) where(condition string) layer {
+	l.filter += " AND " + condition
+	return l
+}
+
+func (l layer) unticked() layer {
+	l.hidden = true
+	return l
+}
+
+// A query's clients are drawn either by cost or by outcome, as its theme says. Whoever is worse
+// off or unserved is marked in both cases. So one project follows queries of every kind.
+const (
+	byCost    = `"theme" = 'cost'`
+	byOutcome = `("theme" <> 'cost' OR "outcome" IN ('worse_off', 'unserved'))`
+)
+
 // mapLayers are in drawing order, topmost first.
 func (p Project) mapLayers() []layer {
-	usedServers := p.result(usedServersID, "Existing servers, as last asked", "query_points", "Point", usedServersStyle)
-	usedServers.filter += ` AND "kind" = 'server' AND "status" IN ('used', 'moved')`
-	leftOut := p.result(leftOutID, "Left out or moved", "query_points", "Point", leftOutStyle)
-	leftOut.filter += ` AND "status" <> 'used'`
-	before := p.result(clientsBeforeID, "Clients before", "map_clients", "Point", clientsBeforeStyle)
-	before.hidden = true
-
+	const before, after, decisive = `"stage" = 'before'`, `"stage" = 'after'`, `"minimises_worst"`
 	return slices.Concat(
-		[]layer{p.result(locationsID, "New servers", "map_locations", "Point", locationsStyle)},
+		[]layer{
+			p.result(locationsID, "New servers", "map_locations", "Point", locationsStyle),
+			p.result(changedID, "Closed servers and competitors", "map_servers", "Point", changedServersStyle).
+				where(`"status" IN ('closed', 'competitor')`),
+		},
 		p.pointLayers("servers", "Existing servers", serversStyle),
 		[]layer{
-			usedServers,
-			p.result(criticalID, "Critical clients", "map_critical_clients", "Point", criticalStyle),
-			p.result(routesID, "Routes to critical clients", "routes", "LineString", routesStyle),
-			leftOut,
+			p.result(usedServersID, "Existing servers, as last asked", "map_servers", "Point", usedServersStyle).where(`"status" = 'kept'`),
+			p.result(fullnessID, "How full", "map_servers", "Point", fullnessStyle).where(`"fullness" IS NOT NULL`),
+			p.result(movesID, "Moves", "map_moves", "LineString", movesStyle),
+			p.result(criticalID, "Critical clients", "map_critical_clients", "Point", criticalStyle).where(decisive),
+			p.result(routesID, "Routes to critical clients", "map_routes", "LineString", routesStyle).where(decisive),
+			p.result(leftOutID, "Left out or moved", "query_points", "Point", leftOutStyle).where(`"status" <> 'used'`),
 		},
 		p.pointLayers("sites", "Candidate sites", sitesStyle),
-		[]layer{before, p.result(clientsAfterID, "Clients after", "map_clients", "Point", clientsAfterStyle)},
+		[]layer{
+			p.result(clientsBeforeID, "Clients before", "map_clients", "Point", clientsBeforeStyle).where(byCost).unticked(),
+			p.result(outcomesBeforeID, "Coverage before", "map_outcomes", "Point", outcomesBeforeStyle).where(`NOT ` + byCost).unticked(),
+			p.result(outcomesID, "Clients by outcome", "map_outcomes", "Point", outcomesStyle).where(byOutcome),
+			p.result(clientsAfterID, "Clients after", "map_clients", "Point", clientsAfterStyle).where(byCost),
+		},
 		p.pointLayers("clients", "Clients", clientsStyle),
+		[]layer{p.result("olq_service_roads", "Service roads after", "service_roads", "LineString", serviceRoadsStyle).where(after).unticked()},
 		[]layer{{
 			id: roadsID, name: "Roads", table: "edges", shape: "LineString", filter: p.inNetwork(),
 			style: roadsStyle, form: roadForm(p.Network, p.CostUnit), credit: p.Attribution,
 		}},
+		[]layer{
+			p.result(groundBeforeID, "Service areas before", "service_areas", "MultiPolygon", serviceAreasStyle).where(before).unticked(),
+			p.result(groundAfterID, "Service areas after", "service_areas", "MultiPolygon", serviceAreasStyle).where(after),
+		},
 	)
 }
 
@@ -117,7 +154,7 @@ func (p Project) startsVisible(table, set string) bool {
 
 func (p Project) queryLayers() []layer {
 	queries := layer{
-		id: "olq_queries", name: "Queries", table: "queries", key: "id", filter: p.inNetwork(),
+		id: queriesID, name: "Queries", table: "queries", key: "id", filter: p.inNetwork(),
 		form: p.queryForm(), live: true,
 	}
 	areas := queries
@@ -126,7 +163,7 @@ func (p Project) queryLayers() []layer {
 	return []layer{queries, areas}
 }
 
-// lookupLayers feed the title and the form's lists.
+// lookupLayers feed the title, the form's lists and the printed sheet.
 func (p Project) lookupLayers() []layer {
 	captions := p.ofShownQuery()
 	if p.QueryID == 0 {
@@ -135,5 +172,7 @@ func (p Project) lookupLayers() []layer {
 	return []layer{
 		{id: captionsID, name: "Captions", table: "map_captions", key: "query_id", filter: captions},
 		{id: setsID, name: "Sets of points", table: "map_sets", filter: p.inNetwork()},
+		p.result(standingID, "Servers today, for printing", "map_servers", "Point", standingStyle).where(`"status" <> 'new'`).unticked(),
+		p.result(legendID, "Outcomes, for the legend", "map_legends", "Point", outcomesStyle).where(byOutcome).unticked(),
 	}
 }

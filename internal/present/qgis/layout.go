@@ -29,34 +29,44 @@ func item(kind int, id string, at frame, settings attrs, children ...element) el
 
 // printLayout is one A4 sheet with the maps before and after side by side.
 func (p Project) printLayout() element {
-	left, right := frame{10, 32, 136.5, 144}, frame{150.5, 32, 136.5, 144}
+	left, right := frame{10, 32, 136.5, 141}, frame{150.5, 32, 136.5, 141}
+	const legends, bottom = 175, 64
 	page := item(pageItem, "page", frame{0, 0, 297, 210}, attrs{"zValue": 0})
-	paper := symbol{{class: "SimpleFill", properties: attrs{"color": white, "outline_style": "no"}}}
+	// A legend can list just what a map shows, by testing every feature. That takes minutes for a
+	// state's roads and clients, so it is given an unseen map without them.
+	const key = "key"
+	ofKey := func(columns int) attrs {
+		return attrs{"map_uuid": key, "legendFilterByMap": true, "columnCount": columns}
+	}
 	return el("Layout", attrs{"name": "Before and after", "units": "mm", "printResolution": 300},
-		el("PageCollection", nil, paper.xml("", 0), page),
-		pageText("headline", frame{10, 8, 277, 9}, "[% "+shownAnswer(`"headline"`)+" %]", font{14, ink, true}),
-		pageText("detail", frame{10, 16.5, 277, 9}, "[% "+shownAnswer(`"detail"`)+" %]", font{9, grey, false}),
+		el("PageCollection", nil, symbol{fill(white)}.xml("", 0), page),
+		pageText("headline", frame{10, 4, 277, 12}, "[% "+shownAnswer(`"headline"`)+" %]", font{13, ink, true}).set("valign", bottom),
+		pageText("detail", frame{10, 17, 277, 9}, "[% "+shownAnswer(`"detail"`)+" %]", font{9, grey, false}),
 		pageText("before title", frame{left.x, 26, 100, 7}, "Today", font{11, ink, true}),
-		pageText("after title", frame{right.x, 26, 100, 7}, "With the new servers", font{11, ink, true}),
-		p.pageMap("before", left, areasID, usedServersID, clientsBeforeID, roadsID),
-		p.pageMap("after", right, areasID, locationsID, usedServersID, criticalID, routesID, leftOutID, clientsAfterID, roadsID),
-		pageText("scale title", frame{left.x, 178, left.width, 5}, "Clients, by cost", font{7.5, ink, true}),
-		legend("costs", frame{left.x, 180, left.width, 15}, attrs{"map_uuid": "before", "columnCount": 3}, costLegend()),
-		legend("symbols", frame{right.x, 178, 70, 18}, attrs{"map_uuid": "after"},
-			legendEntry(locationsID, "New server"),
-			legendEntry(pointLayerID("servers", 0), "Existing server"),
-			legendEntry(criticalID, "Worst-served client"),
-			legendEntry(routesID, "Its route"),
-			legendEntry(roadsID, "Roads")),
-		// A legend can list just what a map shows, by testing every feature. That takes minutes
-		// for a state's roads and clients, so it is given an unseen map without them.
-		p.pageMap("exceptions", right, leftOutID, areasID).set("visibility", false),
-		legend("exceptions", frame{right.x + 66, 178, 36, 18},
-			attrs{"map_uuid": "exceptions", "legendFilterByMap": true, "columnCount": 1},
+		pageText("after title", frame{right.x, 26, 100, 7}, "With this answer", font{11, ink, true}),
+		p.pageMap("before", left, areasID, standingID, outcomesBeforeID, clientsBeforeID, roadsID, groundBeforeID),
+		p.pageMap("after", right, areasID, locationsID, changedID, usedServersID, fullnessID, movesID, criticalID, routesID, leftOutID,
+			outcomesID, clientsAfterID, roadsID, groundAfterID),
+		p.pageMap(key, right, areasID, locationsID, changedID, usedServersID, fullnessID, movesID, criticalID, routesID, leftOutID,
+			legendID, groundAfterID).set("visibility", false),
+		pageText("scale title", frame{left.x, legends, left.width, 5}, "[% "+shownAnswer(`"legend_title"`)+" %]", font{7.5, ink, true}),
+		legend("outcomes", frame{left.x, legends + 3, left.width, 5}, ofKey(5), legendEntry(legendID, "Clients")).
+			with(computedItem("dataDefinedPositionY", fmt.Sprintf("if(%s, %d, %d)", shownAnswer(byCost), legends+17, legends+3))),
+		legend("costs", frame{left.x, legends + 3, left.width, 15}, attrs{"map_uuid": "before", "columnCount": 3}, costLegend()).
+			with(computedItem("dataDefinedOpacity", "if("+shownAnswer(byCost)+", 100, 0)")),
+		legend("symbols", frame{right.x, legends, right.width, 22}, ofKey(3),
+			legendEntry(locationsID, "New server"), legendEntry(usedServersID, "Existing server"),
+			legendEntry(changedID, "Closed"), legendEntry(movesID, "Move"), legendEntry(fullnessID, "How full"),
+			legendEntry(groundAfterID, "Service areas"),
+			legendEntry(criticalID, "Worst-served client"), legendEntry(routesID, "Its route"),
 			legendEntry(leftOutID, "Left out"), legendEntry(areasID, "Area")),
-		scaleBar("before", frame{248, 197, 39, 8}),
-		pageText("credit", frame{10, 200, 230, 5}, creditText, font{7, grey, false}),
+		scaleBar("before", frame{248, 198, 39, 8}),
+		pageText("credit", frame{10, 201, 230, 5}, creditText, font{7, grey, false}),
 	)
+}
+
+func computedItem(property, expression string) element {
+	return el("LayoutObject", nil, byExpression("dataDefinedProperties", map[string]string{property: expression}))
 }
 
 func pageText(id string, at frame, text string, f font) element {
@@ -84,7 +94,7 @@ func (p Project) pageMap(id string, at frame, layerIDs ...string) element {
 		layers,
 		// On paper, the servers that the query saw are the existing servers.
 		el("LayerStyles", nil, el("LayerStyle", attrs{"layerid": usedServersID},
-			el("qgis", attrs{"labelsEnabled": true}, serversStyle.xml()...))))
+			el("qgis", attrs{"labelsEnabled": true}, keptServersStyle.xml()...))))
 }
 
 func legend(id string, at frame, settings attrs, entries ...element) element {

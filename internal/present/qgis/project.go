@@ -61,17 +61,18 @@ func (p Project) document() ([]byte, error) {
 	for _, l := range slices.Concat(shown, p.lookupLayers()) {
 		definitions = definitions.with(l.xml(p.Connection))
 	}
+	tiles, tilesNode := background()
 	view := p.Extent.mercator()
 	return document(
 		textEl("title", p.Network),
 		el("projectCrs", nil, webMercator()),
-		tree.with(lookups),
+		tree.with(tilesNode, lookups),
 		snapping(),
 		el("mapcanvas", attrs{"name": "theMapCanvas"},
 			textEl("units", "meters"),
 			el("extent", nil, textEl("xmin", view.xMin), textEl("ymin", view.yMin), textEl("xmax", view.xMax), textEl("ymax", view.yMax)),
 			el("destinationsrs", nil, webMercator())),
-		definitions,
+		definitions.with(tiles),
 		properties,
 		el("Layouts", nil, p.printLayout()),
 		el("ProjectViewSettings", nil, el("DefaultViewExtent", view.attrs(), webMercator())),
@@ -99,6 +100,9 @@ func snapping() element {
 // Users' text reaches labels through variables and fields, where QGIS does not evaluate it.
 const creditText = "[% @olq_attribution %]"
 
+// backgroundCredit is owed while the background shows.
+const backgroundCredit = "[% if(is_layer_visible('" + backgroundID + "'), '\\nBackground " + openStreetMapCredit + "', '') %]"
+
 func (p Project) properties() (element, error) {
 	const topLeft, bottomRight = 1, 3
 	banner := fmt.Sprintf(`[%% coalesce(nullif(aggregate('%s', 'concatenate', concat("headline", '\n' || "detail"), `+
@@ -107,7 +111,7 @@ func (p Project) properties() (element, error) {
 	if err != nil {
 		return element{}, err
 	}
-	credit, err := decoration("CopyrightLabel", creditText, bottomRight, font{8, grey, false})
+	credit, err := decoration("CopyrightLabel", creditText+backgroundCredit, bottomRight, font{8, grey, false})
 	if err != nil {
 		return element{}, err
 	}

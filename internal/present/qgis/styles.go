@@ -1,6 +1,9 @@
 package qgis
 
-import "fmt"
+import (
+	"fmt"
+	"strings"
+)
 
 // Colours are red, green, blue and opacity. Costs run from green to blue, which readers with
 // any common colour blindness can order; warm colours are kept for what needs attention.
@@ -16,6 +19,12 @@ const (
 	darkRed    = "122,16,16,255"
 	magenta    = "190,20,120,255"
 	brown      = "140,90,30,255"
+	blue       = "20,90,190,255"
+	green      = "70,150,110,255"
+	salmon     = "235,130,115,255"
+	orange     = "240,130,0,255"
+	purple     = "130,70,170,255"
+	lilac      = "185,155,210,255"
 )
 
 var costColours = [...]string{
@@ -24,11 +33,43 @@ var costColours = [...]string{
 
 // dot is a client: small enough to tell houses apart in a region, larger in a town or a legend.
 // A size in metres would do the same on the map, but fills QGIS's Layers panel.
-func dot(colour string) symbol {
-	layer := marker("circle", colour, 2, clearFill, 0)
-	layer.size = "if(@legend_column_count IS NULL, clamp(0.6, 360 / sqrt(@map_scale), 2.6), 2.4)"
-	return symbol{layer}
+func dot(colour, leastSize string) symbol {
+	size := "if(@legend_column_count IS NULL, clamp(" + leastSize + ", 360 / sqrt(@map_scale), 2.6), 2.4)"
+	return symbol{marker("circle", colour, 2, clearFill, 0).computing("size", size)}
 }
+
+// answerDot is a client of an answer, and stays large at any scale where there are few.
+func answerDot(colour string) symbol {
+	return dot(colour, `clamp(0.6, 36 / sqrt(coalesce("client_count", 1e6)), 2)`)
+}
+
+// Neighbouring service areas are told apart by tints: cool for existing servers, warm for new ones.
+var (
+	existingTints = []string{"#9fd0c0", "#a9c6ea", "#c4dba0", "#c3bce6", "#9bd3df", "#b9c4cc", "#a5d6a7"}
+	newTints      = []string{"#ffd34d", "#ffb964", "#f3e263"}
+)
+
+func tint(tints []string, number string) string {
+	return fmt.Sprintf(`array('%s')[abs(%q %% %d)]`, strings.Join(tints, "', '"), number, len(tints))
+}
+
+// byServer draws ground or road in the tint of its server.
+func byServer(noun string, draw func(sample, tint string) symbol) []rule {
+	return []rule{
+		{noun + " of an existing server", `"server_id" IS NOT NULL`, draw(existingTints[0], tint(existingTints, "server_id"))},
+		{noun + " of a new server", `"location_rank" IS NOT NULL`, draw(newTints[0], tint(newTints, "location_rank"))},
+	}
+}
+
+// thinned is a width for roads that would blot out a map of a whole state.
+func thinned(width float64) string {
+	return fmt.Sprintf("if(@legend_column_count IS NULL AND @map_scale > 300000, %g, %g)", width/3, width)
+}
+
+func gauge(colour string) symbol { return symbol{marker("circle", white, 6.8, colour, 1.1)} }
+
+// A query names a nameless server by its origin, which for OpenStreetMap is no use on a map.
+const serverName = `if("name" ~ '^(node|way|relation)/[0-9]+$', NULL, wordwrap("name", 28))`
 
 // costClasses are fifths of the answer's worst cost, so that one style suits every query, and
 // the maps before and after share a scale.
@@ -37,26 +78,70 @@ func costClasses() []class {
 	classes := make([]class, len(costColours))
 	for i, colour := range costColours {
 		wording := fmt.Sprintf("Up to %d%% of the new worst", 20*(i+1))
-		classes[i] = class{wording, float64(i) / 5, float64(i+1)/5 + rounding, dot(colour)}
+		classes[i] = class{wording, float64(i) / 5, float64(i+1)/5 + rounding, answerDot(colour)}
 	}
 	return classes
 }
 
 var (
-	clientsAfterStyle  = style{measure: "share_after", classes: costClasses()}
-	clientsBeforeStyle = style{measure: `coalesce("share_before", -1)`, classes: append(costClasses(),
-		class{"Above the new worst", 1, 1e300, dot(red)},
-		class{"Out of reach", -1, -1, dot(darkRed)},
+	clientsAfterStyle  = style{measure: "shade_after", classes: costClasses()}
+	clientsBeforeStyle = style{measure: `coalesce("shade_before", -1)`, classes: append(costClasses(),
+		class{"Above the new worst", 1, 1e300, answerDot(red)},
+		class{"Out of reach", -1, -1, answerDot(darkRed)},
 	)}
+
+	// Later categories are drawn over earlier ones, so what has changed is on top.
+	outcomesStyle = style{measure: "outcome", categories: []category{
+		{"With a competitor", "competitor", answerDot(lilac)},
+		{"Not covered", "not_covered", answerDot(salmon)},
+		{"Unserved", "unserved", answerDot(salmon)},
+		{"Covered already", "covered", answerDot(green)},
+		{"With an existing server", "existing_server", answerDot(green)},
+		{"Newly covered", "newly_covered", answerDot(blue)},
+		{"With a new server", "new_server", answerDot(blue)},
+		{"Farther from a server", "worse_off", answerDot(orange)},
+		{"No longer covered", "no_longer_covered", answerDot(darkRed)},
+	}}
+	outcomesBeforeStyle = style{measure: `if("covered_before", 'yes', if("covered_before" IS NULL, 'unknown', 'no'))`, categories: []category{
+		{"Client", "unknown", answerDot(grey)},
+		{"Not covered", "no", answerDot(salmon)},
+		{"Covered", "yes", answerDot(green)},
+	}}
+
+	serviceAreasStyle = style{opacity: 0.6, rules: byServer("Area", func(sample, tint string) symbol {
+		return symbol{fill(sample).computing("fillColor", tint)}
+	})}
+	serviceRoadsStyle = style{rules: byServer("Road", func(sample, tint string) symbol {
+		return symbol{line(sample, 0.5).computing("outlineColor", "darker("+tint+", 135)")}
+	})}
 
 	locationsStyle = style{
 		rules: []rule{{symbol: symbol{marker("circle", white, 5.4, ink, 0.35), marker("star", gold, 4.8, ink, 0.2)}}},
 		label: &label{
-			expression: `'New ' || "rank" || coalesce(': ' || "site_name", ': site ' || "site_id", '') || '\n' || ` +
-				`format_number("clients", 0) || if("clients" = 1, ' client', ' clients')`,
-			font: font{8, ink, true}, gap: 3.2, priority: 10,
+			expression: `'New ' || "rank" || coalesce(': ' || "site_name", ': site ' || "site_id", '') || ` +
+				`coalesce(if("site_id" IS NULL, ': ', '\n') || replace("place", ', ', '\n'), '') || '\n' || "load"`,
+			font: font{7.5, ink, true}, gap: 3.6, priority: 10,
 		},
 	}
+
+	// These are drawn over the editable layer of servers, where a closed one still stands.
+	changedServersStyle = style{
+		rules: []rule{
+			{"Competitor", `"status" = 'competitor'`, competitorSymbol},
+			{"Closed server", `"status" = 'closed'`, symbol{marker("square", white, 3.8, red, 0.4), marker("cross2", red, 3.4, red, 0.6)}},
+		},
+		label: &label{
+			expression: `if("status" = 'closed', concat('Closes', ': ' || ` + serverName + `), NULL)`,
+			font:       font{7.5, darkRed, true}, gap: 2.8, priority: 9,
+		},
+	}
+	movesStyle = style{rules: []rule{{label: "Move", symbol: symbol{line(white, 1), dashed(ink, 0.5)}}}}
+
+	fullnessStyle = style{rules: []rule{
+		{"Under 80% full", `"fullness" < 0.8`, gauge(green)},
+		{"80% to 98% full", `"fullness" >= 0.8 AND "fullness" < 0.98`, gauge(orange)},
+		{"Full", `"fullness" >= 0.98`, gauge(red)},
+	}}
 
 	criticalStyle = style{
 		rules: []rule{{symbol: symbol{marker("circle", clearFill, 3.8, white, 1.1), marker("circle", clearFill, 3.8, magenta, 0.6)}}},
@@ -75,23 +160,33 @@ var (
 		{"Beyond the target", `"status" = 'beyond_target'`, symbol{marker("triangle", red, 2, darkRed, 0.2)}},
 	}}
 
-	serversStyle = style{
-		rules: []rule{{symbol: symbol{marker("square", ink, 3, white, 0.4)}}},
-		// A query names a nameless server by its origin, which for OpenStreetMap is no use on a map.
-		label: &label{
-			expression: `if("name" ~ '^(node|way|relation)/[0-9]+$', NULL, "name")`,
-			font:       font{6.5, ink, false}, gap: 2.2, priority: 4,
+	competitorSymbol = symbol{marker("diamond", purple, 3.8, white, 0.4)}
+	serverSymbol     = symbol{marker("square", ink, 3, white, 0.4)}
+	loadLabel        = &label{
+		expression: `trim(concat(` + serverName + `, '\n', "load"))`, font: font{6.5, ink, false}, gap: 2.4, priority: 4,
+	}
+	keptServersStyle = style{rules: []rule{{symbol: serverSymbol}}, label: loadLabel}
+	standingStyle    = style{
+		rules: []rule{
+			{"Competitor", `"status" = 'competitor'`, competitorSymbol},
+			{"Existing server", `"status" <> 'competitor'`, serverSymbol},
 		},
+		label: &label{expression: serverName, font: loadLabel.font, gap: 2.4, priority: 4},
 	}
 	// Hidden under its server until that is moved, when it shows that the answer is out of date.
-	usedServersStyle = style{rules: []rule{{symbol: symbol{marker("square", white, 2.4, grey, 0.3)}}}}
+	usedServersStyle = style{rules: []rule{{symbol: symbol{marker("square", white, 2.4, grey, 0.3)}}}, label: loadLabel}
+	// Once there is an answer, its own label names the server.
+	serversStyle = style{rules: []rule{{symbol: serverSymbol}}, label: &label{
+		expression: `if(` + shownAnswer(`"query_id"`) + ` IS NULL, ` + serverName + `, NULL)`, font: loadLabel.font, gap: 2.4, priority: 4,
+	}}
 
 	sitesStyle   = style{rules: []rule{{symbol: symbol{marker("diamond", "255,240,190,255", 2.4, brown, 0.2)}}}}
-	clientsStyle = style{rules: []rule{{symbol: dot(grey)}}}
+	clientsStyle = style{rules: []rule{{symbol: dot(grey, "0.6")}}}
 
 	roadsStyle = style{rules: []rule{
-		{"Road, not eligible", `NOT "eligible"`, symbol{line(barredRoad, 0.4)}},
-		{"Road, eligible", `coalesce("eligible", true)`, symbol{line(roadGrey, 0.18)}},
+		{"Road, not eligible", `NOT "eligible" AND NOT coalesce("ferry", false)`, symbol{line(barredRoad, 0.3).computing("outlineWidth", thinned(0.4))}},
+		{"Road, eligible", `coalesce("eligible", true) AND NOT coalesce("ferry", false)`, symbol{line(roadGrey, 0.18).computing("outlineWidth", thinned(0.18))}},
+		{"Ferry", `"ferry"`, symbol{dashed(roadGrey, 0.18)}},
 	}}
 
 	areaStyle = style{rules: []rule{{
@@ -107,7 +202,13 @@ var pluginStyles = map[string]style{
 	"clients_after":    clientsAfterStyle,
 	"clients_before":   clientsBeforeStyle,
 	"critical_clients": criticalStyle,
-	"servers":          serversStyle,
+	"servers":          keptServersStyle,
+	"changed_servers":  changedServersStyle,
+	"fullness":         fullnessStyle,
+	"moves":            movesStyle,
+	"outcomes":         outcomesStyle,
+	"service_areas":    serviceAreasStyle,
+	"service_roads":    serviceRoadsStyle,
 	"routes":           routesStyle,
 	"left_out":         leftOutStyle,
 }

@@ -11,7 +11,22 @@ type symbol []symbolLayer
 type symbolLayer struct {
 	class      string
 	properties attrs
-	size       string // an expression that overrides the marker's size
+	computed   map[string]string // expressions that override properties, by QGIS's names for them
+}
+
+func (l symbolLayer) computing(property, expression string) symbolLayer {
+	l.computed = map[string]string{property: expression}
+	return l
+}
+
+// byExpression is QGIS's form of properties that are computed.
+func byExpression(name string, expressions map[string]string) element {
+	const expressionBased = 3
+	properties := attrs{}
+	for property, expression := range expressions {
+		properties[property] = attrs{"active": true, "type": expressionBased, "expression": expression}
+	}
+	return el(name, nil, option(attrs{"type": "collection", "properties": properties}))
 }
 
 func marker(shape, fill string, size float64, outline string, outlineWidth float64) symbolLayer {
@@ -28,6 +43,16 @@ func line(colour string, width float64) symbolLayer {
 	}}
 }
 
+func dashed(colour string, width float64) symbolLayer {
+	layer := line(colour, width)
+	layer.properties["line_style"], layer.properties["capstyle"] = "dash", "flat"
+	return layer
+}
+
+func fill(colour string) symbolLayer {
+	return symbolLayer{class: "SimpleFill", properties: attrs{"color": colour, "outline_style": "no"}}
+}
+
 func outline(colour string, width float64) symbolLayer {
 	return symbolLayer{class: "SimpleFill", properties: attrs{
 		"style": "no", "outline_color": colour, "outline_width": width, "outline_style": "dash",
@@ -40,11 +65,8 @@ func (s symbol) xml(name string, pass int) element {
 	node := el("symbol", attrs{"name": name, "type": kind, "alpha": 1, "clip_to_extent": true})
 	for i, part := range s {
 		layer := el("layer", attrs{"class": part.class, "enabled": true, "pass": pass*len(s) + i}, option(part.properties))
-		if part.size != "" {
-			const byExpression = 3
-			size := attrs{"active": true, "type": byExpression, "expression": part.size}
-			layer = layer.with(el("data_defined_properties", nil,
-				option(attrs{"type": "collection", "properties": attrs{"size": size}})))
+		if part.computed != nil {
+			layer = layer.with(byExpression("data_defined_properties", part.computed))
 		}
 		node = node.with(layer)
 	}
@@ -63,6 +85,12 @@ type rule struct {
 type class struct {
 	label        string
 	lower, upper float64
+	symbol       symbol
+}
+
+// category draws the features whose measure has a value. It is as fast as a class.
+type category struct {
+	label, value string
 	symbol       symbol
 }
 
@@ -128,10 +156,12 @@ func (l label) xml() element {
 
 // style is how a layer looks, in the project and among the plugin's results alike.
 type style struct {
-	rules   []rule
-	measure string // an expression, for classes
-	classes []class
-	label   *label
+	rules      []rule
+	measure    string // an expression, for classes or categories
+	classes    []class
+	categories []category
+	opacity    float64 // of the whole layer; 0 stands for 1
+	label      *label
 }
 
 func (s style) xml() []element {
@@ -139,8 +169,13 @@ func (s style) xml() []element {
 	switch {
 	case s.classes != nil:
 		parts = append(parts, s.classRenderer())
+	case s.categories != nil:
+		parts = append(parts, s.categoryRenderer())
 	case s.rules != nil:
 		parts = append(parts, s.ruleRenderer())
+	}
+	if s.opacity != 0 {
+		parts = append(parts, textEl("layerOpacity", s.opacity))
 	}
 	if s.label != nil {
 		parts = append(parts, s.label.xml())
@@ -156,6 +191,16 @@ func (s style) classRenderer() element {
 		ranges = ranges.with(el("range", attrs{"symbol": name, "label": c.label, "lower": c.lower, "upper": c.upper}))
 	}
 	return el("renderer-v2", attrs{"type": "graduatedSymbol", "attr": s.measure, "symbollevels": true}, ranges, symbols)
+}
+
+func (s style) categoryRenderer() element {
+	symbols, categories := el("symbols", nil), el("categories", nil)
+	for i, c := range s.categories {
+		name := strconv.Itoa(i)
+		symbols = symbols.with(c.symbol.xml(name, i))
+		categories = categories.with(el("category", attrs{"symbol": name, "label": c.label, "value": c.value, "render": "true"}))
+	}
+	return el("renderer-v2", attrs{"type": "categorizedSymbol", "attr": s.measure, "symbollevels": true}, categories, symbols)
 }
 
 func (s style) ruleRenderer() element {

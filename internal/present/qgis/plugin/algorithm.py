@@ -18,13 +18,14 @@ from .inputs import Inputs
 from .query import Query
 
 HELP = """
-<p>Places new servers, such as fire stations, on the roads so that the worst-served client is as well off
-as possible. A client's cost is its weight × its distance by road from the nearest server.</p>
+<p>Places new servers, such as fire stations, on the roads: so that the worst-served client is as well off
+as possible, the most are within reach, travel is least, or the most are won from competitors.
+A client's cost is its weight × its distance by road from its server.</p>
 <p>Choose layers of roads, clients and existing servers, or name a network that is already in the database.
 Layers are sent for this run only, unless you give the roads a new network name to be kept under.
 Nothing stored is ever replaced.</p>
-<p>To ask how many servers are needed, change the goal and give a target; the number of new servers may then
-stay empty. Results and messages name a feature by its field <i>id</i> if that holds unique whole numbers,
+<p>Rest the pointer on a parameter to see what it means, and which goals use it.
+Results and messages name a feature by its field <i>id</i> if that holds unique whole numbers,
 and otherwise by <code>$id</code>.</p>
 <p>The database needs the olq schema, and <code>olqd serve</code> running.</p>
 """
@@ -34,7 +35,16 @@ FIGURES = {
     "NEW_SERVERS": "New servers placed",
     "COST_BEFORE": "Worst cost before",
     "COST_AFTER": "Worst cost after",
-    "LOWER_BOUND": "No answer beats",
+    "LOWER_BOUND": "No answer has a lower worst cost",
+    "VALUE_BEFORE": "Value of the goal before",
+    "VALUE_AFTER": "Value of the goal after",
+    "VALUE_BOUND": "No answer has a better value",
+    "GAP": "Gap to that bound, as a share",
+    "TOTAL_WEIGHT": "Weight of all clients",
+    "COVERED_BEFORE": "Weight within the distance before",
+    "COVERED_AFTER": "Weight within the distance after",
+    "MEAN_BEFORE": "Mean distance before",
+    "MEAN_AFTER": "Mean distance after",
 }
 VERDICTS = {"OPTIMAL": "Proven optimal", "TARGET_MET": "Target met"}
 
@@ -50,7 +60,7 @@ class FindOptimalLocations(QgsProcessingAlgorithm):
         return " ".join(HELP.split())
 
     def tags(self) -> List[str]:
-        return ["facility", "location", "allocation", "p-center", "minmax", "coverage", "network"]
+        return ["facility", "location", "allocation", "p-center", "p-median", "minmax", "coverage", "service area"]
 
     def createInstance(self) -> "FindOptimalLocations":
         return FindOptimalLocations()

@@ -16,8 +16,7 @@ POLL_S = 0.1
 DAEMON_GRACE_S = 3  # for one that is starting or reconnecting
 
 STATE = """
-    SELECT q.id AS query_id, q.status, q.phase, q.lower_bound, q.upper_bound, q.cost_before, q.cost_after, q.optimal,
-        q.new_servers, q.target_met, q.warnings, q.error, c.headline, c.detail, n.attribution,
+    SELECT q.*, q.id AS query_id, c.headline AS caption, c.detail, n.attribution,
         EXISTS (SELECT FROM olq.workers WHERE serves_queue) AS daemon_alive
     FROM olq.queries q
     JOIN olq.map_captions c ON c.query_id = q.id
@@ -63,12 +62,12 @@ class Query:
             stop_if_cancelled(self._feedback)
             state = self._state()
             if state["status"] == "done":
-                self._feedback.pushInfo(f"{state['headline']}.\n{state['detail']}")
+                self._feedback.pushInfo(f"{state['caption']}.\n{state['detail']}")
                 for warning in state["warnings"] or []:
                     self._feedback.pushWarning(warning)
                 return state
             if state["status"] in ("failed", "cancelled"):
-                raise QgsProcessingException(state["error"] or state["headline"])
+                raise QgsProcessingException(state["error"] or state["caption"])
             if state["daemon_alive"]:
                 daemon_seen = time.monotonic()
             elif time.monotonic() - daemon_seen > DAEMON_GRACE_S:

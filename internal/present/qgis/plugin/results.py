@@ -31,45 +31,89 @@ class Output:
     shape: str = "Point"
     condition: str = "true"
     by_default: bool = True
+    only_with_rows: bool = False  # an empty one is written, but not added to the map
 
     def definition(self) -> QgsProcessingParameterFeatureSink:
         kinds = QgsProcessing.SourceType
-        kind = kinds.TypeVectorPoint if self.shape == "Point" else kinds.TypeVectorLine
+        kind = {
+            "Point": kinds.TypeVectorPoint, "LineString": kinds.TypeVectorLine, "MultiPolygon": kinds.TypeVectorPolygon,
+        }[self.shape]
         return QgsProcessingParameterFeatureSink(
             self.parameter, self.title, kind, optional=self.parameter != "OUTPUT", createByDefault=self.by_default
         )
 
 
-SERVED_BY = "client_id:long server_id:long location_rank:integer"
+SERVER = "server_id:long location_rank:integer"
+SERVED_BY = f"client_id:long {SERVER}"
+DISTANCES = f"{SERVED_BY} weight:double distance_before:double distance_after:double"
 CLIENT_COLUMNS = (
-    f"{SERVED_BY} weight:double distance_before:double distance_after:double "
-    "cost_before:double cost_after:double share_before:double share_after:double"
+    f"{DISTANCES} cost_before:double cost_after:double share_before:double share_after:double "
+    "shade_before:double shade_after:double client_count:integer"
 )
+LOADS = (
+    "clients_before:integer clients_after:integer weight_before:double weight_after:double "
+    "demand_after:double capacity:double fullness:double load:string"
+)
+# The released columns of the existing servers come from olq.query_points.
+EXISTING_SERVERS = """(
+    SELECT s.*, s.server_id AS point_id, p.snap_m FROM olq.map_servers s
+    LEFT JOIN olq.query_points p ON (p.query_id, p.kind, p.point_id) = (s.query_id, 'server', s.server_id)
+        AND p.status IN ('used', 'moved')) servers"""
 
 # Topmost first.
 OUTPUTS = [
     Output(
-        "OUTPUT", "New servers", "locations", "map_locations",
-        "rank:integer site_id:long site_name:string clients:integer weight:double max_cost:double",
+        "OUTPUT", "New servers", "locations", "olq.map_locations",
+        "rank:integer site_id:long site_name:string clients:integer weight:double max_cost:double "
+        "place:string load:string",
     ),
     Output(
-        "EXISTING_SERVERS", "Existing servers", "servers", "query_points",
-        "point_id:long name:string snap_m:double", condition="kind = 'server' AND status IN ('used', 'moved')",
+        "CLOSED_AND_COMPETITORS", "Closed servers and competitors", "changed_servers", "olq.map_servers",
+        f"server_id:long name:string status:string {LOADS}", condition="status IN ('closed', 'competitor')",
+        only_with_rows=True,
     ),
     Output(
-        "CRITICAL_CLIENTS", "Critical clients", "critical_clients", "map_critical_clients",
-        f"{SERVED_BY} distance_after:double cost_after:double label:string",
+        "EXISTING_SERVERS", "Existing servers", "servers", EXISTING_SERVERS,
+        f"point_id:long name:string snap_m:double {LOADS}", condition="status = 'kept'",
     ),
     Output(
-        "ROUTES", "Routes to critical clients", "routes", "routes",
-        f"{SERVED_BY} distance:double cost:double", shape="LineString",
+        "FULLNESS", "How full", "fullness", "olq.map_servers", f"{SERVER} name:string {LOADS}",
+        condition="fullness IS NOT NULL", only_with_rows=True,
+    ),
+    Output("MOVES", "Moves", "moves", "olq.map_moves", f"{SERVER} name:string", "LineString", only_with_rows=True),
+    Output(
+        "CRITICAL_CLIENTS", "Critical clients", "critical_clients", "olq.map_critical_clients",
+        f"{SERVED_BY} distance_after:double cost_after:double label:string", condition="minimises_worst",
+        only_with_rows=True,
     ),
     Output(
-        "LEFT_OUT", "Left out or moved", "left_out", "query_points",
+        "ROUTES", "Routes to critical clients", "routes", "olq.map_routes",
+        f"{SERVED_BY} distance:double cost:double", "LineString", "minimises_worst", only_with_rows=True,
+    ),
+    Output(
+        "LEFT_OUT", "Left out or moved", "left_out", "olq.query_points",
         "kind:string point_id:long name:string status:string snap_m:double", condition="status <> 'used'",
     ),
-    Output("CLIENTS_BEFORE", "Clients before", "clients_before", "map_clients", CLIENT_COLUMNS, by_default=False),
-    Output("CLIENTS_AFTER", "Clients after", "clients_after", "map_clients", CLIENT_COLUMNS),
+    Output("CLIENTS_BEFORE", "Clients before", "clients_before", "olq.map_clients", CLIENT_COLUMNS, by_default=False),
+    Output(
+        "CLIENT_OUTCOMES", "Clients by outcome", "outcomes", "olq.map_outcomes",
+        f"{DISTANCES} outcome:string client_count:integer",
+        condition="(theme <> 'cost' OR outcome IN ('worse_off', 'unserved'))", only_with_rows=True,
+    ),
+    Output("CLIENTS_AFTER", "Clients after", "clients_after", "olq.map_clients", CLIENT_COLUMNS),
+    Output(
+        "SERVICE_ROADS", "Service roads", "service_roads", "olq.service_roads",
+        f"stage:string {SERVER} edge_id:long from_distance:double to_distance:double", "LineString",
+        "stage = 'after'", by_default=False,
+    ),
+    Output(
+        "SERVICE_AREAS_BEFORE", "Service areas before", "service_areas", "olq.service_areas",
+        f"stage:string {SERVER}", "MultiPolygon", "stage = 'before'", by_default=False,
+    ),
+    Output(
+        "SERVICE_AREAS", "Service areas after", "service_areas", "olq.service_areas",
+        f"stage:string {SERVER}", "MultiPolygon", "stage = 'after'", only_with_rows=True,
+    ),
 ]
 
 
@@ -100,15 +144,21 @@ def write(
     cursor: Any, inputs: Inputs, query_id: int, credit: Optional[str], feedback: QgsProcessingFeedback
 ) -> Dict[str, Any]:
     """Returns where each output that the user asked for went."""
-    destinations = {}
-    for position, output in enumerate(OUTPUTS):
+    destinations, unwanted = {}, set()
+    for output in OUTPUTS:
         destination = _fill(cursor, inputs, output, query_id, feedback)
-        if destination is None:
-            continue
-        destinations[output.parameter] = destination
-        if inputs.context.willLoadLayerOnCompletion(destination):
+        if destination is not None:
+            destinations[output.parameter] = destination
+            if output.only_with_rows and cursor.rowcount == 0:
+                unwanted.add(destination)
+    context = inputs.context
+    if unwanted:
+        to_load = context.layersToLoadOnCompletion()
+        context.setLayersToLoadOnCompletion({each: to_load[each] for each in to_load.keys() - unwanted})
+    for position, output in enumerate(OUTPUTS):
+        if context.willLoadLayerOnCompletion(destinations.get(output.parameter, "")):
             _waiting_stylers.append(Styler(output.style, credit))
-            details = inputs.context.layerToLoadOnCompletionDetails(destination)
+            details = context.layerToLoadOnCompletionDetails(destinations[output.parameter])
             details.setPostProcessor(_waiting_stylers[-1])
             details.layerSortKey = len(OUTPUTS) - position  # read from QGIS 3.32 on, harmless before
     return destinations
@@ -125,7 +175,7 @@ def _fill(cursor: Any, inputs: Inputs, output: Output, query_id: int, feedback: 
     if sink is None:
         return None
     cursor.execute(
-        f"SELECT ST_AsBinary(geom), {', '.join(fields.names())} FROM olq.{output.table} "
+        f"SELECT ST_AsBinary(geom), {', '.join(fields.names())} FROM {output.table} "
         f"WHERE query_id = %s AND {output.condition} ORDER BY fid",
         (query_id,),
     )
