@@ -2,6 +2,7 @@
 package outcome
 
 import (
+	"context"
 	"maps"
 	"math"
 	"slices"
@@ -24,7 +25,9 @@ type outcome struct {
 }
 
 // Answer is what to store for a query that was solved on what was loaded.
-func Answer(q query.Query, objective engine.Objective, loaded *network.Loaded, result *engine.Result) (*query.Answer, error) {
+func Answer(
+	ctx context.Context, q query.Query, objective engine.Objective, loaded *network.Loaded, result *engine.Result, names RoadNames,
+) (*query.Answer, error) {
 	o := &outcome{loaded, q, objective, result}
 	answer := &query.Answer{Figures: o.figures(), Locations: o.locations(), Routes: o.routes(), Points: o.queryPoints()}
 	answer.Servers = o.servers(answer.Locations)
@@ -33,6 +36,14 @@ func Answer(q query.Query, objective engine.Objective, loaded *network.Loaded, r
 		answer.Assignments = o.assignments(o.SharedSheet())
 	case "changed":
 		answer.Assignments = o.assignments(o.SheetOf(result.Changed))
+	}
+	if err := o.addPlaces(ctx, names, answer.Locations); err != nil {
+		return nil, err
+	}
+	if q.KeepServiceAreas {
+		if err := o.addServiceAreas(ctx, answer); err != nil {
+			return nil, err
+		}
 	}
 	for _, code := range answer.WarningCodes {
 		sentence, err := words.SQL.Message(code, words.ScaleOf(&answer.Figures))

@@ -50,6 +50,9 @@ type Answer struct {
 	Servers     []Server
 	Routes      []Route
 	Points      []Point
+
+	ServiceRoads iter.Seq[ServiceRoad] // made as they are written; nil for none
+	ServiceAreas []ServiceArea
 }
 
 // Location is a row of olq.locations.
@@ -61,6 +64,7 @@ type Location struct {
 	At              geo.Point
 	Clients         int
 	Weight, MaxCost float64
+	Place           string // in words; may be empty
 }
 
 // ServedBy names an existing server, a new one, or neither.

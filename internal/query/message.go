@@ -81,6 +81,8 @@ const (
 	OverloadedToday Code = "overloaded_today"
 	ClosedOutside   Code = "closed_outside"
 	FewerPlaced     Code = "fewer_placed"
+	NoAreasToDraw   Code = "no_areas_to_draw"
+	CoarseAreas     Code = "coarse_areas"
 )
 
 // Refusals.

@@ -21,9 +21,9 @@ const wgs84 = 4326
 func writeResultRows(ctx context.Context, tx pgx.Tx, lease Lease, answer *query.Answer) error {
 	queryID := lease.Query.ID
 	locations := resultTable[query.Location]{"locations",
-		[]string{"rank", "edge_id", "fraction", "site_id", "geom", "clients", "weight", "max_cost"},
+		[]string{"rank", "edge_id", "fraction", "site_id", "geom", "clients", "weight", "max_cost", "place"},
 		func(values []any, r query.Location) []any {
-			return append(values, r.Rank, r.EdgeID, r.Fraction, r.SiteID, pointEWKB(r.At), r.Clients, r.Weight, r.MaxCost)
+			return append(values, r.Rank, r.EdgeID, r.Fraction, r.SiteID, pointEWKB(r.At), r.Clients, r.Weight, r.MaxCost, nullIfZero(r.Place))
 		}}
 	routes := resultTable[query.Route]{"routes",
 		[]string{"client_id", "server_id", "location_rank", "distance", "cost", "geom"},
@@ -57,6 +57,9 @@ func writeResultRows(ctx context.Context, tx pgx.Tx, lease Lease, answer *query.
 		return err
 	}
 	if err := points.write(ctx, tx, queryID, slices.Values(answer.Points)); err != nil {
+		return err
+	}
+	if err := writeServiceAreas(ctx, tx, queryID, answer); err != nil {
 		return err
 	}
 	return writeAssignments(ctx, tx, lease, answer.Assignments)

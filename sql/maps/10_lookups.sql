@@ -34,11 +34,12 @@ COMMENT ON COLUMN olq.map_sets.fid IS 'A row number, for QGIS.';
 COMMENT ON COLUMN olq.map_sets.layer IS 'clients, servers or sites.';
 
 CREATE OR REPLACE VIEW olq._map_queries AS
-SELECT q.id, q.max_distance, q.cost_unit, q.cost_after,
+SELECT q.id, q.max_distance, q.cost_unit, q.cost_after, q.capacities,
     coalesce(q.stats -> 'weighted' = 'true', false) AS weighted,
     (q.stats ->> 'clients')::integer AS client_count,
     q.lower_bound IS NOT NULL AS minimises_worst,
-    CASE WHEN q.lower_bound IS NOT NULL THEN q.cost_after ELSE farthest.distance END AS worst,
+    CASE WHEN q.lower_bound IS NOT NULL THEN q.cost_after
+        ELSE (q.stats ->> 'worst_distance_after')::double precision END AS worst,
     CASE
         WHEN q.lower_bound IS NOT NULL THEN 'cost'
         WHEN q.competitor_set IS NOT NULL THEN 'market'
@@ -46,9 +47,7 @@ SELECT q.id, q.max_distance, q.cost_unit, q.cost_after,
         WHEN q.capacities THEN 'places'
         ELSE 'coverage'
     END AS theme
-FROM olq.queries q,
-LATERAL (SELECT max(s.max_distance_after) AS distance FROM olq.query_servers s
-    WHERE s.query_id = q.id AND s.status <> 'competitor') farthest
+FROM olq.queries q
 -- This keeps the view from being merged into one of clients, which would work it out again for each.
 ORDER BY q.id;
 COMMENT ON VIEW olq._map_queries IS

@@ -33,7 +33,7 @@ CREATE OR REPLACE VIEW olq.map_outcomes AS
 SELECT a.fid, a.query_id, a.client_id, a.server_id, a.location_rank, a.weight, a.distance_before, a.distance_after,
     CASE WHEN q.theme = 'coverage' THEN facts.covered_before END AS covered_before,
     CASE
-        WHEN a.status = 'unserved' THEN 'unserved'
+        WHEN a.status = 'unserved' OR a.status = 'unreachable' AND q.theme <> 'coverage' THEN 'unserved'
         WHEN q.theme = 'market' AND a.within_target IS NOT TRUE THEN 'competitor'
         WHEN q.theme = 'coverage' AND a.within_target IS NOT TRUE THEN
             CASE WHEN facts.covered_before THEN 'no_longer_covered' ELSE 'not_covered' END
@@ -46,7 +46,7 @@ SELECT a.fid, a.query_id, a.client_id, a.server_id, a.location_rank, a.weight, a
 FROM olq.assignments a
 JOIN olq._map_queries q ON q.id = a.query_id,
 LATERAL (SELECT coalesce(a.distance_before <= q.max_distance * (1 + 1e-9), false) AS covered_before) facts
-WHERE a.status IN ('served', 'unserved') OR a.status = 'unreachable' AND q.theme = 'coverage';
+WHERE a.status IN ('served', 'unserved') OR a.status = 'unreachable' AND (q.theme = 'coverage' OR a.distance_before IS NOT NULL);
 COMMENT ON VIEW olq.map_outcomes IS 'The clients that count in a query, each with what the answer means for it.';
 COMMENT ON COLUMN olq.map_outcomes.covered_before IS 'Whether it is within max_distance today, on a map of coverage.';
 COMMENT ON COLUMN olq.map_outcomes.outcome IS

@@ -18,7 +18,7 @@ SELECT s.fid, s.query_id, s.server_id, s.location_rank, s.name, s.status, s.capa
     s.geom
 FROM olq.query_servers s
 JOIN olq._map_queries q ON q.id = s.query_id,
-LATERAL (SELECT s.capacity < 'Infinity' AND s.status IN ('kept', 'new')) facts (limited)
+LATERAL (SELECT q.capacities AND s.capacity < 'Infinity' AND s.status IN ('kept', 'new')) facts (limited)
 UNION ALL
 -- A query from before olq.query_servers has only the places of its servers.
 SELECT -p.fid, p.query_id, p.point_id, NULL, p.name, 'kept', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, p.geom
@@ -26,7 +26,7 @@ FROM olq.query_points p
 WHERE p.kind = 'server' AND p.status IN ('used', 'moved')
     AND NOT EXISTS (SELECT FROM olq.query_servers s WHERE s.query_id = p.query_id);
 COMMENT ON VIEW olq.map_servers IS 'The servers of a query, old and new, with what each carries afterwards.';
-COMMENT ON COLUMN olq.map_servers.fullness IS 'demand_after over capacity, for a server that stands afterwards and has one.';
+COMMENT ON COLUMN olq.map_servers.fullness IS 'demand_after over capacity, for a server that stands afterwards, where the query respects capacities.';
 COMMENT ON COLUMN olq.map_servers.load IS 'What it carries, for a label: its demand and capacity, or the weight that it covers or serves.';
 
 CREATE OR REPLACE VIEW olq.map_locations AS

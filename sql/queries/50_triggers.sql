@@ -129,6 +129,8 @@ BEGIN
         DELETE FROM olq.locations;
         DELETE FROM olq.routes;
         DELETE FROM olq.query_points;
+        DELETE FROM olq.service_roads;
+        DELETE FROM olq.service_areas;
         DELETE FROM olq.query_servers;
         DELETE FROM olq._leases;
     ELSE
@@ -136,6 +138,8 @@ BEGIN
         DELETE FROM olq.locations WHERE query_id = ANY (ids);
         DELETE FROM olq.routes WHERE query_id = ANY (ids);
         DELETE FROM olq.query_points WHERE query_id = ANY (ids);
+        DELETE FROM olq.service_roads WHERE query_id = ANY (ids);
+        DELETE FROM olq.service_areas WHERE query_id = ANY (ids);
         DELETE FROM olq.query_servers WHERE query_id = ANY (ids);
     END IF;
     PERFORM pg_notify('qgis', 'olq');

@@ -26,11 +26,16 @@ const (
 // most; the second is for those in a maze of unnamed paths or driveways.
 var edgesPerRound = []int{12, 100}
 
-// Roads is a network, of which Ferry may be nil.
+// Roads is a network.
 type Roads struct {
 	Graph *graph.Graph
 	Lines *geo.Lines
-	Ferry []bool
+}
+
+// NamedRoad is an edge as it is stored.
+type NamedRoad struct {
+	Name string
+	Line []geo.Point
 }
 
 // Names returns the names of those of the edges that have one.
@@ -39,51 +44,40 @@ type Names func(ctx context.Context, edges []int32) (map[int32]string, error)
 // Describe returns words for each location, or "" where no road near it has a name.
 // Distances are metres along the roads, whichever way their traffic goes.
 func Describe(ctx context.Context, roads Roads, locations []graph.Point, names Names) ([]string, error) {
-	walks := make([]*walk, len(locations))
-	for i, location := range locations {
-		walks[i] = newWalk(roads, location)
-	}
+	found := make([][]landmark, len(locations))
+	asked := 0
 	for _, count := range edgesPerRound {
-		if err := walkOn(ctx, walks, count, names); err != nil {
+		walks := make([][]step, len(locations))
+		var edges []int32
+		for i, location := range locations {
+			if err := ctx.Err(); err != nil {
+				return nil, err
+			}
+			if !describes(found[i]) {
+				steps := roads.outwardFrom(location, count)
+				walks[i] = steps[min(asked, len(steps)):]
+			}
+			for _, s := range walks[i] {
+				edges = append(edges, s.edge)
+			}
+		}
+		if len(edges) == 0 {
+			break
+		}
+		named, err := names(ctx, edges)
+		if err != nil {
 			return nil, err
 		}
+		for i, walk := range walks {
+			found[i] = addLandmarks(found[i], walk, named)
+		}
+		asked = count
 	}
-	words := make([]string, len(walks))
-	for i, w := range walks {
-		words[i] = phrase(w.landmarks)
+	words := make([]string, len(locations))
+	for i, landmarks := range found {
+		words[i] = phrase(landmarks)
 	}
 	return words, nil
-}
-
-// walkOn takes each unfinished walk past some more edges, with one look-up for them all.
-func walkOn(ctx context.Context, walks []*walk, count int, names Names) error {
-	passed := make([][]step, len(walks))
-	var edges []int32
-	for i, w := range walks {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		if !describes(w.landmarks) {
-			passed[i] = w.next(count)
-		}
-		for _, s := range passed[i] {
-			edges = append(edges, s.edge)
-		}
-	}
-	if len(edges) == 0 {
-		return nil
-	}
-	slices.Sort(edges)
-	named, err := names(ctx, slices.Compact(edges))
-	if err != nil {
-		return err
-	}
-	for i, w := range walks {
-		for _, s := range passed[i] {
-			w.note(strings.Join(strings.Fields(named[s.edge]), " "), s.metres)
-		}
-	}
-	return nil
 }
 
 // landmark is a named road, and how far it is.
@@ -92,11 +86,15 @@ type landmark struct {
 	metres float64
 }
 
-func (w *walk) note(name string, metres float64) {
-	known := func(l landmark) bool { return strings.EqualFold(l.name, name) }
-	if name != "" && !describes(w.landmarks) && !slices.ContainsFunc(w.landmarks, known) {
-		w.landmarks = append(w.landmarks, landmark{name, metres})
+func addLandmarks(landmarks []landmark, walk []step, named map[int32]string) []landmark {
+	for _, s := range walk {
+		name := strings.Join(strings.Fields(named[s.edge]), " ")
+		known := slices.ContainsFunc(landmarks, func(l landmark) bool { return strings.EqualFold(l.name, name) })
+		if name != "" && !known && !describes(landmarks) {
+			landmarks = append(landmarks, landmark{name, s.metres})
+		}
 	}
+	return landmarks
 }
 
 // describes tells whether the landmarks, nearest first, are all that a phrase can use.

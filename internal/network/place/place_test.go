@@ -9,8 +9,8 @@ import (
 	"olq/internal/geo"
 )
 
-// street is a row of one-way edges, each 100 m long, with names.
-func street(names []string, drawn bool) (Roads, Names, *int) {
+// describe works on a row of one-way edges, each 100 m long, with these names.
+func describe(t *testing.T, names []string, drawn bool, at ...graph.Point) (words []string, asked int) {
 	east, _ := geo.MetresPerDegree(0)
 	lines := &geo.Lines{}
 	var edges []graph.Edge
@@ -22,16 +22,19 @@ func street(names []string, drawn bool) (Roads, Names, *int) {
 			lines.Add(nil)
 		}
 	}
-	asked := new(0)
 	lookUp := func(_ context.Context, edges []int32) (map[int32]string, error) {
-		*asked += len(edges)
+		asked += len(edges)
 		found := map[int32]string{}
 		for _, edge := range edges {
 			found[edge] = names[edge]
 		}
 		return found, nil
 	}
-	return Roads{Graph: graph.New(len(names)+1, edges), Lines: lines}, lookUp, asked
+	words, err := Describe(t.Context(), Roads{graph.New(len(names)+1, edges), lines}, at, lookUp)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return words, asked
 }
 
 func TestDescribe(t *testing.T) {
@@ -54,25 +57,15 @@ func TestDescribe(t *testing.T) {
 		{[]string{mill, high}, graph.Point{Fraction: 0.5}, false, mill},
 		{[]string{mill, high}, graph.Point{Fraction: 1}, false, "Mill Lane, at High Street"},
 	} {
-		roads, names, _ := street(c.names, c.drawn)
-		got, err := Describe(t.Context(), roads, []graph.Point{c.at}, names)
-		if err != nil || got[0] != c.want {
-			t.Errorf("%v on %q: got %q, %v; want %q", c.at, c.names, got, err, c.want)
+		if got, _ := describe(t, c.names, c.drawn, c.at); got[0] != c.want {
+			t.Errorf("%v on %q: got %q, want %q", c.at, c.names, got, c.want)
 		}
 	}
 }
 
-func TestFerryIsNoLandmark(t *testing.T) {
-	roads, names, _ := street([]string{"Quay", "Island ferry", "Far Shore"}, true)
-	roads.Ferry = []bool{false, true, false}
-	if got, err := Describe(t.Context(), roads, []graph.Point{{Fraction: 1}}, names); err != nil || got[0] != "Quay" {
-		t.Errorf("got %q, %v", got, err)
-	}
-}
-
 func TestOnlyNearNamesAreAskedFor(t *testing.T) {
-	roads, names, asked := street(slices.Repeat([]string{"Mill Lane", "High Street"}, 5000), true)
-	if _, err := Describe(t.Context(), roads, []graph.Point{{Edge: 100}, {Edge: 9000}}, names); err != nil || *asked != 2*edgesPerRound[0] {
-		t.Errorf("asked for %d names, %v", *asked, err)
+	names := slices.Repeat([]string{"Mill Lane", "High Street"}, 5000)
+	if _, asked := describe(t, names, true, graph.Point{Edge: 100}, graph.Point{Edge: 9000}); asked != 2*edgesPerRound[0] {
+		t.Errorf("asked for %d names", asked)
 	}
 }

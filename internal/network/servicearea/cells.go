@@ -71,8 +71,10 @@ type quadtree struct {
 }
 
 // borderCells returns the cells in order of key, or errTooFine if they are too many or too slow to find.
-func borderCells(ctx context.Context, l *lattice, segments []segment) ([]cell, error) {
+func borderCells(ctx context.Context, l *lattice, segments []segment, expected int) ([]cell, error) {
 	q := &quadtree{ctx: ctx, lattice: l, segments: segments, distances: make([]float32, len(segments))}
+	// The lists of candidates shrink quickly from the root down.
+	q.stack, q.cells = make([]int32, 0, 4*len(segments)), make([]cell, 0, expected)
 	for i := range int32(len(segments)) {
 		q.stack = append(q.stack, i)
 	}
@@ -144,9 +146,28 @@ func (q *quadtree) measureBlock(x, y int32, candidates []int32) {
 	const points = blockSide + 1
 	q.work += points * points * len(candidates)
 	var owners [points][points]int32
+	var nearest [points][points]float64
 	for row := range int32(points) {
 		for column := range int32(points) {
-			owners[row][column] = q.ownerOf(x+column, y+row, candidates)
+			owners[row][column] = open
+			if q.holds(x+column, y+row) {
+				nearest[row][column] = q.reach
+			}
+		}
+	}
+	// Most blocks lie on the outer edge of one area. There the first road within reach settles a point.
+	oneOwner := !slices.ContainsFunc(candidates, func(i int32) bool { return q.segments[i].owner != q.segments[candidates[0]].owner })
+	for _, candidate := range candidates {
+		s := q.segments[candidate]
+		for row := range int32(points) {
+			for column := range int32(points) {
+				if oneOwner && owners[row][column] != open {
+					continue
+				}
+				if distance := s.distance(float64(x+column), float64(y+row)); distance < nearest[row][column] {
+					owners[row][column], nearest[row][column] = s.owner, distance
+				}
+			}
 		}
 	}
 	first := zOrder(x, y)
@@ -157,18 +178,4 @@ func (q *quadtree) measureBlock(x, y int32, candidates []int32) {
 			q.cells = append(q.cells, cell{first + i, corners})
 		}
 	}
-}
-
-func (q *quadtree) ownerOf(x, y int32, candidates []int32) int32 {
-	owner, nearest := int32(open), q.reach
-	if !q.holds(x, y) {
-		return owner
-	}
-	for _, candidate := range candidates {
-		s := &q.segments[candidate]
-		if distance := s.distance(float64(x), float64(y)); distance < nearest {
-			owner, nearest = s.owner, distance
-		}
-	}
-	return owner
 }

@@ -67,18 +67,16 @@ type segment struct {
 // distance is from a point to the segment. It changes no faster than the point moves on the lattice.
 func (s *segment) distance(x, y float64) float64 {
 	x, y = (x-s.x)*float64(s.width), y-s.y
-	if along := (x*s.dx + y*s.dy) * s.inverse; along >= 1 {
-		x, y = x-s.dx, y-s.dy
-	} else if along > 0 {
-		x, y = x-along*s.dx, y-along*s.dy
-	}
+	along := (x*s.dx + y*s.dy) * s.inverse
+	along = (math.Abs(along) - math.Abs(along-1) + 1) / 2 // from 0 to 1, without a branch to mispredict
+	x, y = x-along*s.dx, y-along*s.dy
 	return math.Sqrt(x*x+y*y) + s.handicap
 }
 
 // segments lists the stretches, and the other roads near them. Those hold an area back from ground
 // whose clients they would take.
 func (r Roads) segments(ctx context.Context, l *lattice, stretches []Stretch) ([]segment, error) {
-	var list []segment
+	list := make([]segment, 0, len(r.Lines.Corners())+len(stretches))
 	near := l.bounds.Widened(l.reach * l.cellM)
 	for edge := range int32(r.Lines.Count()) {
 		if edge%edgesPerCheck == 0 && ctx.Err() != nil {
@@ -98,7 +96,7 @@ func (r Roads) segments(ctx context.Context, l *lattice, stretches []Stretch) ([
 
 func (r Roads) appendEdge(list []segment, l *lattice, edge int32, stretches []Stretch) []segment {
 	handicap := 0.0
-	if r.Bypassed != nil && r.Bypassed(edge) {
+	if r.Bypassed(edge) {
 		handicap = l.reach / 2
 	}
 	add := func(from, to float64, owner int32) {

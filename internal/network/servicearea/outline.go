@@ -24,31 +24,28 @@ const (
 	maxCells = 4 << 20
 )
 
-// What Outline may allocate, for a caller that keeps a budget.
+// What one stage may allocate, for a caller that keeps a budget.
 const (
 	// BytesPerCorner is for a segment, and its place in the lists of a few nested squares.
-	BytesPerCorner = 80
-	// BytesPerEdge is for the stretches of one stage, with room for their slice to grow.
-	BytesPerEdge = 100
+	BytesPerCorner = 76
+	// BytesPerEdge is for its stretches, their cut ends and the cells along it.
+	BytesPerEdge = 300
 )
 
 // Roads is the shape of a network.
 type Roads struct {
 	Lines *geo.Lines
-	// Ferry marks the edges that have no ground beside them. It may be nil.
-	Ferry []bool
+	// IsFerry tells the edges that have no ground beside them.
+	IsFerry func(edge int32) bool
 	// Bypassed tells the edges that points do not attach to, such as motorways. They reach half as
-	// far, and give way to a street beside them. It may be nil.
+	// far, and give way to a street beside them.
 	Bypassed func(edge int32) bool
 }
-
-// Polygon is an outer ring, anticlockwise, and then its holes, clockwise. Each ring is closed.
-type Polygon [][]geo.Point
 
 // Area is the ground of one server.
 type Area struct {
 	Server   int32
-	Polygons []Polygon
+	Polygons []geo.Polygon
 }
 
 // Areas are valid by the OGC's rules. They may share borders, and never overlap.
@@ -69,7 +66,7 @@ func Outline(ctx context.Context, roads Roads, stretches []Stretch) (Areas, erro
 		if err != nil {
 			return Areas{}, err
 		}
-		cells, err := borderCells(ctx, grid, segments)
+		cells, err := borderCells(ctx, grid, segments, min(maxCells, int(2*lengthM/cellM)))
 		if errors.Is(err, errTooFine) {
 			continue
 		}
@@ -92,7 +89,7 @@ func firstCellM(outlineM float64) float64 {
 }
 
 func (r Roads) hasGround(edge int32) bool {
-	return len(r.Lines.Line(edge)) > 0 && (r.Ferry == nil || !r.Ferry[edge])
+	return len(r.Lines.Line(edge)) > 0 && !r.IsFerry(edge)
 }
 
 // extent returns a box round the stretches that have ground, and their length.

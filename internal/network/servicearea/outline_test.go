@@ -27,7 +27,11 @@ type sketch struct {
 }
 
 func newSketch(lon, lat float64) *sketch {
-	return &sketch{origin: geo.Point{Lon: lon, Lat: lat}, vertices: map[[2]float64]int32{}, roads: servicearea.Roads{Lines: &geo.Lines{}}}
+	never := func(int32) bool { return false }
+	return &sketch{
+		origin: geo.Point{Lon: lon, Lat: lat}, vertices: map[[2]float64]int32{},
+		roads: servicearea.Roads{Lines: &geo.Lines{}, IsFerry: never, Bypassed: never},
+	}
 }
 
 func (s *sketch) at(x, y float64) geo.Point {
@@ -80,7 +84,7 @@ func (j judge) draw(s *sketch, limit float64, servers ...graph.Point) serviceare
 	}
 	j.Exec(`TRUNCATE areas`)
 	for _, area := range areas.List {
-		text := joined(area.Polygons, func(polygon servicearea.Polygon) string {
+		text := joined(area.Polygons, func(polygon geo.Polygon) string {
 			return joined(polygon, func(ring []geo.Point) string {
 				return joined(ring, func(p geo.Point) string { return fmt.Sprint(p.Lon, p.Lat) })
 			})
@@ -123,7 +127,7 @@ func TestAreasFollowTheRoadsRoundABayAnywhereOnEarth(t *testing.T) {
 		s.road(xy{0, 0}, xy{500, 0})
 		s.road(xy{500, 0}, xy{500, 600})
 		s.road(xy{0, 600}, xy{500, 600})
-		s.roads.Ferry = []bool{false, false, false, true}
+		s.roads.IsFerry = func(edge int32) bool { return edge == 3 }
 		j.draw(s, math.Inf(1), graph.Point{Edge: 0}, graph.Point{Edge: 2, Fraction: 1})
 		j.expectOwners(s, map[xy]string{
 			{70, 300}: "0", {90, 300}: "", {240, -70}: "0", {260, -70}: "1", {260, -90}: "", {400, 0}: "1", {570, 300}: "1",
@@ -182,9 +186,9 @@ func TestAreasOfTangledRoadsAreValidAndApart(t *testing.T) {
 }
 
 func TestRoadsWithoutGeometryHaveNoAreas(t *testing.T) {
-	lines := &geo.Lines{}
-	lines.Add(nil)
-	areas, err := servicearea.Outline(t.Context(), servicearea.Roads{Lines: lines}, []servicearea.Stretch{{To: 1}})
+	roads := newSketch(0, 0).roads
+	roads.Lines.Add(nil)
+	areas, err := servicearea.Outline(t.Context(), roads, []servicearea.Stretch{{To: 1}})
 	if err != nil || len(areas.List) != 0 {
 		t.Errorf("got %v, %v", areas, err)
 	}

@@ -46,6 +46,10 @@ func Stretches(ctx context.Context, g *graph.Graph, stage Stage) ([]Stretch, err
 		return nil, err
 	}
 	cut := cutter{limit: stage.Limit, rivals: int32(len(stage.Rivals))}
+	// A vertex is reached along one edge, which is one stretch. Any other edge may be two.
+	if math.IsInf(stage.Limit, 1) && len(stage.Existing)+len(stage.New) > 0 {
+		cut.stretches = make([]Stretch, 0, 2*g.EdgeCount()-min(g.EdgeCount(), g.VertexCount()))
+	}
 	var row []post
 	for edge := range int32(g.EdgeCount()) {
 		if edge%edgesPerCheck == 0 && ctx.Err() != nil {

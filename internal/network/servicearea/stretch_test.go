@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
 	"pgregory.net/rapid"
 
 	"olq/internal/engine/graph"
@@ -39,7 +40,7 @@ func TestStretchesOfOneStreet(t *testing.T) {
 		"a limit of 0 reaches no length": {street, servicearea.Stage{New: at(0.5)}, nil},
 	} {
 		got, err := servicearea.Stretches(t.Context(), graph.New(2, c.edges), c.stage)
-		if diff := cmp.Diff(c.want, got); err != nil || diff != "" {
+		if diff := cmp.Diff(c.want, got, cmpopts.EquateEmpty()); err != nil || diff != "" {
 			t.Errorf("%s: %v (-want +got)\n%s", name, err, diff)
 		}
 	}

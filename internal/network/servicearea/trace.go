@@ -159,7 +159,7 @@ func (t *tracer) shellOf(index int32) int32 {
 }
 
 func (t *tracer) areas(ctx context.Context) ([]Area, error) {
-	holes := map[int32]Polygon{}
+	holes := map[int32]geo.Polygon{}
 	for i, r := range t.rings {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -169,10 +169,10 @@ func (t *tracer) areas(ctx context.Context) ([]Area, error) {
 			holes[shell] = append(holes[shell], r.corners)
 		}
 	}
-	polygons := map[int32][]Polygon{}
+	polygons := map[int32][]geo.Polygon{}
 	for i, r := range t.rings {
 		if !r.isHole {
-			polygons[r.owner] = append(polygons[r.owner], append(Polygon{r.corners}, holes[int32(i)]...))
+			polygons[r.owner] = append(polygons[r.owner], append(geo.Polygon{r.corners}, holes[int32(i)]...))
 		}
 	}
 	var areas []Area
