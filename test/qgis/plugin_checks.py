@@ -1,5 +1,6 @@
 """The Processing algorithm, on the town of town.sql."""
 
+import importlib
 import unittest
 
 import desk
@@ -7,6 +8,7 @@ from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsDataSourceUri,
+    QgsGeometry,
     QgsProcessingAlgRunnerTask,
     QgsProcessingContext,
     QgsProcessingException,
@@ -14,7 +16,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-COVER, FROM_CLIENTS, BASIC_MINMAX = 1, 1, 2
+COVER, FROM_CLIENTS, BASIC_MINMAX, ONE_DIRECTION = 1, 1, 2, 1
 AWKWARD = "O'Neil's \\N, \"%s\"\n\\.\n<b>é</b>"
 
 plugin = desk.install_plugin()
@@ -28,6 +30,18 @@ def table(name):
 
 def town():
     return {"ROADS": table("streets"), "CLIENTS": table("homes"), "SERVERS": table("stations")}
+
+
+def goal(value):
+    return importlib.import_module("olq.question").INPUTS["objective"].values.index(value)
+
+
+def points(*places, **columns):
+    return desk.memory_layer("Point", [desk.place(*place) for place in places], **columns)
+
+
+def column(layer, name):
+    return [feature[name] for feature in layer.getFeatures()]
 
 
 def stored():
@@ -100,6 +114,81 @@ class Algorithm(unittest.TestCase):
         result = desk.find_locations(**question)
         self.assertAlmostEqual(result["COST_BEFORE"], 3 * 70, delta=0.1)
         self.assertAlmostEqual(result["COST_AFTER"], 3 * 10, delta=0.1)
+
+    def test_coverage_with_service_areas(self):
+        import processing
+
+        project = QgsProject.instance()
+        self.addCleanup(project.clear)
+        outputs = "OUTPUT CLIENT_OUTCOMES SERVICE_AREAS SERVICE_AREAS_BEFORE SERVICE_ROADS MOVES".split()
+        result = processing.runAndLoadResults(desk.ALGORITHM, {
+            **dict.fromkeys(outputs, "TEMPORARY_OUTPUT"), "CONNECTION": desk.CONNECTION, "NETWORK": desk.NETWORK,
+            "OBJECTIVE": goal("max_coverage"), "K": 1, "MAX_DISTANCE": 450, "SITE_SET": "town's plots",
+            "KEEP_SERVICE_AREAS": True,
+        }, feedback=desk.Log())
+        self.assertEqual((result["COVERED_BEFORE"], result["VALUE_AFTER"]), (6, 12))
+        layers = {name: project.mapLayer(result[name]) for name in outputs}
+        self.assertIsNone(layers["MOVES"], "an empty layer was added to the map")
+        self.assertEqual([layers[name].featureCount() for name in ("SERVICE_AREAS_BEFORE", "SERVICE_AREAS")], [1, 2])
+        self.assertEqual(max(column(layers["SERVICE_ROADS"], "to_distance")), 450)
+        self.assertEqual(desk.Picture([layers["CLIENT_OUTCOMES"]]).colour_at(desk.junction(8, 7)), desk.BLUE)
+        areas = desk.Picture([layers["SERVICE_AREAS"]])
+        self.assertEqual(len({areas.colour_at(desk.junction(*at)) for at in ((0, 1), (4, 4), (8, 7))}), 3)
+
+    def test_competitors_as_a_layer(self):
+        result = desk.find_locations(
+            NETWORK=desk.NETWORK, OBJECTIVE=goal("capture"), K=0, SERVERS=points((0, 0)),
+            COMPETITORS=points((8, 7.5), title=["Rival"]), COMPETITOR_NAME_FIELD="title",
+            CLOSED_AND_COMPETITORS="memory:",
+        )
+        self.assertEqual(result["VALUE_AFTER"], 36 + 1)
+        self.assertEqual(column(result["CLOSED_AND_COMPETITORS"], "name"), ["Rival"])
+
+    def test_capacity_demand_and_fixed(self):
+        question = {
+            "NETWORK": desk.NETWORK, "OBJECTIVE": goal("minsum"), "K": 0,
+            "CLIENTS": points((1, 0), (2, 0), pupils=[30, 20]), "DEMAND_FIELD": "pupils",
+            "SERVERS": points((0, 0), (8, 0), capacity=[40, 25], keep=["no", "yes"]), "FIXED_FIELD": "keep",
+        }
+        result = desk.find_locations(**question, CAPACITIES=True, FULLNESS="memory:")
+        self.assertEqual(column(result["FULLNESS"], "load"), ["30 of 40", "20 of 25"])
+        result = desk.find_locations(**question, CLOSURES=1, CLOSED_AND_COMPETITORS="memory:")
+        self.assertEqual(column(result["CLOSED_AND_COMPETITORS"], "server_id"), [1])
+
+    def test_levels_and_heights_keep_an_overpass_apart(self):
+        corners = [((0, 1), (1, 1), (2, 1)), ((1, 0), (1, 1), (1, 2)), ((2, 1), (2, 2), (1, 2))]
+        lines = [desk.road(*line) for line in corners]
+
+        def lifted(line, heights):
+            text = ",".join(f"{p.x()} {p.y()} {z}" for p, z in zip(line.asPolyline(), heights))
+            return QgsGeometry.fromWkt(f"LINESTRING Z({text})")
+
+        with_heights = list(map(lifted, lines, [(0, 0, 0), (0, 8, 0), (0, 0, 0)]))
+        for blocks, roads in (
+            (2, {"ROADS": desk.memory_layer("LineString", lines)}),
+            (6, {"ROADS": desk.memory_layer("LineString", lines, deck=[0, 1, 0]), "LEVEL_FIELD": "deck"}),
+            (6, {"ROADS": desk.memory_layer("LineString", lines, BRIDGE=["no", "yes", "no"])}),
+            (6, {"ROADS": desk.memory_layer("LineStringZ", with_heights)}),
+        ):
+            result = desk.find_locations(**roads, CLIENTS=points((1, 0)), SERVERS=points((0, 1)), K=0)
+            self.assertAlmostEqual(result["COST_AFTER"], 200 * blocks, delta=0.5, msg=roads)
+
+    def test_direction_filter_and_names(self):
+        ring = [desk.road((0, 0), (1, 0)), desk.road((1, 0), (1, 1), (0, 1), (0, 0))]
+        roads = desk.memory_layer("LineString", ring, way=["W", "T"], oneway=["no", "no"], Street=["Quay", "Crescent"])
+        question = {"ROADS": roads, "CLIENTS": points((0, 0)), "SERVERS": points((1, 0)), "K": 0}
+        for blocks, options in (
+            (1, {}),
+            (3, {"ONEWAY_FIELD": "way", "ONEWAY_CODES": "W=along,T=both"}),
+            (3, {"DIRECTED": ONE_DIRECTION}),
+            (3, {"ROADS_WHERE": "way = 'T'"}),
+        ):
+            result = desk.find_locations(**question, **options)
+            self.assertAlmostEqual(result["COST_AFTER"], 200 * blocks, delta=0.5, msg=options)
+        log = desk.Log()
+        result = desk.find_locations(log, **{**question, "CLIENTS": points((0.25, 0)), "K": 1})
+        self.assertEqual(column(result["OUTPUT"], "place"), ["Quay, 50 m from Crescent"])
+        self.assertRegex("\n".join(log.lines), 'Warning: The field "oneway" is not used')
 
     def test_named_network_is_kept(self):
         self.addCleanup(desk.sql, "DELETE FROM olq.networks WHERE name = 'kept'")

@@ -29,11 +29,14 @@ class Inputs:
     def flag(self, name: str) -> bool:
         return bool(self.algorithm.parameterAsBoolean(self.values, name, self.context))
 
+    def position(self, name: str) -> int:
+        return int(self.algorithm.parameterAsEnum(self.values, name, self.context))
+
     def value(self, described: Input) -> object:
         """An input of the query that is neither a set nor a polygon, as olq.submit takes it."""
         name = described.parameter
         if described.kind == "choice":
-            return described.values[self.algorithm.parameterAsEnum(self.values, name, self.context)]
+            return described.values[self.position(name)]
         if not self.given(name):
             return None
         if described.kind == "integer":

@@ -67,15 +67,26 @@ def _of_query(described: Input) -> Any:
     return parameter
 
 
+# The import's messages name its arguments in SQL, so titles give those in brackets.
 def _road_details() -> List[Any]:
+    rows = ["Not stated", "One direction", "A street, in both directions unless one-way"]
     return [
+        _condition("ROADS_WHERE", "Roads: use only those where (row_filter)", "ROADS"),
+        _field("ROAD_NAME_FIELD", "Roads: name", "ROADS"),
         _field("ONEWAY_FIELD", "Roads: one-way", "ROADS"),
-        _field("SPEED_FIELD", "Roads: speed in km/h", "ROADS", numeric=True),
-        _field("COST_FIELD", "Roads: cost, instead of length", "ROADS", numeric=True),
-        _field("REVERSE_COST_FIELD", "Roads: cost the other way", "ROADS", numeric=True),
+        _text("ONEWAY_CODES", "Roads: one-way codes, such as T=both,W=along,A=against,N=closed (oneway_codes)"),
+        QgsProcessingParameterEnum("DIRECTED", "Roads: each feature is (directed)", rows, False, 0),
+        _field("SPEED_FIELD", "Roads: speed", "ROADS"),
+        _text("SPEED_UNIT", "Roads: unit of that speed, if not km/h (speed_unit)"),
+        _field("COST_FIELD", "Roads: cost, instead of length", "ROADS"),
+        _field("REVERSE_COST_FIELD", "Roads: cost the other way", "ROADS"),
         _text("COST_UNIT", "Roads: unit of those costs"),
-        QgsProcessingParameterExpression("ELIGIBLE", "Roads: new servers may be built where", None, "ROADS", True),
-        QgsProcessingParameterExpression("SNAPPABLE", "Roads: points may attach where", None, "ROADS", True),
+        _condition("ELIGIBLE", "Roads: new servers may be built where", "ROADS"),
+        _condition("SNAPPABLE", "Roads: points may attach where", "ROADS"),
+        _condition("FERRY", "Roads: a feature is a ferry where", "ROADS"),
+        _field("FROM_LEVEL_FIELD", "Roads: level at the start", "ROADS"),
+        _field("TO_LEVEL_FIELD", "Roads: level at the end", "ROADS"),
+        _field("LEVEL_FIELD", "Roads: level of the whole line", "ROADS"),
         _amount("TOLERANCE_M", "Roads: join ends this close (m)", 0.5),
         QgsProcessingParameterBoolean("NODE_CROSSINGS", "Roads: join lines wherever they cross", False),
     ]
@@ -84,9 +95,19 @@ def _road_details() -> List[Any]:
 def _point_details() -> List[Any]:
     return [
         _field("CLIENT_NAME_FIELD", "Name of a client", "CLIENTS"),
+        _field("DEMAND_FIELD", "Demand of a client, if not its weight", "CLIENTS"),
         _field("SERVER_NAME_FIELD", "Name of a server", "SERVERS"),
+        _field("SERVER_CAPACITY_FIELD", "Capacity of a server", "SERVERS"),
+        _field("FIXED_FIELD", "Whether a server must stay open", "SERVERS"),
         _field("SITE_NAME_FIELD", "Name of a site", "SITES"),
+        _field("SITE_CAPACITY_FIELD", "Capacity of a site", "SITES"),
+        _field("COMPETITOR_NAME_FIELD", "Name of a competitor", "COMPETITORS"),
+        *(_condition(f"{s.layer}_WHERE", f"{s.layer.title()}: use only those where", s.layer) for s in SETS),
     ]
+
+
+def _condition(name: str, title: str, layer: str) -> Any:
+    return QgsProcessingParameterExpression(name, title, None, layer, True)
 
 
 def _layer(name: str, title: str, types: List[Any]) -> Any:

@@ -128,6 +128,9 @@ class Query:
                 "cost_unit": inputs.text("COST_UNIT"),
                 "tolerance_m": inputs.amount("TOLERANCE_M"),
                 "node_crossings": inputs.flag("NODE_CROSSINGS"),
+                "oneway_codes": inputs.text("ONEWAY_CODES"),
+                "directed": [None, True, False][inputs.position("DIRECTED")],
+                "speed_unit": inputs.text("SPEED_UNIT"),
             }
             upload.import_layer(cursor, inputs, "ROADS", "roads", options, steps)
         elif not one_row(cursor, "SELECT 1 FROM olq.networks WHERE name = %s", self._network):
