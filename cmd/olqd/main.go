@@ -57,6 +57,7 @@ type commandLine struct {
 	Check   checkCommand   `cmd:"" help:"Check a network's health before trusting an answer."`
 	Solve   solveCommand   `cmd:"" help:"Submit a query and print its answer."`
 	Report  reportCommand  `cmd:"" help:"Write a page with the map and figures of finished queries."`
+	Export  exportCommand  `cmd:"" help:"Write a query's results as GeoPackage, GeoJSON or CSV."`
 	Qgis    qgisCommand    `cmd:"" help:"Write a QGIS project or the Processing plugin."`
 	Purge   purgeCommand   `cmd:"" help:"Delete old queries and their results."`
 	Probe   probeCommand   `cmd:"" help:"Ask a daemon whether it is healthy."`

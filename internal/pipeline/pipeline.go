@@ -20,15 +20,22 @@ type Options struct {
 	MemoryBytes int64 // for the loads and solvers of all running queries, which take turns to stay within it
 }
 
+// Source is where the inputs are stored.
+type Source interface {
+	network.Source
+	outcome.RoadNames
+}
+
 // Pipeline answers queries. It is safe for concurrent use.
 type Pipeline struct {
 	Memory *memory.Pool
 	loader *network.Loader
+	names  outcome.RoadNames
 }
 
 // New returns a pipeline with an empty cache.
-func New(source network.Source, options Options) *Pipeline {
-	return &Pipeline{loader: network.NewLoader(source, options.CacheBytes), Memory: &memory.Pool{Limit: options.MemoryBytes}}
+func New(source Source, options Options) *Pipeline {
+	return &Pipeline{loader: network.NewLoader(source, options.CacheBytes), names: source, Memory: &memory.Pool{Limit: options.MemoryBytes}}
 }
 
 // Run answers q. A fault of the query or of its data is a *query.Refusal.
@@ -55,11 +62,15 @@ func (p *Pipeline) run(ctx context.Context, q query.Query, budget *memory.Budget
 
 	progress(query.Progress{Phase: "loading"})
 	started := time.Now()
-	loaded, err := p.loader.Load(ctx, q, objective.AreaSuffices(q.Question), budget)
+	// Service areas go on beyond an area, as far as the roads do.
+	loaded, err := p.loader.Load(ctx, q, objective.AreaSuffices(q.Question) && !q.KeepServiceAreas, budget)
 	if err != nil {
 		return nil, err
 	}
 	defer p.loader.Trim()
+	if err := outcome.Reserve(q, loaded, budget); err != nil {
+		return nil, err
+	}
 	loading := time.Since(started)
 
 	progress(query.Progress{Phase: "solving"})
@@ -78,7 +89,7 @@ func (p *Pipeline) run(ctx context.Context, q query.Query, budget *memory.Budget
 	}
 	solving := time.Since(started) - loading
 
-	answer, err := outcome.Answer(q, objective, loaded, result)
+	answer, err := outcome.Answer(ctx, q, objective, loaded, result, p.names)
 	if err != nil {
 		return nil, err
 	}

@@ -4,7 +4,8 @@ DO $$
 DECLARE
     postgis regnamespace := (SELECT extnamespace FROM pg_extension WHERE extname = 'postgis');
     inputs constant text := 'olq.networks, olq.edges, olq.clients, olq.servers, olq.sites, olq.repairs, olq.remarks, olq._point_sets';
-    results constant text := 'olq.locations, olq.routes, olq.query_points, olq.query_servers';
+    results constant text := 'olq.locations, olq.routes, olq.query_points, olq.query_servers, '
+        'olq.service_roads, olq.service_areas';
     views text := (
         SELECT string_agg(oid::regclass::text, ', ') FROM pg_class
         WHERE relnamespace = 'olq'::regnamespace AND relkind = 'v');
