@@ -44,16 +44,16 @@ func (l layer) xml(connection Connection) element {
 		attrs{
 			"type": "vector", "geometry": geometry[l.shape], "readOnly": l.form == nil,
 			"labelsEnabled":          l.style.label != nil,
-			"refreshOnNotifyEnabled": l.id == queriesID, "refreshOnNotifyMessage": "olq",
+			"refreshOnNotifyEnabled": l.id == captionsID, "refreshOnNotifyMessage": "olq",
 		},
 		textEl("id", l.id),
 		textEl("layername", l.name),
 		textEl("datasource", l.datasource(connection)),
 		textEl("provider", "postgres"),
 	).with(l.style.xml()...)
-	// A layer that listens holds a connection open, so only one does, and the others follow it.
-	if l.live && l.id != queriesID {
-		node = node.with(el("dataDependencies", nil, el("layer", attrs{"id": queriesID})))
+	// A layer that listens holds a connection open, so only the captions do, and the others follow them.
+	if l.live {
+		node = node.with(el("dataDependencies", nil, el("layer", attrs{"id": captionsID})))
 	}
 	if l.shape != "" {
 		node = node.with(el("srs", nil, crs(4326, 3452)))

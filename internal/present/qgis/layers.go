@@ -28,7 +28,6 @@ const (
 	legendID         = "olq_outcomes_legend"
 	groundAfterID    = "olq_service_areas_after"
 	groundBeforeID   = "olq_service_areas_before"
-	queriesID        = "olq_queries"
 )
 
 func pointLayerID(table string, index int) string {
@@ -154,7 +153,7 @@ func (p Project) startsVisible(table, set string) bool {
 
 func (p Project) queryLayers() []layer {
 	queries := layer{
-		id: queriesID, name: "Queries", table: "queries", key: "id", filter: p.inNetwork(),
+		id: "olq_queries", name: "Queries", table: "queries", key: "id", filter: p.inNetwork(),
 		form: p.queryForm(), live: true,
 	}
 	areas := queries
