@@ -8,7 +8,7 @@ func (r *Roads) Shape(fragmentShare float64) servicearea.Roads {
 	fragment := r.fragments(fragmentShare)
 	return servicearea.Roads{
 		Lines:    r.Lines,
-		IsFerry:  func(edge int32) bool { return r.Ferry[edge] },
-		Bypassed: func(edge int32) bool { return !r.snappable[edge] || fragment != nil && fragment[edge] },
+		IsFerry:  r.IsFerry,
+		Bypassed: func(edge int32) bool { return !r.traits[edge].has(Snappable) || fragment != nil && fragment[edge] },
 	}
 }

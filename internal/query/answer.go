@@ -1,6 +1,10 @@
 package query
 
-import "olq/internal/geo"
+import (
+	"iter"
+
+	"olq/internal/geo"
+)
 
 // Progress is what a running query shows. Bounds are nil until they are known.
 type Progress struct {

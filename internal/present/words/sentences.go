@@ -60,6 +60,9 @@ var sentences = map[query.Code]string{
 		`so the figures for today send each client to its nearest server, whether or not it has room.`,
 	query.ClosedOutside: `Closed {{points}}, which served nobody inside the area. Clients outside it were not counted: ` +
 		`mark a server as fixed to keep it open.`,
+	query.NoAreasToDraw: `The roads have no geometry, so there are no service areas. olq.service_roads has the stretches by their fractions.`,
+	query.CoarseAreas: `The roads are too long to outline finely, so service areas reach {{n .metres}} m beside them, and may cross narrow water. ` +
+		`For finer ones, give {{input "max_distance"}}.`,
 	query.FewerPlaced: `Only {{n .placed}} of the {{n .k}} new servers were placed, since ` +
 		`{{if .stopped}}time ran out. More may help some clients: raise {{input "time_limit_s"}}{{else if .moving}}no other move would gain anything{{else}}another would help nobody{{end}}.`,
 
