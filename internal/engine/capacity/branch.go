@@ -16,10 +16,12 @@ type rule struct {
 	distance    float64 // of that client from that server
 }
 
-var (
+const (
 	// A mean count of servers is taken for whole if it is this near to an integer.
 	nearlyWhole = 0.05
-	depthBias   = 0.0
+	// A group counts this much more for each level at which it is apart from its sibling. A server that is
+	// kept out of a small group only moves next door. Tuned on towns and on the pmedcap instances.
+	levelWeight = 1.3
 )
 
 // branch divides a node: first on how many servers a group holds, and when those are settled, on where a
@@ -68,7 +70,7 @@ func (n *node) branchOnCount(g *group, count int) []*node {
 	}
 }
 
-// mostFractional finds the group whose mean count of servers is farthest from whole, or nil.
+// mostFractional finds the group whose mean count of servers is farthest from whole, for its level, or nil.
 func (r *relaxation) mostFractional() (best *group) {
 	for i := range r.leaves {
 		for g := r.leaves[i].group; g != nil; g = g.parent {
@@ -78,8 +80,8 @@ func (r *relaxation) mostFractional() (best *group) {
 	highest := 0.0
 	for _, g := range r.groups {
 		t := &g.tally
-		apart := math.Abs(t.use - math.Round(t.use))
-		if score := apart / (1 + depthBias*float64(g.depth)); apart > nearlyWhole && score > highest && t.least <= int(t.use) && int(t.use) < t.most {
+		fraction := math.Abs(t.use - math.Round(t.use))
+		if score := fraction * math.Pow(levelWeight, float64(g.apart)); fraction > nearlyWhole && score > highest && t.least <= int(t.use) && int(t.use) < t.most {
 			best, highest = g, score
 		}
 	}

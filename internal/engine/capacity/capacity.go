@@ -95,16 +95,35 @@ func Solve(ctx context.Context, in *instance.Instance, o Options) (Answer, error
 			return Answer{}, err
 		}
 	}
-	s.during(o.Grace, s.firstAnswer)
+	if !s.hasChoice() {
+		if s.best = s.nearestPlan(s.closed(nil)); s.best != nil && s.isAnswer(s.best) {
+			s.bound = s.best.loss
+			return s.answer(""), nil
+		}
+	} else if s.cannotBind() {
+		if a, settled, err := s.solveUnlimited(true); settled {
+			return a, err
+		}
+	}
+	return s.solve()
+}
+
+func (s *solver) solve() (Answer, error) {
+	s.during(s.Grace, s.firstAnswer)
 	s.construct()
 	if !s.isAnswer(s.best) {
 		if err := s.findFeasible(); err != nil {
 			return Answer{}, err
 		}
 	}
+	if s.hasChoice() && !s.Greedy && s.seemsLoose() && !s.late() {
+		if a, settled, _ := s.solveUnlimited(false); settled {
+			return a, nil
+		}
+	}
 	s.branchAndBound()
 	stoppedBy := s.stoppedBy()
-	s.during(o.Grace, s.tidy)
+	s.during(s.Grace, s.tidy)
 	return s.answer(stoppedBy), nil
 }
 
@@ -124,10 +143,7 @@ func (s *solver) findFeasible() error {
 		return err
 	}
 	s.offer(s.newPlan(f.best.servers, f.best.assigned, f.best.distance))
-	s.resetHorizons()
-	if !s.Greedy {
-		s.descend(s.best.servers)
-	}
+	s.try(s.best.servers)
 	return nil
 }
 

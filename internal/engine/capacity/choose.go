@@ -29,14 +29,7 @@ const full = -1
 // choose fills the quotas, and then adds servers while any group has room. It reports false if the quotas
 // cannot be met.
 func (r *relaxation) choose() bool {
-	const worthSharing, batch = 200_000, 16 // entries; leaves
-	parallel.EachIf(r.entries >= worthSharing, (len(r.leaves)+batch-1)/batch, func(_, job int) {
-		for i := job * batch; i < min((job+1)*batch, len(r.leaves)); i++ {
-			l := &r.leaves[i]
-			l.taken, l.measured, l.packed = 0, false, packing{}
-			r.next[i] = estimate(l.column, r.bids, l.left, l.breakRatio)
-		}
-	})
+	anchoring := r.estimateLeaves()
 	for _, g := range r.groups {
 		g.tally.count = 0
 	}
@@ -51,7 +44,69 @@ func (r *relaxation) choose() bool {
 	for root := &r.tree.root.tally; root.count < root.most && r.takeBest(root.leaves); {
 		continue
 	}
+	if anchoring {
+		r.findCheapestGains()
+		for i := range r.leaves {
+			r.leaves[i].behind = r.leaves[i].displaced() - r.leaves[i].anchored
+		}
+	}
 	return true
+}
+
+// estimateLeaves starts r.next. Reading every column is most of an iteration's work, and most leaves are far
+// from being chosen. Such a leaf is given its estimate at the anchor, plus the drift: the most that any
+// knapsack can have gained since. Once that spares too few, the present prices become the anchor, and it
+// reports true.
+func (r *relaxation) estimateLeaves() (anchoring bool) {
+	const (
+		worthAnchoring      = 50_000     // entries
+		worthSharing, batch = 200_000, 8 // entries; leaves
+	)
+	drift, entries := math.Inf(1), 0
+	if r.anchor != nil {
+		drift = r.drift()
+	}
+	r.scanning = r.scanning[:0]
+	for i := range r.leaves {
+		l := &r.leaves[i]
+		l.taken, l.measured, l.packed = 0, false, packing{}
+		if r.next[i] = l.anchored + drift; l.behind <= drift {
+			r.scanning, entries = append(r.scanning, int32(i)), entries+len(l.column.clients)
+		}
+	}
+	if anchoring = r.entries >= worthAnchoring && 3*entries > 2*r.entries; anchoring {
+		r.scanning, entries = append(r.scanning[:0], r.tree.root.tally.leaves...), r.entries
+		r.anchor = r.anchor[:0]
+		for _, b := range r.bids {
+			r.anchor = append(r.anchor, b.price)
+		}
+	}
+	parallel.EachIf(entries >= worthSharing, (len(r.scanning)+batch-1)/batch, func(_, job int) {
+		for _, i := range r.scanning[job*batch : min((job+1)*batch, len(r.scanning))] {
+			l := &r.leaves[i]
+			if r.next[i] = estimate(l.column, r.bids, l.left, l.breakRatio); anchoring {
+				l.anchored = r.next[i]
+			}
+		}
+	})
+	r.work += int64(entries)
+	return anchoring
+}
+
+// drift solves a knapsack of the largest capacity, whose profits are the rises of the prices since the anchor.
+func (r *relaxation) drift() float64 {
+	k, largest := &r.knapsack, 0.0
+	for i := range r.leaves {
+		largest = max(largest, r.leaves[i].left)
+	}
+	k.items = k.items[:0]
+	for c, b := range r.bids {
+		if rise := b.price - r.anchor[c]; rise > 0 {
+			k.items = append(k.items, item{int32(c), rise, b.demand, rise / b.demand})
+		}
+	}
+	r.work += int64(itemWork * len(k.items))
+	return k.solveFractional(largest)
 }
 
 // takeBest adds a server to the best of some leaves, if any has room.
@@ -131,9 +186,9 @@ func (r *relaxation) keepPacking(profit float64) packing {
 	return packing{profit, 1, first, len(r.shares)}
 }
 
-// forcingCosts gives, for each leaf, how much the last bound would rise if the leaf had to hold a server.
-// That server would displace the least profitable one whose going makes room for it, and breaks no quota.
-func (r *relaxation) forcingCosts() []float64 {
+// findCheapestGains notes in each group the least gain of a chosen server that could leave it, or move
+// within it, and break no quota.
+func (r *relaxation) findCheapestGains() {
 	for _, g := range r.groups {
 		g.tally.cheapestGain = math.Inf(1)
 	}
@@ -144,18 +199,29 @@ func (r *relaxation) forcingCosts() []float64 {
 			}
 		}
 	}
+}
+
+// displaced is the gain of the server that would have to go, to make room for one more in the group.
+func (g *group) displaced() float64 {
+	gain := math.Inf(1)
+	for ; g != nil; g = g.parent {
+		if gain = min(gain, g.tally.cheapestGain); g.tally.count >= g.tally.most {
+			break
+		}
+	}
+	return gain
+}
+
+// forcingCosts gives, for each leaf, how much the last bound would rise if the leaf had to hold a server.
+func (r *relaxation) forcingCosts() []float64 {
+	r.findCheapestGains()
 	costs := make([]float64, len(r.leaves))
 	for i := range r.leaves {
 		l := &r.leaves[i]
 		if l.taken > 0 || r.late() {
 			continue
 		}
-		displaced := math.Inf(1)
-		for g := l.group; g != nil; g = g.parent {
-			if displaced = min(displaced, g.tally.cheapestGain); g.tally.count >= g.tally.most {
-				break
-			}
-		}
+		displaced := l.displaced()
 		if kept := len(r.shares); !l.measured && !math.IsInf(displaced, 1) {
 			r.packOneMore(l)
 			r.shares = r.shares[:kept]

@@ -88,16 +88,13 @@ func (s *solver) withExisting(built []server) []server {
 // nearest server that is still open. A server takes the nearest that fit, and closes once it refuses one.
 func (s *solver) pour(p *plan) *plan {
 	assigned, distance := slices.Clone(p.assigned), slices.Clone(p.distance)
-	room, open := make([]float64, len(p.servers)), make([]int32, len(p.servers))
+	room, open, waiting := make([]float64, len(p.servers)), indices(len(p.servers)), s.unassignedIn(p)
 	for j, server := range p.servers {
-		room[j], open[j] = server.capacity, int32(j)
+		room[j] = server.capacity
 	}
-	var waiting []int32
 	for c, j := range assigned {
 		if j != none {
 			room[j] -= s.demand[c]
-		} else if s.takesPart(c) {
-			waiting = append(waiting, int32(c))
 		}
 	}
 	for len(waiting) > 0 && len(open) > 0 {
@@ -117,6 +114,23 @@ func (s *solver) pour(p *plan) *plan {
 	poured := s.newPlan(p.servers, assigned, distance)
 	poured.prices, poured.relaxed = p.prices, p.relaxed
 	return poured
+}
+
+func (s *solver) unassignedIn(p *plan) (clients []int32) {
+	for c, j := range p.assigned {
+		if j == none && s.takesPart(c) {
+			clients = append(clients, int32(c))
+		}
+	}
+	return clients
+}
+
+func indices(count int) []int32 {
+	list := make([]int32, count)
+	for i := range list {
+		list[i] = int32(i)
+	}
+	return list
 }
 
 // apply pairs each client with the nearest open server in reach, the nearest pairs first. An arc's cost is

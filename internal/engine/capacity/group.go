@@ -1,28 +1,33 @@
 package capacity
 
 import (
-	"math"
+	"cmp"
 	"slices"
 
 	"olq/internal/engine/graph"
 	"olq/internal/engine/instance"
+	"olq/internal/engine/sums/catchment"
+	"olq/internal/engine/sums/cluster"
 )
 
 // group is a set of places for servers. It acts as one site that is as near to each client as its nearest
 // member, and as large as its largest, so choosing groups is a relaxation of choosing places.
 //
-// Groups form a tree, which grows as they are split. Several spans are halved along a landmark. One span
+// Groups form a tree, which grows as they are split. Several spans are halved at their widest gap. One span
 // is turned into the list of its candidate points, and that list is halved in turn.
 type group struct {
 	parent   *group
 	children []*group
 	isSplit  bool
 	depth    int
+	// apart is the gap between it and its sibling.
+	apart cluster.Gap
 
-	spans     []int32   // indices of in.Allowed.Spans
-	fractions []float64 // the candidate points, ascending, once the group is a part of one span
-	server    server    // any member, with its own capacity
-	single    bool      // there is no other member
+	spans     []int32       // indices of in.Allowed.Spans
+	gaps      []cluster.Gap // before each span, if there are several
+	fractions []float64     // the candidate points, ascending, once the group is a part of one span
+	server    server        // any member, with its own capacity
+	single    bool          // there is no other member
 
 	room     int // the most servers that it can hold
 	capacity float64
@@ -46,11 +51,7 @@ func (p *problem) newTree() tree {
 		})
 	}
 	if p.mostNew > 0 {
-		spans := make([]int32, len(p.in.Allowed.Spans))
-		for i := range spans {
-			spans[i] = int32(i)
-		}
-		t.places = p.newGroup(t.root, spans, nil)
+		t.places = p.newGroup(t.root, indices(len(p.in.Allowed.Spans)), nil)
 	}
 	return t
 }
@@ -88,6 +89,14 @@ func (g *group) origin() origin {
 	return origin{group: g}
 }
 
+func originsOf(groups []*group) []origin {
+	origins := make([]origin, len(groups))
+	for i, g := range groups {
+		origins[i] = g.origin()
+	}
+	return origins
+}
+
 // split returns the groups that share out g's candidate places. There may be none, if those are all
 // found on other spans. It fails only when the search must stop.
 func (s *solver) split(g *group) (children []*group, ok bool) {
@@ -98,8 +107,13 @@ func (s *solver) split(g *group) (children []*group, ok bool) {
 		first.room, rest.room = 1, g.room-1
 		g.children = []*group{first, rest}
 	case len(g.spans) > 1:
-		low, high := s.halve(g.spans)
-		g.children = []*group{s.newGroup(g, low, nil), s.newGroup(g, high, nil)}
+		if g.gaps == nil && !s.lineUp(g) {
+			return nil, false
+		}
+		cut := cluster.Cut(g.gaps)
+		low, high := s.newGroup(g, g.spans[:cut], nil), s.newGroup(g, g.spans[cut:], nil)
+		low.gaps, low.apart, high.gaps, high.apart = g.gaps[:cut], g.gaps[cut], g.gaps[cut:], g.gaps[cut]
+		g.children = []*group{low, high}
 	default:
 		fractions := g.fractions
 		if fractions == nil {
@@ -117,36 +131,44 @@ func (s *solver) split(g *group) (children []*group, ok bool) {
 	return g.children, true
 }
 
+// lineUp sorts the group of all places, so that it can be halved. It reports false if time runs out.
+func (p *problem) lineUp(all *group) bool {
+	if p.line == nil {
+		hierarchy := cluster.New(p.ctx, p.in.Graph)
+		if hierarchy == nil {
+			return false
+		}
+		spans := p.in.Allowed.Spans
+		p.line, p.gaps = hierarchy.Line(p.in.Graph, len(spans), func(i int) graph.Point {
+			return graph.Point{Edge: spans[i].Edge, Fraction: (spans[i].From + spans[i].To) / 2}
+		})
+	}
+	all.spans, all.gaps = p.line, p.gaps
+	return true
+}
+
 // candidates lists points of a span, one of which is as good for any set of clients as any other point.
 //
 // Between two clients on the span, the distance to every client is concave, so a sum of distances is least
-// at a client or at an end. A server that must keep its clients within a radius can slide backward until
-// it meets the span's start, or a client ahead is exactly that far away.
+// at a client or at an end. Where it matters only who is within reach, the peaks of the catchment are added.
 func (s *solver) candidates(index int32) (fractions []float64, ok bool) {
-	span, road := s.in.Allowed.Spans[index], s.in.Graph.Road(s.in.Allowed.Spans[index].Edge)
-	ahead := s.near.column(origin{point: graph.Point{Edge: span.Edge, Fraction: 1}})
-	if ahead == nil {
+	span := s.in.Allowed.Spans[index]
+	if !s.assignsAll && !s.near.probe(1, func(probe *catchment.Probe, _ int) { fractions = probe.Peaks(span.Span) }) {
 		return nil, false
 	}
-	bounded := !math.IsInf(s.reach, 1)
-	fractions = []float64{span.From, span.To}
-	for _, link := range s.clientsAt.at(road.Source) {
-		if at := s.in.Clients[link.client].Fraction; link.edge == span.Edge && s.takesPart(int(link.client)) {
-			if fractions = append(fractions, at); bounded {
-				fractions = append(fractions, at-s.Radius/road.Forward)
-			}
-		}
-	}
-	if bounded {
-		for _, distance := range ahead.distances {
-			fractions = append(fractions, 1-max(s.Radius-distance, 0)/road.Forward)
-		}
-	}
-	fractions = slices.DeleteFunc(fractions, func(f float64) bool {
-		return !(span.From <= f && f <= span.To) || s.belongsElsewhere(s.in.Allowed.At(index, f)) // the first test drops NaN too
+	fractions = append(fractions, span.From, span.To)
+	clients := s.in.Clients
+	c, _ := slices.BinarySearchFunc(clients, graph.Point{Edge: span.Edge, Fraction: span.From}, func(c instance.Client, start graph.Point) int {
+		return cmp.Or(cmp.Compare(s.in.Graph.Road(c.Edge).Source, span.Source), graph.ComparePoints(c.Point, start))
 	})
+	for ; c < len(clients) && clients[c].Edge == span.Edge && clients[c].Fraction <= span.To; c++ {
+		if s.takesPart(c) {
+			fractions = append(fractions, clients[c].Fraction)
+		}
+	}
+	fractions = slices.DeleteFunc(fractions, func(f float64) bool { return s.belongsElsewhere(s.in.Allowed.At(index, f)) })
 	slices.Sort(fractions)
-	return slices.Clone(slices.Compact(fractions)), true
+	return slices.Compact(fractions), true
 }
 
 // belongsElsewhere keeps a junction from being a candidate once for every span that ends there.

@@ -30,11 +30,14 @@ func (s *solver) uniformHorizon(distance float64) []float64 {
 }
 
 // resetHorizons takes the horizons from the incumbent. A client's priced distance is its distance, plus
-// the price of the capacity that it uses.
+// the price of the capacity that it uses. Every column must then be measured again, so it does nothing
+// unless the incumbent is much better than the last time, or is the first to have prices.
 func (s *solver) resetHorizons() {
-	if !s.assignsAll {
+	const worthResetting = 0.9
+	if !s.assignsAll || s.best.loss >= worthResetting*s.horizonLoss && (s.horizonsPriced || s.best.prices == nil) {
 		return
 	}
+	s.horizonLoss, s.horizonsPriced = s.best.loss, s.best.prices != nil
 	horizon, mean := s.uniformHorizon(math.Inf(1)), 0.0
 	for c, j := range s.best.assigned {
 		if j == none {

@@ -12,8 +12,11 @@ import (
 const (
 	exchangeRounds = 40 // for each visit to a set of servers
 	placingDives   = 4  // for a server that could go anywhere
-	recentreDives  = 6
-	mostRecentres  = 12
+	recentreDives  = 3
+	// A descent goes on only from a plan that is behind the incumbent by less than this share of the gap.
+	promise = 0.5
+	// One descent may take one part in descentShare of all work so far, and at least leastDescentWork.
+	descentShare, leastDescentWork = 20, 100_000_000
 )
 
 // trial records the visits to one set of servers.
@@ -22,42 +25,36 @@ type trial struct {
 	relaxed float64
 }
 
-// construct builds the greedy plan, and improves it.
+// construct offers the greedy plan.
 func (s *solver) construct() {
-	if s.isAnswer(s.best) && s.settles(s.bound) && s.assignsAll {
+	if s.assignsAll && s.isAnswer(s.best) && s.settles(s.bound) {
 		return
 	}
 	s.resetHorizons()
-	first := s.best.servers
 	if servers, ok := s.greedy(); ok {
-		if s.Greedy {
-			s.offer(s.assign(servers, exchangeRounds, math.Inf(1)))
-			return
-		}
-		s.descend(servers)
+		s.offer(s.assign(servers, exchangeRounds, math.Inf(1)))
 	}
-	if !s.Greedy {
-		s.descend(first)
-	}
-	if s.mostNew > 0 || s.Closures > 0 || s.best.prices != nil {
-		s.resetHorizons()
+	if !s.Greedy && s.best.prices == nil {
+		s.try(s.best.servers)
 	}
 }
 
 // greedy adds the new servers one by one, each where it gains most, and then closes those least missed.
 func (s *solver) greedy() (servers []server, ok bool) {
+	const mostFlows = 12 // between two of them, bids are only lowered for the clients that a server wins
 	servers = s.closed(nil)
-	if s.mostNew > 0 {
-		f := s.relax(servers, s.ceiling)
-		if f == nil {
-			return nil, false
-		}
-		p := s.newProspector(s.newBids(func(c int) float64 { return f.pricedCost(f.cheapest(c)) }), map[int32]bool{}, s.tree.places)
-		for range s.mostNew {
-			if place, _ := p.find(-1, placingDives); place != nil {
-				servers = append(servers, place.server)
-				p.build(place.server)
+	p := s.newProspector(nil, map[int32]bool{}, s.tree.places)
+	for i := range s.mostNew {
+		if i%(1+(s.mostNew-1)/mostFlows) == 0 {
+			f := s.relax(servers, s.ceiling)
+			if f == nil {
+				return nil, false
 			}
+			p.bids = s.newBids(func(c int) float64 { return f.pricedCost(f.cheapest(c)) })
+		}
+		if place, _ := p.find(-1, placingDives); place != nil {
+			servers = append(servers, place.server)
+			p.build(place.server)
 		}
 	}
 	for len(servers) > s.mostStanding {
@@ -107,20 +104,43 @@ func (s *solver) pricesWithout(p *plan, barred func(client, server int32) bool) 
 	return prices
 }
 
-// descend alternates between assigning the clients and moving each new server amid its own.
+// descend alternates between assigning the clients and moving each new server amid its own. It stops when
+// that gains nothing, has taken too much work, or is too far from the incumbent to catch up.
 func (s *solver) descend(servers []server) {
-	p := s.try(servers)
-	for i := 0; p != nil && i < mostRecentres; i++ {
-		moved := s.recentre(p)
-		if slices.Equal(moved, p.servers) {
-			return
-		}
-		s.offer(s.measure(moved, slices.Clone(p.assigned)))
-		next := s.try(moved)
+	budget := s.work + max(s.work/descentShare, leastDescentWork)
+	for p := s.try(servers); p != nil && s.work < budget && p.relaxed < s.best.cost+promise*(s.best.loss-s.bound); {
+		next := s.stepFrom(p)
 		if next == nil || next.relaxed >= p.relaxed {
 			return
 		}
 		p = next
+	}
+}
+
+// stepFrom recentres a plan's servers, and assigns afresh. It returns nil if that leads nowhere new.
+func (s *solver) stepFrom(p *plan) *plan {
+	moved := s.recentre(p)
+	if slices.Equal(moved, p.servers) {
+		return nil
+	}
+	s.offer(s.measure(moved, slices.Clone(p.assigned)))
+	return s.try(moved)
+}
+
+// polish takes a step from the incumbent, and reports false if one was taken from it already.
+func (s *solver) polish() bool {
+	if s.polished == s.best || s.late() {
+		return false
+	}
+	s.polished = s.best
+	s.stepFrom(s.best)
+	return true
+}
+
+// polishWithin polishes until that gains nothing, or so much work has been spent.
+func (s *solver) polishWithin(work int64) {
+	for budget := s.work + work; s.work < budget && s.polish(); {
+		continue
 	}
 }
 

@@ -8,6 +8,8 @@ import (
 	"slices"
 
 	"olq/internal/engine/instance"
+	"olq/internal/engine/sums/catchment"
+	"olq/internal/engine/sums/cluster"
 )
 
 // none stands for no client, no server or no arc.
@@ -30,8 +32,10 @@ type problem struct {
 	// longest is no less than any finite distance.
 	longest float64
 
-	clientsAt clientIndex
-	landmarks []coordinates // by span; measured on first use
+	// line has the spans in an order that keeps neighbours together, and gaps tells how far each is from the
+	// one before. They are made on first use.
+	line []int32
+	gaps []cluster.Gap
 
 	mostEntries int // in the columns of one survey
 	held        int64
@@ -176,12 +180,13 @@ func (p *problem) infeasible() *InfeasibleError {
 // relaxation, and a quarter of them as arcs of a flow. Half of the memory is left for the tree of nodes.
 func (p *problem) setBudget() {
 	const (
-		perClient, perVertex, perSpan = 320, 128, 64
+		perClient, perVertex, perSpan = 320, 48, 32
 		perEntry                      = 3*entryBytes + arcBytes/arcShare
 		// With more entries than this, a search would get through too few iterations to use them.
 		usefulEntries = 40_000_000
 	)
-	if !p.reserve(int64(perClient*len(p.in.Clients) + perVertex*p.in.Graph.VertexCount() + perSpan*len(p.in.Allowed.Spans))) {
+	g, clients := p.in.Graph, len(p.in.Clients)
+	if !p.reserve(catchment.Bytes(g, clients) + int64(perClient*clients+perVertex*g.VertexCount()+perSpan*len(p.in.Allowed.Spans))) {
 		return
 	}
 	p.mostEntries = int(min(p.in.Memory.Free()/2/perEntry, usefulEntries))

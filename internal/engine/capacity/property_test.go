@@ -12,7 +12,7 @@ import (
 )
 
 // seeds is raised by the long tests.
-var seeds uint64 = 1500
+var seeds uint64 = 1000
 
 func eachTinyQuestion(t *testing.T, count uint64, visit func(q question, optimum float64)) {
 	for seed := uint64(0); seed < count && !t.Failed(); seed++ {

@@ -74,6 +74,7 @@ func (p *prospector) dive(g *group, profit, floor float64) (*group, float64) {
 	for g != nil && !g.single && profit > floor {
 		children, _ := p.split(g)
 		g = nil
+		p.near.columns(originsOf(children), p.mostEntries) // side by side
 		for _, child := range children {
 			gain := p.profit(child.origin(), child.capacity, p.bids)
 			if g == nil || gain > profit {

@@ -6,7 +6,7 @@ import (
 )
 
 // Tuned on towns.
-var (
+const (
 	// The root starts with about this many leaves, or leavesPerServer for each new server if that is more.
 	firstLeafCount, leavesPerServer = 128, 4
 	// Leaves are split, or horizons widened, while that could close this share of a node's gap.
@@ -17,26 +17,40 @@ var (
 	leastUse = 0.01
 )
 
-// firstLeaves splits the group of all places a few times over.
+// firstLeaves splits the group of all places, the largest part first. It lists the parts in the tree's order.
 func (s *solver) firstLeaves() (leaves []*group, ok bool) {
 	if s.tree.places == nil {
 		return nil, true
 	}
-	leaves = []*group{s.tree.places}
 	wanted := min(max(firstLeafCount, leavesPerServer*s.mostNew), s.mostEntries/columnOverhead/2)
-	for len(leaves) < wanted && slices.ContainsFunc(leaves, func(g *group) bool { return !g.single }) {
-		var finer []*group
-		for _, g := range leaves {
-			children := []*group{g}
-			if !g.single {
-				if children, ok = s.split(g); !ok || s.late() {
-					return nil, false
-				}
-			}
-			finer = append(finer, children...)
+	var largest queue[*group]
+	largest.push(0, s.tree.places)
+	parted := map[*group]bool{}
+	for count := 1; count < wanted && len(largest) > 0; {
+		g := largest.pop()
+		if g.single {
+			continue
 		}
-		leaves = finer
+		children, ok := s.split(g)
+		if !ok || s.late() {
+			return nil, false
+		}
+		for _, child := range children {
+			largest.push(-float64(len(child.spans)), child)
+		}
+		parted[g], count = true, count+len(children)-1
 	}
+	var list func(g *group)
+	list = func(g *group) {
+		if !parted[g] {
+			leaves = append(leaves, g)
+			return
+		}
+		for _, child := range g.children {
+			list(child)
+		}
+	}
+	list(s.tree.places)
 	return s.undominated(leaves), true
 }
 

@@ -27,6 +27,10 @@ type relaxation struct {
 	forcedTo  []*group
 	fixedLoss float64 // of the clients that are not free
 
+	// anchor is the prices at which every leaf was last estimated: see estimateLeaves.
+	anchor   []float64
+	scanning []int32
+
 	// What the last evaluation found: see choose.go.
 	next   []float64
 	chosen []int32
@@ -41,6 +45,9 @@ type leaf struct {
 	left   float64 // its capacity, less the demand forced to it
 	// use is the mean number of servers that it got over the last round.
 	use float64
+
+	// anchored is the estimate of its profit at the anchor prices, and behind how far that was from being chosen.
+	anchored, behind float64
 
 	taken               int
 	one, packed, onward packing // of one server, of those taken, and of one more
@@ -61,11 +68,7 @@ type tally struct {
 
 // newRelaxation sets up a node. It returns nil if the search must stop.
 func (s *solver) newRelaxation(n *node) *relaxation {
-	origins := make([]origin, len(n.leaves))
-	for i, g := range n.leaves {
-		origins[i] = g.origin()
-	}
-	columns := s.near.columns(origins, s.mostEntries)
+	columns := s.near.columns(originsOf(n.leaves), s.mostEntries)
 	if columns == nil {
 		return nil
 	}
@@ -193,7 +196,7 @@ func (r *relaxation) evaluate(prices []float64) float64 {
 			r.served[share.client] += share.amount * p.times
 		}
 	}
-	r.work += r.knapsack.takeWork() + int64(r.entries+itemWork*(len(prices)+len(r.leaves)))
+	r.work += r.knapsack.takeWork() + int64(itemWork*(len(prices)+len(r.leaves)))
 	// A sum of n terms is off by at most n × 2⁻⁵³ of their size. The rest allows for the few operations
 	// in each term, and for knapsacks that were compared by rounded values.
 	const ulp, operations = 0x1p-52, 16

@@ -20,13 +20,13 @@ func (n *node) bytes() int64 {
 }
 
 // Tuned on the pmedcap instances and on towns.
-var (
+const (
 	// A node gets another round while the last one closed this share of its gap. The root is given longer,
 	// since all other nodes start from its prices.
 	rootProgress, nodeProgress = 0.02, 0.2
-	// heuristicShare is the part of all work that goes to finding plans.
-	heuristicShare = 0.3
-	// greedyRounds is all that the baseline's bound gets.
+	// These parts of the work go to finding plans: by rounding the relaxation, and near the incumbent.
+	roundingShare, shakingShare = 0.2, 0.1
+	// greedyRounds is all that the baseline's bound gets. It needs only one where no server is chosen.
 	greedyRounds = 8
 )
 
@@ -35,7 +35,11 @@ func (s *solver) branchAndBound() {
 	if s.settles(s.bound) || s.late() {
 		return
 	}
-	s.heuristicWork, s.outOfMemory = s.work, s.mostEntries == 0
+	if !s.isBaseline() {
+		s.polishWithin(leastDescentWork)
+	}
+	s.resetHorizons()
+	s.startWork, s.outOfMemory = s.work, s.mostEntries == 0
 	var open queue[*node]
 	for n := s.rootNode(); n != nil; {
 		rest := math.Inf(1)
@@ -92,14 +96,17 @@ func (s *solver) explore(n *node, rest float64) (children []*node, finished bool
 		rise := a.round(r)
 		n.bound, n.prices = max(n.bound, a.bound), a.prices
 		s.raiseBound(min(n.bound, rest, s.leastPruned, s.target()))
-		if s.late() || s.Greedy && s.reports && round == greedyRounds {
+		if s.late() || s.isBaseline() && (round == greedyRounds || !s.hasChoice()) {
 			return nil, false
 		}
 		if !s.settles(n.bound) {
 			children, finished = s.advance(n, r, a, rise > enough*(s.target()-a.bound))
 		}
+		if n.rules == nil {
+			s.resetHorizons()
+		}
 		if r.close(); finished {
-			return children, !s.late() && (!s.Greedy || !s.reports)
+			return children, !s.late() && !s.isBaseline()
 		}
 	}
 	return nil, true
@@ -108,7 +115,7 @@ func (s *solver) explore(n *node, rest float64) (children []*node, finished bool
 // advance takes the step that follows a round: it looks for plans, drops and splits leaves, or branches.
 // It reports whether the node is done with.
 func (s *solver) advance(n *node, r *relaxation, a *ascent, rising bool) (children []*node, done bool) {
-	if !s.Greedy || !s.reports {
+	if !s.isBaseline() {
 		s.offer(r.asPlan())
 		s.lookForPlans(r, a.prices)
 	}
@@ -131,20 +138,26 @@ func (s *solver) advance(n *node, r *relaxation, a *ascent, rising bool) (childr
 	return r.branch(n, a)
 }
 
-// lookForPlans runs the heuristics, as far as their share of the work allows.
+// lookForPlans runs the heuristics, as far as their shares of the work allow.
 func (s *solver) lookForPlans(r *relaxation, prices []float64) {
-	for turn := 0; float64(s.heuristicWork) <= heuristicShare*float64(s.work) && !s.settles(s.bound) && !s.late(); turn++ {
-		const overhead, mostTurns = 2000, 8
-		if turn == mostTurns {
+	s.spend(&s.roundingWork, roundingShare, func() { s.descend(s.roundRelaxation(r, prices)) })
+	s.spend(&s.shakingWork, shakingShare, func() {
+		if !s.polish() {
+			s.shake()
+		}
+	})
+}
+
+// spend runs a heuristic a few times, while the work on its account is below its share.
+func (s *solver) spend(account *int64, share float64, heuristic func()) {
+	const overhead, mostTurns = 2000, 4
+	for range mostTurns {
+		if float64(*account) > share*float64(s.work-s.startWork) || s.settles(s.bound) || s.late() {
 			return
 		}
 		before := s.work
-		if turn%2 == 0 {
-			s.descend(s.roundRelaxation(r, prices))
-		} else {
-			s.shake()
-		}
+		heuristic()
 		s.work += overhead
-		s.heuristicWork += s.work - before
+		*account += s.work - before
 	}
 }

@@ -27,16 +27,21 @@ type solver struct {
 	// leastPenalty and totalPenalty are of the clients that take part.
 	leastPenalty, totalPenalty float64
 
-	tried         map[uint64]trial
-	heuristicWork int64
-	random        *rand.Rand
-	knapsack      knapsack
+	// polished is the last incumbent that was recentred, and horizonLoss the loss of the one that set the horizons.
+	polished       *plan
+	horizonLoss    float64
+	horizonsPriced bool
+	tried          map[uint64]trial
+	// Of the work since startWork, so much went to the incumbent's neighbours, and so much to rounding.
+	startWork, shakingWork, roundingWork int64
+	random                               *rand.Rand
+	knapsack                             knapsack
 }
 
 func newSolver(p *problem, g goal) *solver {
 	s := &solver{
 		problem: p, goal: g, tree: p.newTree(), tried: map[uint64]trial{}, random: rand.New(rand.NewPCG(1, 1)),
-		leastPruned: math.Inf(1), leastPenalty: math.Inf(1), totalPenalty: sum(g.penalty),
+		horizonLoss: math.Inf(1), leastPruned: math.Inf(1), leastPenalty: math.Inf(1), totalPenalty: sum(g.penalty),
 	}
 	for c := range p.in.Clients {
 		if !g.takesPart(c) {
@@ -59,6 +64,9 @@ func (s *solver) offer(p *plan) {
 		s.report()
 	}
 }
+
+// isBaseline tells whether the greedy plan is to be left as it is. Even then, one that is no answer is not.
+func (s *solver) isBaseline() bool { return s.Greedy && s.reports }
 
 func (s *solver) isAnswer(p *plan) bool { return !s.assignsAll || p.unassigned == 0 }
 
@@ -88,8 +96,12 @@ func (s *solver) raiseBound(bound float64) {
 
 // roundUp raises a bound to the next loss that a plan can have.
 func (s *solver) roundUp(bound float64) float64 {
-	if s.granule > 0 {
-		bound = math.Ceil(bound/s.granule) * s.granule
+	if s.granule > 0 && !math.IsInf(bound, 0) {
+		margin := instance.Tolerance * max(bound, s.granule) // a multiple must not be raised to the next by rounding
+		if !s.assignsAll {
+			margin = instance.Tolerance * s.totalPenalty
+		}
+		bound = max(bound, math.Ceil((bound-margin)/s.granule)*s.granule)
 	}
 	if !s.assignsAll && s.totalPenalty-bound < s.leastPenalty/2 { // not even one client is covered
 		return max(bound, s.totalPenalty)

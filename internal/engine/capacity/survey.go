@@ -2,12 +2,11 @@ package capacity
 
 import (
 	"math"
-	"math/bits"
 	"slices"
 
 	"olq/internal/engine/graph"
 	"olq/internal/engine/instance"
-	"olq/internal/engine/parallel"
+	"olq/internal/engine/sums/catchment"
 )
 
 // column lists the clients within their horizon of a server or a group, ascending, with their distances.
@@ -24,21 +23,27 @@ type origin struct {
 	point graph.Point
 }
 
+func (o origin) stretches(in *instance.Instance) []graph.Span {
+	if o.group == nil {
+		return []graph.Span{{Edge: o.point.Edge, From: o.point.Fraction, To: o.point.Fraction}}
+	}
+	stretches := make([]graph.Span, len(o.group.spans))
+	for i, span := range o.group.spans {
+		stretches[i] = o.group.stretch(in, span)
+	}
+	return stretches
+}
+
 // survey measures columns for one set of horizons, and keeps as many as the budget allows.
 type survey struct {
 	*problem
-	horizon []float64
-	// prune is, for each vertex, the distance at which a search that arrives there is beyond every horizon.
-	// It is nil if some horizon is infinite.
-	prune    []float64
-	scanners []scanner
-	cache    map[origin]*column
-	entries  int
+	horizon    []float64      // by client; negative for one that is in no column
+	catchments *catchment.Map // made on first use
+	cache      map[origin]*column
+	entries    int
 }
 
 const (
-	// mostScanners limits the searches held at once, since each is as large as the graph.
-	mostScanners = 4
 	// columnOverhead is the memory of a cached column and its group, in entries.
 	columnOverhead = 32
 	// searchWork is the work of settling a vertex, against that of reading an entry.
@@ -68,7 +73,7 @@ func (v *survey) column(from origin) *column {
 
 // columns returns a column for each origin, or nil if time runs out or they have too many entries in all.
 func (v *survey) columns(origins []origin, mostEntries int) []*column {
-	const batchSize = 2 * mostScanners
+	const batchSize = 16
 	columns, entries := make([]*column, len(origins)), 0
 	var missing []int
 	for i, from := range origins {
@@ -99,25 +104,60 @@ func (v *survey) columns(origins []origin, mostEntries int) []*column {
 
 // measure fills in a batch of the columns, and tells whether there was time to.
 func (v *survey) measure(origins []origin, batch []int, columns []*column) bool {
-	const worthSharing = 2000 // vertices
-	if v.scanners == nil && !v.late() {
-		v.prepare()
-	}
-	workers := len(v.scanners)
-	if v.in.Graph.VertexCount() < worthSharing {
-		workers = 1
-	}
-	parallel.EachOn(workers, len(batch), func(worker, job int) {
-		if !v.late() {
-			columns[batch[job]] = v.scanners[worker].scan(v, origins[batch[job]])
-		}
+	visited := make([]int, len(batch))
+	ok := v.probe(len(batch), func(probe *catchment.Probe, job int) {
+		probe.From(origins[batch[job]].stretches(v.in))
+		columns[batch[job]], visited[job] = v.collect(probe), probe.Visited()+len(probe.Found)/2
 	})
-	for i := range v.scanners {
-		v.work += v.scanners[i].work
-		v.scanners[i].work = 0
+	for _, count := range visited {
+		v.work += int64(searchWork * count)
 	}
 	v.searches += len(batch)
+	return ok
+}
+
+// probe runs jobs that search the graph, and tells whether there was time for all.
+func (v *survey) probe(jobs int, do func(probe *catchment.Probe, job int)) bool {
+	if v.catchments == nil && !v.late() {
+		var members []catchment.Member
+		for c, horizon := range v.horizon {
+			if horizon >= 0 {
+				members = append(members, catchment.Member{Client: int32(c), Horizon: horizon})
+			}
+		}
+		v.catchments = catchment.New(v.ctx, v.in.Baseline, members)
+	}
+	if v.catchments == nil {
+		return false
+	}
+	v.catchments.Each(jobs, func(probe *catchment.Probe, job int) {
+		if !v.late() {
+			do(probe, job)
+		}
+	})
 	return !v.late()
+}
+
+// collect makes a column of what a probe found.
+func (v *survey) collect(probe *catchment.Probe) *column {
+	const sortCost = 32 // of one entry, against passing over one client
+	found := len(probe.Found)
+	c := &column{make([]int32, 0, found), make([]float64, 0, found)}
+	add := func(member int32) {
+		c.clients, c.distances = append(c.clients, v.catchments.Members[member].Client), append(c.distances, probe.Distance[member])
+	}
+	if sortCost*found < len(probe.Distance) {
+		for _, member := range slices.Sorted(slices.Values(probe.Found)) {
+			add(member)
+		}
+		return c
+	}
+	for member, distance := range probe.Distance {
+		if !math.IsInf(distance, 1) {
+			add(int32(member))
+		}
+	}
+	return c
 }
 
 func (v *survey) keep(from origin, c *column) {
@@ -128,142 +168,4 @@ func (v *survey) keep(from origin, c *column) {
 	if v.cache[from] == nil && v.reserve(int64(size*entryBytes)) {
 		v.cache[from], v.entries = c, v.entries+size
 	}
-}
-
-// prepare finds how far searches need go, by one backward search from all clients. Each starts late by as
-// much as its horizon is short of the farthest.
-func (v *survey) prepare() {
-	if v.clientsAt.first == nil {
-		v.clientsAt = indexClients(v.in)
-	}
-	v.scanners = make([]scanner, min(parallel.Workers, mostScanners))
-	farthest := slices.Max(append(slices.Clip(v.horizon), 0))
-	if math.IsInf(farthest, 1) {
-		return
-	}
-	search := v.in.Graph.Reverse().Borrow()
-	defer search.Release()
-	margin := farthest*instance.Tolerance + math.SmallestNonzeroFloat64
-	search.Begin(farthest + margin)
-	v.prune = make([]float64, v.in.Graph.VertexCount())
-	for vertex := range int32(len(v.prune)) {
-		for _, link := range v.clientsAt.at(vertex) {
-			if horizon := v.horizon[link.client]; horizon >= 0 {
-				search.SeedVertex(vertex, farthest-horizon+link.distance, 0)
-			}
-		}
-	}
-	search.Finish()
-	for vertex := range v.prune {
-		v.prune[vertex] = farthest - search.Distance(int32(vertex)) + margin
-	}
-}
-
-// clientIndex lists, for each vertex, the clients on the edges that end there.
-type clientIndex struct {
-	first []int32
-	links []link
-}
-
-// link is the way from a vertex to a client along the client's own edge. It is +Inf against the traffic.
-type link struct {
-	client, edge int32
-	distance     float64
-}
-
-func (x clientIndex) at(vertex int32) []link { return x.links[x.first[vertex]:x.first[vertex+1]] }
-
-func indexClients(in *instance.Instance) clientIndex {
-	first := make([]int32, in.Graph.VertexCount()+2)
-	for c := range in.Clients {
-		road := in.Graph.Road(in.Clients[c].Edge)
-		first[road.Source+2]++
-		first[road.Target+2]++
-	}
-	for v := 2; v < len(first); v++ {
-		first[v] += first[v-1]
-	}
-	links := make([]link, 2*len(in.Clients))
-	for c := range in.Clients {
-		at := in.Clients[c].Point
-		road := in.Graph.Road(at.Edge)
-		for end, vertex := range [2]int32{road.Source, road.Target} {
-			links[first[vertex+1]] = link{int32(c), at.Edge, road.Along(float64(end), at.Fraction)}
-			first[vertex+1]++
-		}
-	}
-	return clientIndex{first, links}
-}
-
-// scanner is one worker's scratch space for measuring columns.
-type scanner struct {
-	search   *graph.Search
-	distance []float64 // by client; valid where found
-	found    []uint64
-	count    int
-	work     int64
-}
-
-func (w *scanner) scan(v *survey, from origin) *column {
-	if w.search == nil {
-		w.search = graph.NewSearch(v.in.Graph, v.prune)
-		w.distance, w.found = make([]float64, len(v.horizon)), make([]uint64, len(v.horizon)/64+1)
-	}
-	w.search.Clear()
-	w.search.Begin(math.Inf(1))
-	if from.group == nil {
-		w.seed(v, graph.Span{Edge: from.point.Edge, From: from.point.Fraction, To: from.point.Fraction})
-	} else {
-		for _, span := range from.group.spans {
-			w.seed(v, from.group.stretch(v.in, span))
-		}
-	}
-	w.search.Finish()
-	for _, vertex := range w.search.Reached() {
-		distance := w.search.Distance(vertex)
-		for _, link := range v.clientsAt.at(vertex) {
-			w.record(v, link.client, distance+link.distance)
-		}
-	}
-	w.work += int64(searchWork*len(w.search.Reached()) + w.count)
-	return w.collect()
-}
-
-// seed starts the search at both ends of a stretch, and measures the clients on its own edge.
-func (w *scanner) seed(v *survey, stretch graph.Span) {
-	road := v.in.Graph.Road(stretch.Edge)
-	w.search.SeedVertex(road.Source, road.Along(stretch.From, 0), 0)
-	w.search.SeedVertex(road.Target, road.Along(stretch.To, 1), 0)
-	for _, link := range v.clientsAt.at(road.Source) {
-		if link.edge == stretch.Edge {
-			at := v.in.Clients[link.client].Fraction
-			w.record(v, link.client, road.Along(min(max(at, stretch.From), stretch.To), at))
-		}
-	}
-}
-
-func (w *scanner) record(v *survey, client int32, distance float64) {
-	word, bit := &w.found[client/64], uint64(1)<<(client%64)
-	switch {
-	case distance > v.horizon[client] || math.IsInf(distance, 1):
-	case *word&bit == 0:
-		*word |= bit
-		w.distance[client] = distance
-		w.count++
-	case distance < w.distance[client]:
-		w.distance[client] = distance
-	}
-}
-
-func (w *scanner) collect() *column {
-	c := &column{make([]int32, 0, w.count), make([]float64, 0, w.count)}
-	for i, word := range w.found {
-		for ; word != 0; word &= word - 1 {
-			client := 64*i + bits.TrailingZeros64(word)
-			c.clients, c.distances = append(c.clients, int32(client)), append(c.distances, w.distance[client])
-		}
-	}
-	clear(w.found)
-	w.count = 0
-	return c
 }

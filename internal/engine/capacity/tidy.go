@@ -19,8 +19,8 @@ func (s *solver) tidy() {
 	}
 	if !s.assignsAll && !s.Greedy {
 		clear(s.tried)
-		s.offer(s.measure(s.recentre(s.best), slices.Clone(s.best.assigned)))
-		s.descend(s.best.servers)
+		s.try(s.best.servers)
+		s.polishWithin(leastWork)
 		s.dropIdle()
 	}
 }

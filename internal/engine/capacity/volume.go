@@ -23,14 +23,16 @@ type ascent struct {
 }
 
 // Tuned on the pmedcap instances and on towns.
-var (
+const (
 	iterationsPerRound = 30
 
 	firstStepSize, leastStepSize, mostStepSize = 0.2, 0.002, 2.0
 	// The step grows after a success that also agrees with the direction, and shrinks after a failure.
-	stepGrowth, stepShrinkage = 1.2, 0.93
+	stepGrowth, stepShrinkage = 1.2, 0.95
+	// It shrinks by this too until a round's first success, since a node may start at its best prices.
+	firstShrinkage = 0.85
 	// A new subgradient gets a share of the mean that lies between these.
-	leastBlend, mostBlend = 0.02, 0.2
+	leastBlend, mostBlend = 0.05, 0.1
 )
 
 func (s *solver) newAscent(prices []float64) *ascent {
@@ -71,7 +73,9 @@ func (a *ascent) round(r *relaxation) (rise float64) {
 			l.use += (float64(l.taken) - l.use) * share / weight
 		}
 		if atBest = bound > a.bound; !atBest {
-			a.stepSize *= stepShrinkage
+			if a.stepSize *= stepShrinkage; a.bound == start {
+				a.stepSize *= firstShrinkage
+			}
 			continue
 		}
 		if a.prices, trial, a.bound = trial, a.prices, bound; agrees {

@@ -4,11 +4,10 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"os"
-	"os/exec"
-	"path/filepath"
 	"strings"
 	"testing"
+
+	"olq/internal/testkit/cbc"
 )
 
 // discProblem covers random points of the unit square by discs, as a road network would.
@@ -76,33 +75,10 @@ func lpFile(p Problem) string {
 	return fmt.Sprintf("Minimize\n%sSubject To\n%s%s <= %d\nBinary\n%sEnd\n", &objective, &rows, &budget, p.Skip, &names)
 }
 
-func fewestByCBC(t *testing.T, p Problem) int {
-	t.Helper()
-	model, solution := filepath.Join(t.TempDir(), "cover.lp"), filepath.Join(t.TempDir(), "cover.txt")
-	if err := os.WriteFile(model, []byte(lpFile(p)), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	if log, err := exec.CommandContext(t.Context(), "cbc", model, "cuts", "off", "solve", "solution", solution).CombinedOutput(); err != nil {
-		t.Fatalf("cbc: %v\n%s", err, log)
-	}
-	text, err := os.ReadFile(solution)
-	if err != nil {
-		t.Fatal(err)
-	}
-	var fewest float64
-	if _, err := fmt.Sscanf(string(text), "Optimal - objective value %f", &fewest); err != nil {
-		t.Fatalf("cbc found no optimum: %.80s", text)
-	}
-	return int(math.Round(fewest))
-}
-
 func TestAgreesWithCBC(t *testing.T) {
-	if _, err := exec.LookPath("cbc"); err != nil {
-		t.Skip("cbc is not installed")
-	}
 	for seed := range uint64(30) {
 		p := midSizedProblem(seed)
-		fewest := fewestByCBC(t, p)
+		fewest := int(math.Round(cbc.Minimum(t, lpFile(p))))
 		checkOptimum(t, seed, p, fewest)
 		checkTreeAlone(t, seed, p, fewest, largestKernel)
 		checkSharingAlone(t, seed, p, fewest)
