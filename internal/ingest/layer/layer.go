@@ -14,7 +14,7 @@ const (
 )
 
 // MaxRows is the most edges that a network, or points that a set, may hold.
-const MaxRows = 20_000_000
+const MaxRows = 50_000_000
 
 // WGS84 is the SRID of longitude and latitude.
 const WGS84 = 4326
@@ -56,6 +56,19 @@ type Layer struct {
 	// SRID applies to geometries that state none, and with ForceSRID to all.
 	SRID      int
 	ForceSRID bool
+	// Headers holds what the file calls each column, for messages.
+	Headers map[string]string
+	// NamedByID is set where a row's id says more than its position, as "way/12" does.
+	NamedByID bool
+	// CostUnit and SpeedUnit are what the file says of its bare numbers, if anything.
+	CostUnit, SpeedUnit string
+	CostUnitFromHeader  bool
+	// Filtered says that the user has chosen the rows, and needs no hint that some are not roads.
+	Filtered bool
+	// Noded says that the reader made the vertices from the lines, so the two need not be checked against each other.
+	Noded bool
+	// Remarks are doubts about the whole file. They are repeated with each answer that rests on it.
+	Remarks []string
 	// Each calls visit with every row in turn, and stops at the first error. Call it once.
 	Each func(visit func(Row) error) error
 }

@@ -5,7 +5,7 @@ import (
 	"strings"
 )
 
-const tallyExamples = 5
+const tallyExamples = 3
 
 // Tally counts rows that share a fault, and keeps the first few to name them.
 type Tally struct {
@@ -30,14 +30,19 @@ func (t *Tally) Examples() string {
 	return list
 }
 
-// Counted spells a count with its noun, such as "1 row" or "12,500 rows".
-func Counted(count int, noun string) string {
+// Grouped spells a count with commas between its thousands.
+func Grouped(count int) string {
 	digits := fmt.Sprint(count)
 	for at := len(digits) - 3; at > 0; at -= 3 {
 		digits = digits[:at] + "," + digits[at:]
 	}
+	return digits
+}
+
+// Counted spells a count with its noun, such as "1 row" or "12,500 rows".
+func Counted(count int, noun string) string {
 	if count == 1 {
-		return digits + " " + noun
+		return "1 " + noun
 	}
-	return digits + " " + noun + "s"
+	return Grouped(count) + " " + noun + "s"
 }
