@@ -56,12 +56,12 @@ func writeBenchExtract(b *testing.B) string {
 	}
 	defer file.Close()
 	out := bufio.NewWriter(file)
-	_, _ = out.Write(pbfBlock(headerBlock, message(4, []byte("DenseNodes"))))
+	_, _ = out.Write(framed(headerBlock, message(4, []byte("DenseNodes"))))
 	for row := range benchSide {
-		_, _ = out.Write(pbfBlock(dataBlock, slices.Concat(testStrings(), message(2, benchNodes(row)))))
+		_, _ = out.Write(framed(dataBlock, slices.Concat(testStrings(), message(2, benchNodes(row)))))
 	}
 	for row := 0; row < benchSide; row += benchBand {
-		_, _ = out.Write(pbfBlock(dataBlock, slices.Concat(testStrings(), message(2, benchWays(row)))))
+		_, _ = out.Write(framed(dataBlock, slices.Concat(testStrings(), message(2, benchWays(row)))))
 	}
 	if err := out.Flush(); err != nil {
 		b.Fatal(err)

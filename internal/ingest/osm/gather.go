@@ -22,8 +22,12 @@ type gathering struct {
 	// carried holds the positions that some files give with a way's nodes.
 	carried []carriedNode
 
-	roads    []road
-	barriers map[int64]bool
+	roads []road
+	// barriers says who gets past each node.
+	barriers []permission
+	// routesOf holds the ferry routes that a way is part of.
+	routesOf map[int64][]*ferryRoute
+	filter   *tagFilter
 	// features holds each point set's objects.
 	features [][]feature
 	// outlines holds the ways that chosen multipolygons are made of; empty until they are read.
@@ -33,6 +37,7 @@ type gathering struct {
 	skipped       map[verdict]int
 	unreadSpeeds  layer.Tally
 	unreadTags    layer.Tally
+	untaggedLinks layer.Tally
 	otherRelation []layer.Tally
 }
 
@@ -44,6 +49,7 @@ const maxRefs = 500_000_000
 
 type road struct {
 	id    int64
+	name  string
 	nodes span
 	passage
 }
@@ -66,28 +72,29 @@ func (t objectType) String() string {
 }
 
 type feature struct {
-	id    int64
-	name  string
-	nodes span
-	at    position
-	kind  objectType
+	id             int64
+	name, capacity string
+	nodes          span
+	// at is a node's position, or the centre that the file gives for another object.
+	at   position
+	kind objectType
 }
 
 func gather(ctx context.Context, from source, options Options) (*gathering, error) {
 	g := &gathering{
-		Options: options, barriers: map[int64]bool{}, outlines: map[int64]span{}, members: map[int64][]int64{},
+		Options: options, filter: newTagFilter(options.Where), routesOf: map[int64][]*ferryRoute{},
+		outlines: map[int64]span{}, members: map[int64][]int64{},
 		skipped: map[verdict]int{}, features: make([][]feature, len(options.Points)),
 		otherRelation: make([]layer.Tally, len(options.Points)),
 	}
-	if len(options.Points) > 0 {
-		if err := from.scan(ctx, osm.TypeRelation, g.visit); err != nil {
-			return nil, err
-		}
+	if err := from.scan(ctx, osm.TypeRelation, g.visit); err != nil {
+		return nil, err
 	}
 	if err := from.scan(ctx, osm.TypeWay, g.visit); err != nil {
 		return nil, err
 	}
 	g.nodes = newNodeTable(g.refs)
+	g.barriers = make([]permission, len(g.nodes.ids))
 	for _, node := range g.carried {
 		index, _ := g.nodes.find(node.id)
 		g.nodes.positions[index] = node.at
@@ -103,7 +110,7 @@ func gather(ctx context.Context, from source, options Options) (*gathering, erro
 func (g *gathering) visit(object osm.Object) error {
 	switch object := object.(type) {
 	case *osm.Relation:
-		g.visitRelation(object)
+		return g.visitRelation(object)
 	case *osm.Way:
 		return g.visitWay(object)
 	case *osm.Node:
@@ -112,77 +119,102 @@ func (g *gathering) visit(object osm.Object) error {
 	return nil
 }
 
-func nameOf(tags osm.Tags) string {
-	return strings.ToValidUTF8(strings.ReplaceAll(tags.Find("name"), "\x00", ""), "\ufffd")
+// firstValue is that of the key asked for, or with none that of the first usual key which the object has.
+func firstValue(tags osm.Tags, asked string, usual ...string) string {
+	if asked != "" {
+		usual = []string{asked}
+	}
+	for _, key := range usual {
+		if value := tags.Find(key); value != "" {
+			return strings.ToValidUTF8(strings.ReplaceAll(value, "\x00", ""), "\ufffd")
+		}
+	}
+	return ""
 }
 
-func (g *gathering) visitRelation(relation *osm.Relation) {
-	id := int64(relation.ID)
+// addFeature adds an object to each point set that asks for it, and says whether any does.
+func (g *gathering) addFeature(f feature, tags osm.Tags) (added bool) {
 	for index, set := range g.Points {
-		if !set.Tags.matches(relation.Tags) {
+		if len(tags) == 0 || !set.Tags.matches(tags) || g.Profile == nil && !g.filter.keeps(f.id, tags) {
 			continue
 		}
-		if !hasAny(relation.Tags.Find("type"), "multipolygon", "boundary") {
-			g.otherRelation[index].Add(id)
+		if f.kind == relationObject && f.at == nowhere && !hasAny(tags.Find("type"), "multipolygon", "boundary") {
+			g.otherRelation[index].Add(f.id)
 			continue
 		}
-		g.features[index] = append(g.features[index], feature{kind: relationObject, id: id, name: nameOf(relation.Tags)})
-		var ways []int64
-		for _, member := range relation.Members {
-			if member.Type == osm.TypeWay {
-				ways = append(ways, member.Ref)
-				g.outlines[member.Ref] = span{}
-			}
-		}
-		slices.Sort(ways)
-		g.members[id] = slices.Compact(ways)
+		f.name = firstValue(tags, "name")
+		f.capacity = firstValue(tags, g.CapacityKey, "capacity", "capacity:persons", "beds", "capacity:beds")
+		g.features[index], added = append(g.features[index], f), true
 	}
+	return added
+}
+
+func (g *gathering) visitRelation(relation *osm.Relation) error {
+	id := int64(relation.ID)
+	if g.Profile != nil && isFerry(relation.Tags) {
+		g.addFerryRoute(relation)
+	}
+	if !g.addFeature(feature{kind: relationObject, id: id, at: centreOf(relation.Bounds)}, relation.Tags) {
+		return nil
+	}
+	var ways []int64
+	for _, member := range relation.Members {
+		if member.Type != osm.TypeWay {
+			continue
+		}
+		nodes, err := g.addRefs(member.Nodes) // none, unless the file gives them with the member
+		if err != nil {
+			return err
+		}
+		g.keepCarriedPositions(member.Nodes)
+		ways, g.outlines[member.Ref] = append(ways, member.Ref), nodes
+	}
+	slices.Sort(ways)
+	g.members[id] = slices.Compact(ways)
+	return nil
 }
 
 func (g *gathering) visitWay(way *osm.Way) error {
 	id := int64(way.ID)
-	nodes, err := g.addRefs(way)
+	nodes, err := g.addRefs(way.Nodes)
 	if err != nil {
 		return err
 	}
-	_, kept := g.outlines[id]
-	if kept {
+	known, kept := g.outlines[id]
+	if kept = kept && known.from == known.to; kept {
 		g.outlines[id] = nodes
 	}
-	for index, set := range g.Points {
-		if set.Tags.matches(way.Tags) {
-			g.features[index] = append(g.features[index], feature{kind: wayObject, id: id, name: nameOf(way.Tags), nodes: nodes})
-			kept = true
-		}
+	if g.addFeature(feature{kind: wayObject, id: id, nodes: nodes, at: centreOf(way.Bounds)}, way.Tags) {
+		kept = true
 	}
-	if g.Profile != nil && g.addRoad(way, nodes) {
+	if g.Profile != nil && g.addRoad(id, g.withRouteTags(way), nodes) {
 		kept = true
 	}
 	if kept {
-		g.keepCarriedPositions(way)
+		g.keepCarriedPositions(way.Nodes)
 	} else {
 		g.refs = g.refs[:nodes.from]
 	}
 	return nil
 }
 
-func (g *gathering) addRefs(way *osm.Way) (span, error) {
-	if len(g.refs)+len(way.Nodes) > maxRefs {
+func (g *gathering) addRefs(nodes osm.WayNodes) (span, error) {
+	if len(g.refs)+len(nodes) > maxRefs {
 		return span{}, fmt.Errorf("the chosen ways have more than %s; cut a smaller extract with `osmium extract`",
 			layer.Counted(maxRefs, "node"))
 	}
 	from := len(g.refs)
-	for i, node := range way.Nodes {
-		if i == 0 || node.ID != way.Nodes[i-1].ID {
+	for i, node := range nodes {
+		if i == 0 || node.ID != nodes[i-1].ID {
 			g.refs = append(g.refs, int64(node.ID))
 		}
 	}
 	return span{uint32(from), uint32(len(g.refs))}, nil
 }
 
-func (g *gathering) addRoad(way *osm.Way, nodes span) bool {
+func (g *gathering) addRoad(id int64, tags osm.Tags, nodes span) bool {
 	var unreadSpeed, unreadTag string
-	passage, verdict := g.Profile.judge(way.Tags, func(key, value string) {
+	passage, verdict := g.Profile.judge(tags, func(key, value string) {
 		if key == "maxspeed" {
 			unreadSpeed = value
 		} else {
@@ -193,20 +225,29 @@ func (g *gathering) addRoad(way *osm.Way, nodes span) bool {
 		g.skipped[verdict]++
 		return false
 	}
+	if !g.filter.keeps(id, tags) {
+		return false
+	}
 	if unreadSpeed != "" {
-		g.unreadSpeeds.Add(fmt.Sprintf("%q on way %d", unreadSpeed, way.ID))
+		g.unreadSpeeds.Add(fmt.Sprintf("%q on way %d", unreadSpeed, id))
 	}
 	if unreadTag != "" {
-		g.unreadTags.Add(fmt.Sprintf("%q on way %d", unreadTag, way.ID))
+		g.unreadTags.Add(fmt.Sprintf("%q on way %d", unreadTag, id))
 	}
-	g.roads = append(g.roads, road{int64(way.ID), nodes, passage})
+	if g.Profile.motorised && tags.Find("highway") == "motorway_link" && !tags.HasTag("oneway") && min(passage.kmh[forward], passage.kmh[backward]) > 0 {
+		g.untaggedLinks.Add(id)
+	}
+	g.roads = append(g.roads, road{id, firstValue(tags, g.RoadNameKey, "name", "ref"), nodes, passage})
 	return true
 }
 
-func (g *gathering) keepCarriedPositions(way *osm.Way) {
-	for _, node := range way.Nodes {
+func (g *gathering) keepCarriedPositions(nodes osm.WayNodes) {
+	for _, node := range nodes {
+		if node.Lon == 0 && node.Lat == 0 {
+			continue
+		}
 		// Osmium writes a position beyond the globe for a node that it does not have.
-		if at, err := positionOf(int64(node.ID), node.Lon, node.Lat); at != (position{}) && err == nil {
+		if at, err := positionOf(int64(node.ID), node.Lon, node.Lat); err == nil {
 			g.carried = append(g.carried, carriedNode{int64(node.ID), at})
 		}
 	}
@@ -220,15 +261,11 @@ func (g *gathering) visitNode(node *osm.Node) error {
 	}
 	if index, found := g.nodes.find(id); found {
 		g.nodes.positions[index] = at
-		if g.Profile != nil && g.Profile.blocks(node.Tags) {
-			g.barriers[int64(index)] = true
+		if g.Profile != nil && len(node.Tags) > 0 {
+			g.barriers[index] = g.Profile.passageAt(node.Tags)
 		}
 	}
-	for index, set := range g.Points {
-		if len(node.Tags) > 0 && set.Tags.matches(node.Tags) {
-			g.features[index] = append(g.features[index], feature{kind: nodeObject, id: id, name: nameOf(node.Tags), at: at})
-		}
-	}
+	g.addFeature(feature{kind: nodeObject, id: id, at: at}, node.Tags)
 	return nil
 }
 

@@ -11,6 +11,7 @@ import (
 	"os"
 
 	"olq/internal/ingest/layer"
+	"olq/internal/ingest/where"
 )
 
 // Attribution is the credit that OpenStreetMap's licence asks for.
@@ -23,7 +24,11 @@ type Options struct {
 	// InMetres costs edges by length rather than by seconds of travel.
 	InMetres bool
 	Points   []PointSet
-	Notes    layer.Notes
+	// Where, if set, chooses among the roads by their tags, or among the points if there is no profile.
+	Where *where.Condition
+	// RoadNameKey and CapacityKey, if set, replace the usual keys for roads' names and servers' capacities.
+	RoadNameKey, CapacityKey string
+	Notes                    layer.Notes
 	// Progress, if set, is told now and then how far a pass over the file has come.
 	Progress func(pass string, done, total int64)
 }
@@ -66,6 +71,9 @@ func read(ctx context.Context, in input, options Options) (*Extract, error) {
 	}
 	gathered, err := gather(ctx, from, options)
 	if err != nil {
+		return nil, err
+	}
+	if err := gathered.reportFilter(); err != nil {
 		return nil, err
 	}
 	extract := &Extract{}

@@ -86,7 +86,7 @@ func checkEdges(t *testing.T, file string, profile *Profile, want ...string) (no
 	rows, notes := mustRead(t, file, Options{Profile: profile})
 	var got []string
 	for _, row := range rows {
-		got = append(got, row["id"]+" "+row["source"]+"-"+row["target"])
+		got = append(got, row["olq_origin"]+" "+row["source"]+"-"+row["target"])
 	}
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Error(diff)
@@ -166,7 +166,7 @@ func TestPointsComeFromNodesWaysAndMultipolygons(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		got[row["id"]+row["name"]] = point.(*geom.Point).Coords()
+		got[row["olq_origin"]+row["name"]] = point.(*geom.Point).Coords()
 	}
 	want := map[string][]float64{
 		"node/55Hut": {0.005, 0.005}, "way/1": {0.0025, 0.001}, "way/2": {0.003, 0},
@@ -215,7 +215,11 @@ func TestWrongOrCutXMLIsRefused(t *testing.T) {
 		document(`<node id="1" lon="2"/>`):                          `line 3: node 1 has lat=""`,
 		document(`<node id="1" lon="2" lat="NaN"/>`):                "latitude NaN",
 		document(`<remark>runtime error: Query timed out</remark>`): "timed out",
-		whole: "nothing in the file is tagged shop",
+		document(`<node id="1" version="1" lat="1" lon="1"/><node id="1" version="2" visible="false"/>`): "history file",
+		document(`<way id="1" version="4"/><way id="2" version="1"/><way id="1" version="5"/>`):          "way 1 is there in several versions",
+		document(way(1, street, 1, 2)): "out geom",
+		`{"version": 0.6}`:             "[out:xml]",
+		whole:                          "nothing in the file is tagged shop",
 	} {
 		_, _, err := readAll(t.Context(), file, Options{Profile: Car(), Points: tagged(layer.Clients, "shop")})
 		layertest.Mentions(t, err, want)
@@ -251,10 +255,10 @@ func checkUsable(t *testing.T, file string) {
 }
 
 func TestTagsThatAreNotUnderstoodAreNamed(t *testing.T) {
-	file := document(nodes(1, 2, 3, 4, 5, 6), way(1, street+" oneway=maybe", 1, 2), way(2, street+" access=residents", 2, 3),
+	file := document(nodes(1, 2, 3, 4, 5, 6), way(1, street+" oneway=maybe", 1, 2), way(2, street+" access=maybe", 2, 3),
 		way(3, "route=ferry duration=soon", 3, 4), way(4, street+" oneway=Yes access=yes", 4, 5), way(5, "route=ferry", 5, 6))
 	rows, notes := mustRead(t, file, Options{Profile: Car()})
-	layertest.Mentions(t, notes, `on 3 ways ("oneway=maybe" on way 1, "access=residents" on way 2, "duration=soon" on way 3)`)
+	layertest.Mentions(t, notes, `on 3 ways ("oneway=maybe" on way 1, "access=maybe" on way 2, "duration=soon" on way 3)`)
 	if got := rows[3]["reverse_cost"]; got != "-1" {
 		t.Errorf("against oneway=Yes the cost is %s, want -1", got)
 	}

@@ -9,10 +9,13 @@ import (
 	"fmt"
 	"io"
 	"runtime"
+	"slices"
+	"sync/atomic"
 
 	"github.com/paulmach/osm"
 	"github.com/paulmach/osm/osmpbf"
 	"golang.org/x/sync/errgroup"
+	"google.golang.org/protobuf/encoding/protowire"
 )
 
 const (
@@ -21,6 +24,14 @@ const (
 	// The format's own limits.
 	maxBlockHeaderBytes = 64 << 10
 	maxBlockBytes       = 32 << 20
+	// keptBytes of blocks are kept as the check inflated them, which spares an extract of a small country a second inflating.
+	keptBytes = 128 << 20
+)
+
+// The fields of a block's header, and those of its body.
+const (
+	typeField, lengthField         = 1, 3
+	rawField, sizeField, zlibField = 1, 2, 3
 )
 
 // pbfSource has checked every block before the library decodes any, because the library panics
@@ -35,6 +46,8 @@ type block struct {
 	kind             string
 	start, body, end int64
 	holds            map[osm.Type]bool
+	// inflated is the whole block with no compression, if it was kept.
+	inflated []byte
 }
 
 func openPBF(ctx context.Context, in input) (*pbfSource, error) {
@@ -47,13 +60,14 @@ func openPBF(ctx context.Context, in input) (*pbfSource, error) {
 		source.blocks = append(source.blocks, next)
 		at = next.end
 	}
+	var kept atomic.Int64
 	group, checking := errgroup.WithContext(ctx)
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	for _, b := range source.blocks {
 		if checking.Err() != nil {
 			break
 		}
-		group.Go(func() error { return in.check(b) })
+		group.Go(func() error { return in.check(b, &kept) })
 		in.progress("checking the file", b.end, in.size)
 	}
 	if err := group.Wait(); err != nil {
@@ -88,12 +102,11 @@ func (in input) blockAt(start int64) (*block, error) {
 	if err != nil {
 		return nil, err
 	}
-	const typeField, sizeField = 1, 3
 	fields, err := fieldsOf(header)
-	if err != nil || fields[sizeField].value == 0 || fields[sizeField].value >= maxBlockBytes || fields[sizeField].delimited {
+	if err != nil || fields[lengthField].value == 0 || fields[lengthField].value >= maxBlockBytes || fields[lengthField].delimited {
 		return nil, errMalformed
 	}
-	found.kind, found.end = string(fields[typeField].data), found.body+int64(fields[sizeField].value)
+	found.kind, found.end = string(fields[typeField].data), found.body+int64(fields[lengthField].value)
 	if found.end > in.size {
 		return nil, errEndsEarly
 	}
@@ -107,9 +120,11 @@ func (e unsupportedError) Error() string {
 	return string(e)
 }
 
+const errHistory = unsupportedError("this is a history file; make a plain extract of it with `osmium time-filter`")
+
 const rewriteIt = "; rewrite it with `osmium cat FILE -o new.osm.pbf`"
 
-func (in input) check(b *block) error {
+func (in input) check(b *block, kept *atomic.Int64) error {
 	data, err := in.bytesAt(b.body, b.end)
 	if err == nil {
 		data, err = inflate(data)
@@ -117,12 +132,13 @@ func (in input) check(b *block) error {
 	switch {
 	case err != nil:
 	case b.kind == dataBlock:
-		err = checkPrimitiveBlock(data, b.holds)
+		if err = checkPrimitiveBlock(data, b.holds); len(data) < maxBlockBytes/2 && kept.Add(int64(len(data))) <= keptBytes {
+			b.inflated = framed(dataBlock, data)
+		}
 	case b.kind != headerBlock:
 		err = errMalformed
 	case bytes.Contains(data, []byte("HistoricalInformation")):
-		err = unsupportedError("this is a history file, with every version of each object; " +
-			"make a plain extract of it with `osmium time-filter`")
+		err = errHistory
 	}
 	if unsupported := unsupportedError(""); err == nil || errors.As(err, &unsupported) {
 		return err
@@ -131,7 +147,6 @@ func (in input) check(b *block) error {
 }
 
 func inflate(blob []byte) ([]byte, error) {
-	const rawField, sizeField, zlibField = 1, 2, 3
 	fields, err := fieldsOf(blob)
 	switch {
 	case err != nil:
@@ -158,13 +173,24 @@ func inflate(blob []byte) ([]byte, error) {
 	return data.Bytes(), nil
 }
 
+// framed makes a block of the file's format, with no compression.
+func framed(kind string, content []byte) []byte {
+	body := protowire.AppendVarint(protowire.AppendTag(nil, rawField, protowire.BytesType), uint64(len(content)))
+	header := protowire.AppendString(protowire.AppendTag(nil, typeField, protowire.BytesType), kind)
+	header = protowire.AppendVarint(protowire.AppendTag(header, lengthField, protowire.VarintType), uint64(len(body)+len(content)))
+	return slices.Concat(binary.BigEndian.AppendUint32(nil, uint32(len(header))), header, body, content)
+}
+
 func (s *pbfSource) scan(ctx context.Context, wanted osm.Type, visit func(osm.Object) error) error {
 	var parts []io.Reader
 	var total int64
 	for index, b := range s.blocks {
-		if index == 0 || b.holds[wanted] {
-			parts = append(parts, io.NewSectionReader(s, b.start, b.end-b.start))
-			total += b.end - b.start
+		switch {
+		case index > 0 && !b.holds[wanted]:
+		case b.inflated != nil:
+			parts, total = append(parts, bytes.NewReader(b.inflated)), total+int64(len(b.inflated))
+		default:
+			parts, total = append(parts, io.NewSectionReader(s, b.start, b.end-b.start)), total+b.end-b.start
 		}
 	}
 	scanner := osmpbf.New(ctx, s.watched(ctx, io.MultiReader(parts...), wanted, total), runtime.GOMAXPROCS(0))

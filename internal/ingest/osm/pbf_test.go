@@ -1,7 +1,6 @@
 package osm
 
 import (
-	"encoding/binary"
 	"os"
 	"slices"
 	"strings"
@@ -23,14 +22,8 @@ func number(field protowire.Number, value int) []byte {
 	return protowire.AppendVarint(protowire.AppendTag(nil, field, protowire.VarintType), uint64(value))
 }
 
-func pbfBlock(kind string, content []byte) []byte {
-	blob := message(1, content)
-	header := slices.Concat(message(1, []byte(kind)), number(3, len(blob)))
-	return slices.Concat(binary.BigEndian.AppendUint32(nil, uint32(len(header))), header, blob)
-}
-
 func pbfFile(block []byte) string {
-	return string(slices.Concat(pbfBlock(headerBlock, message(4, []byte("DenseNodes"))), pbfBlock(dataBlock, block)))
+	return string(slices.Concat(framed(headerBlock, message(4, []byte("DenseNodes"))), framed(dataBlock, block)))
 }
 
 func testStrings() []byte {
@@ -71,7 +64,7 @@ func TestPBFReadsLikeXML(t *testing.T) {
 }
 
 func TestPBFCutAnywhereIsRefused(t *testing.T) {
-	whole := pbfFile(tinyBlock(tinyWay(2))) + string(pbfBlock(dataBlock, tinyBlock(tinyRelation(1))))
+	whole := pbfFile(tinyBlock(tinyWay(2))) + string(framed(dataBlock, tinyBlock(tinyRelation(1))))
 	betweenBlocks := len(pbfFile(tinyBlock(tinyWay(2)))) // a valid file in its own right
 	for size := range len(whole) {
 		if _, _, err := readAll(t.Context(), whole[:size], Options{Profile: Car()}); (err == nil) != (size == betweenBlocks) {
@@ -82,10 +75,10 @@ func TestPBFCutAnywhereIsRefused(t *testing.T) {
 
 func TestPBFThatWouldCrashTheDecoderIsRefused(t *testing.T) {
 	for file, want := range map[string]string{
-		pbfFile(tinyBlock(tinyWay(99))):                                            "damaged",
-		pbfFile(tinyBlock(tinyWay(2), tinyRelation())):                             "damaged",
-		pbfFile(tinyBlock(message(1, number(1, 2)))):                               "osmium cat",
-		string(pbfBlock(headerBlock, message(4, []byte("HistoricalInformation")))): "history file",
+		pbfFile(tinyBlock(tinyWay(99))):                                          "damaged",
+		pbfFile(tinyBlock(tinyWay(2), tinyRelation())):                           "damaged",
+		pbfFile(tinyBlock(message(1, number(1, 2)))):                             "osmium cat",
+		string(framed(headerBlock, message(4, []byte("HistoricalInformation")))): "history file",
 	} {
 		_, _, err := readAll(t.Context(), file, Options{Profile: Car(), Points: tagged(layer.Servers, "building")})
 		layertest.Mentions(t, err, want)

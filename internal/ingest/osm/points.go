@@ -15,9 +15,10 @@ import (
 )
 
 var pointColumns = []layer.Column{
-	{Name: "id", Type: layer.Text},
+	{Name: "olq_origin", Type: layer.Text},
 	{Name: "name", Type: layer.Text},
 	{Name: "geom", Type: layer.Geometry},
+	{Name: "capacity", Type: layer.Text},
 }
 
 func (f *feature) originID() string {
@@ -27,6 +28,7 @@ func (f *feature) originID() string {
 func (g *gathering) pointLayer(index int) *layer.Layer {
 	set := g.Points[index]
 	var missing layer.Tally
+	withCapacity := 0
 	var counts [relationObject + 1]int
 	placed := g.features[index][:0]
 	for _, f := range g.features[index] {
@@ -36,23 +38,29 @@ func (g *gathering) pointLayer(index int) *layer.Layer {
 		}
 		placed = append(placed, f)
 		counts[f.kind]++
+		if f.capacity != "" {
+			withCapacity++
+		}
 	}
 	g.Notes("found %s tagged %s: %s, %s and %s", layer.Counted(len(placed), string(set.Kind[:len(set.Kind)-1])), set.Tags,
 		layer.Counted(counts[nodeObject], "node"), layer.Counted(counts[wayObject], "way"), layer.Counted(counts[relationObject], "multipolygon"))
-	if missing.Count > 0 {
-		g.Notes("skipped %s with no node in the extract (%s)", layer.Counted(missing.Count, "object"), missing.Examples())
-	}
-	if other := g.otherRelation[index]; other.Count > 0 {
-		g.Notes("skipped %s of a type other than multipolygon (%s)", layer.Counted(other.Count, "relation"), other.Examples())
+	g.note(missing, "object", "skipped %s with no node in the extract (%s)")
+	g.note(g.otherRelation[index], "relation", "skipped %s of a type other than multipolygon (%s)")
+	// A site's capacity tag tells of what stands there today, such as a car park, and not of a new server.
+	columns := pointColumns[:len(pointColumns)-1]
+	if set.Kind == layer.Servers && (withCapacity > 0 || g.CapacityKey != "") {
+		columns = pointColumns
+		g.Notes("read the capacity of %s from the tags", layer.Counted(withCapacity, "server"))
 	}
 	return &layer.Layer{
-		Kind: set.Kind, Columns: pointColumns, Count: len(placed), PositionName: "object", SRID: layer.WGS84,
+		Kind: set.Kind, Columns: columns, Count: len(placed), PositionName: "object", NamedByID: true, SRID: layer.WGS84,
 		Each: func(visit func(layer.Row) error) error {
 			if len(placed) > layer.MaxRows {
 				return fmt.Errorf("more than %s are tagged %s", layer.Counted(layer.MaxRows, "object"), set.Tags)
 			}
 			for _, f := range placed {
-				if err := visit(layer.Row{Position: f.id, Cells: []string{f.originID(), f.name, pointText(f.at.point())}}); err != nil {
+				cells := []string{f.originID(), f.name, pointText(f.at.point()), f.capacity}
+				if err := visit(layer.Row{Position: f.id, Cells: cells[:len(columns)]}); err != nil {
 					return err
 				}
 			}
@@ -62,7 +70,7 @@ func (g *gathering) pointLayer(index int) *layer.Layer {
 }
 
 // place returns a point inside an area. A line, or an area that the extract cuts open, stands at
-// its middle node.
+// its middle node. The centre that a file may give serves where it has no whole way of the object.
 func (g *gathering) place(f feature) position {
 	if f.kind == nodeObject {
 		return f.at
@@ -80,8 +88,8 @@ func (g *gathering) place(f feature) position {
 		}
 	}
 	known := slices.DeleteFunc(slices.Concat(outline...), func(node int64) bool { return !g.nodes.has(node) })
-	if len(known) == 0 {
-		return nowhere
+	if len(known) == 0 || f.at != nowhere && !slices.ContainsFunc(outline, func(way []int64) bool { return len(way) > 0 && g.isWhole(way) }) {
+		return f.at
 	}
 	return g.nodes.positions[known[len(known)/2]]
 }

@@ -15,10 +15,11 @@ type Profile struct {
 	modes []string
 	// speeds, in km/h, are by highway. Those in byPermission need an access tag that names the mode.
 	speeds, byPermission map[string]float64
-	// barriers stop this mode unless an access tag lets it through.
-	barriers  []string
-	motorised bool
+	motorised            bool
 }
+
+// pier stands for the highway of a man_made=pier that has none. Many ferries land at one.
+const pier = "pier"
 
 // Car drives on public roads, at the speed limit where one is mapped.
 func Car() *Profile {
@@ -31,11 +32,7 @@ func Car() *Profile {
 			"tertiary": 45, "tertiary_link": 35, "unclassified": 35, "residential": 30,
 			"road": 30, "service": 15, "living_street": 10,
 		},
-		byPermission: map[string]float64{"track": 15, "pedestrian": 10},
-		barriers: []string{
-			"bollard", "block", "jersey_barrier", "cycle_barrier", "motorcycle_barrier", "bus_trap", "sump_buster",
-			"stile", "kissing_gate", "turnstile", "full-height_turnstile", "debris",
-		},
+		byPermission: map[string]float64{"track": 15, "pedestrian": 10, pier: 10},
 	}
 }
 
@@ -46,7 +43,7 @@ func Foot() *Profile {
 	for _, highway := range []string{
 		"trunk", "trunk_link", "primary", "primary_link", "secondary", "secondary_link", "tertiary", "tertiary_link",
 		"unclassified", "residential", "road", "service", "living_street", "track",
-		"pedestrian", "footway", "path", "cycleway", "corridor", "platform",
+		"pedestrian", "footway", "path", "cycleway", "corridor", "platform", pier,
 	} {
 		speeds[highway] = walking
 	}
@@ -71,6 +68,7 @@ type passage struct {
 	// seconds is a ferry's time for the whole way, if mapped.
 	seconds             float32
 	eligible, snappable bool
+	private, ferry      bool
 }
 
 // verdict says whether a way is a road, or why not.
@@ -81,6 +79,7 @@ const (
 	open
 	otherTraffic
 	noAccess
+	impassable
 )
 
 const ferryKmh = 20
@@ -88,7 +87,10 @@ const ferryKmh = 20
 // judge tells unread of each tag whose value it had to ignore.
 func (p *Profile) judge(tags osm.Tags, unread func(key, value string)) (passage, verdict) {
 	highway := tags.Find("highway")
-	ferry := hasAny(tags.Find("route"), "ferry", "shuttle_train")
+	ferry, onPier := isFerry(tags), tags.Find("man_made") == pier
+	if highway == "" && onPier && p.usualSpeed(tags, pier, false) > 0 {
+		highway = pier
+	}
 	if highway == "" && !ferry {
 		return passage{}, notARoad
 	}
@@ -96,9 +98,14 @@ func (p *Profile) judge(tags osm.Tags, unread func(key, value string)) (passage,
 	if usualKmh == 0 {
 		return passage{}, otherTraffic
 	}
-	var way passage
+	if p.isImpassable(tags) {
+		return passage{}, impassable
+	}
+	access := [2]permission{p.access(tags, directionSuffix[forward]), p.access(tags, directionSuffix[backward])}
+	way := passage{ferry: ferry, private: min(access[forward], access[backward]) == private}
 	for direction, allowed := range p.directions(tags, highway, unread) {
-		if !allowed || p.access(tags, directionSuffix[direction]) == denied {
+		// A road that is public one way and private the other is a public one-way road.
+		if !allowed || access[direction] == denied || access[direction] == private && !way.private {
 			continue
 		}
 		way.kmh[direction] = float32(usualKmh)
@@ -121,15 +128,15 @@ func (p *Profile) judge(tags osm.Tags, unread func(key, value string)) (passage,
 	}
 	// A forest track that cars may use is no street. If huts attached to the few such tracks that
 	// are tagged, those huts would decide every answer.
-	isStreet := p.speeds[highway] > 0 && !ferry && !isMotorway(tags, highway)
+	isStreet := p.speeds[highway] > 0 && highway != pier && !ferry && !isMotorway(tags, highway)
 	way.snappable = isStreet && !isSet(tags, "tunnel")
-	way.eligible = way.snappable && !isSet(tags, "bridge")
+	way.eligible = way.snappable && !isSet(tags, "bridge") && !onPier && !way.private
 	return way, open
 }
 
 // usualSpeed is 0 for a way that is not meant for this mode.
 func (p *Profile) usualSpeed(tags osm.Tags, highway string, ferry bool) float64 {
-	permitted := p.namedAccess(tags, "") == granted
+	permitted := p.namedAccess(tags) == granted
 	switch {
 	case ferry && p.motorised && !permitted && (isSet(tags, "foot") || isSet(tags, "bicycle") || tags.Find("ferry") == "footway"):
 		return 0 // a ferry that lists its passengers, and no cars
@@ -183,58 +190,9 @@ func (p *Profile) directions(tags osm.Tags, highway string, unread func(key, val
 	if directions, stated := p.statedDirections(tags, unread); stated {
 		return directions
 	}
-	implied := highway == "motorway" || highway == "motorway_link" || hasAny(tags.Find("junction"), "roundabout", "circular")
+	// A motorway_link implies nothing: OpenStreetMap's wiki asks for a oneway tag on each.
+	implied := highway == "motorway" || hasAny(tags.Find("junction"), "roundabout", "circular")
 	return [2]bool{forward: true, backward: !implied || !p.motorised}
-}
-
-type permission int
-
-const (
-	unstated permission = iota
-	granted
-	denied
-)
-
-func permissionOf(value string) permission {
-	switch {
-	case value == "":
-		return unstated
-	case hasAny(value, "yes", "designated", "permissive", "destination", "customers", "official", "discouraged"):
-		return granted
-	case hasAny(value, "no", "private", "permit", "agricultural", "forestry", "delivery", "military",
-		"emergency", "psv", "bus", "restricted"):
-		return denied
-	}
-	return unstated
-}
-
-func (p *Profile) access(tags osm.Tags, suffix string) permission {
-	return firstPermission(tags, p.modes, suffix)
-}
-
-// namedAccess leaves out the general key: access=yes on a footpath does not invite cars.
-func (p *Profile) namedAccess(tags osm.Tags, suffix string) permission {
-	return firstPermission(tags, p.modes[:len(p.modes)-1], suffix)
-}
-
-func firstPermission(tags osm.Tags, modes []string, suffix string) permission {
-	for _, mode := range modes {
-		for _, key := range [2]string{mode + suffix, mode} {
-			if stated := permissionOf(tags.Find(key)); stated != unstated {
-				return stated
-			}
-		}
-	}
-	return unstated
-}
-
-// blocks says whether a node is a barrier that this mode cannot pass.
-func (p *Profile) blocks(tags osm.Tags) bool {
-	if !isSet(tags, "barrier") {
-		return false
-	}
-	stated := p.access(tags, "")
-	return stated == denied || stated == unstated && hasAny(tags.Find("barrier"), p.barriers...)
 }
 
 // speedLimit is 0 where none applies.
@@ -246,9 +204,24 @@ func (p *Profile) speedLimit(tags osm.Tags, direction int, unread func(key, valu
 	if value == "" {
 		value = tags.Find("maxspeed")
 	}
+	if value == "" {
+		return zoneBesideMaxspeed(tags)
+	}
 	kmh, understood := parseMaxspeed(value)
 	if !understood {
 		unread("maxspeed", value)
 	}
 	return kmh
+}
+
+// zoneBesideMaxspeed reads the keys that name a way's zone. They also hold words such as "sign", which set no limit.
+func zoneBesideMaxspeed(tags osm.Tags) float64 {
+	for _, key := range [...]string{"maxspeed:type", "zone:maxspeed", "source:maxspeed", "zone:traffic"} {
+		if value := tags.Find(key); strings.Contains(value, ":") {
+			if kmh, _ := parseMaxspeed(value); kmh > 0 {
+				return kmh
+			}
+		}
+	}
+	return 0
 }

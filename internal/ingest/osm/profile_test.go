@@ -39,7 +39,11 @@ func TestHighwayDecidesWhoTravels(t *testing.T) {
 
 func TestTheMostSpecificAccessTagWins(t *testing.T) {
 	checkSpeeds(t, Car(), map[string][2]float32{
-		"highway=residential access=private":                     {},
+		"highway=residential access=private":                     {30, 30},
+		"highway=residential motorcar:backward=private":          {30, 0},
+		"highway=residential smoothness=impassable":              {},
+		"highway=residential impassable=yes":                     {},
+		"man_made=pier":                                          {},
 		"highway=residential access=destination":                 {30, 30},
 		"highway=residential access=no motor_vehicle=yes":        {30, 30},
 		"highway=residential motor_vehicle=yes motorcar=no":      {},
@@ -52,7 +56,7 @@ func TestTheMostSpecificAccessTagWins(t *testing.T) {
 		"highway=track access=yes":                               {},
 	})
 	checkSpeeds(t, Foot(), map[string][2]float32{
-		"highway=cycleway foot=no": {}, "highway=service access=private": {},
+		"highway=cycleway foot=no": {}, "highway=service access=no": {}, "highway=path smoothness=impassable": {5, 5}, "man_made=pier": {5, 5},
 		"highway=service access=no foot=yes": {5, 5}, "highway=service vehicle=no": {5, 5},
 	})
 }
@@ -66,7 +70,7 @@ func TestOneWayRoads(t *testing.T) {
 		"highway=residential oneway=yes oneway:motor_vehicle=no": {30, 30},
 		"highway=residential junction=roundabout":                {30, 0},
 		"highway=motorway":                                       {110, 0},
-		"highway=motorway_link":                                  {60, 0},
+		"highway=motorway_link":                                  {60, 60},
 		"highway=motorway oneway=no":                             {110, 110},
 	})
 	checkSpeeds(t, Foot(), map[string][2]float32{
@@ -83,10 +87,27 @@ func TestMaxspeed(t *testing.T) {
 		"highway=primary maxspeed=60;40":                   {40, 40},
 		"highway=primary maxspeed=AT:urban":                {50, 50},
 		"highway=primary maxspeed=DE:zone:30":              {30, 30},
+		"highway=primary maxspeed=DE:rural":                {100, 100},
+		"highway=primary maxspeed=RU:urban":                {60, 60},
+		"highway=primary maxspeed=BE-VLG:rural":            {70, 70},
+		"highway=primary maxspeed=GB:nsl_single":           {96.56064, 96.56064},
+		"highway=primary maxspeed=GB:zone20":               {32.18688, 32.18688},
+		"highway=primary maxspeed=DE:30":                   {30, 30},
+		"highway=primary maxspeed=DE:motorway":             {65, 65},
+		"highway=primary maxspeed:type=FR:rural":           {80, 80},
+		"highway=primary source:maxspeed=sign":             {65, 65},
 		"highway=primary maxspeed=none":                    {65, 65},
 		"highway=primary maxspeed=0":                       {65, 65},
 		"highway=primary maxspeed=fast":                    {65, 65},
 	})
+}
+
+func TestAZoneThatIsNotKnownIsCounted(t *testing.T) {
+	for value, want := range map[string]bool{"DE:motorway": true, "ZZ:rural": false, "DE:forest": false, "DE:": false} {
+		if _, understood := parseMaxspeed(value); understood != want {
+			t.Errorf("maxspeed=%s is understood: %v", value, understood)
+		}
+	}
 }
 
 func TestFerriesCarryWhomTheyList(t *testing.T) {
@@ -112,6 +133,8 @@ func TestWhereServersAndPointsMayGo(t *testing.T) {
 		"highway=motorway_link":               {},
 		"highway=trunk motorroad=yes":         {},
 		"route=ferry":                         {},
+		"highway=service man_made=pier":       {false, true},
+		"highway=service access=private":      {false, true},
 	} {
 		got, verdict := Car().judge(tagsOf(tags), func(_, _ string) {})
 		if verdict != open || got.eligible != want.eligible || got.snappable != want.snappable {

@@ -1,25 +1,14 @@
 package osm
 
 import (
+	"cmp"
 	"fmt"
 	"iter"
 	"slices"
-	"strconv"
 
 	"olq/internal/geo"
 	"olq/internal/ingest/layer"
 )
-
-var roadColumns = []layer.Column{
-	{Name: "id", Type: layer.Text},
-	{Name: "source", Type: layer.Integer},
-	{Name: "target", Type: layer.Integer},
-	{Name: "cost", Type: layer.Number},
-	{Name: "reverse_cost", Type: layer.Number},
-	{Name: "eligible", Type: layer.Boolean},
-	{Name: "snappable", Type: layer.Boolean},
-	{Name: "geom", Type: layer.Geometry},
-}
 
 // network splits the roads into edges.
 type network struct {
@@ -27,53 +16,85 @@ type network struct {
 	// arms counts the stretches of road that meet at each node, up to 3.
 	arms []uint8
 	// ends marks the nodes where a way starts or stops.
-	ends []bool
-	// lastVertex is the highest vertex id in use. Each side of a barrier takes a new one.
-	lastVertex int64
+	ends  []bool
+	edges []edge
+	// vertices counts the nodes, and after them the vertices that stand for one side of a barrier.
+	vertices int32
+	// sameAs holds the node for each side of a private gate that stays open.
+	sameAs map[int32]int32
+
+	cutWays, onJunctions layer.Tally
 }
+
+// edge is a stretch of a road from one junction to the next, or a private gate, which has no length.
+type edge struct {
+	metres float64
+	// cutAt is how many metres along an edge that is cut.
+	cutAt float64
+	nodes span
+	ends  [2]int32
+	way   int32
+	// inner edges are private, or lie behind private ones. Those that no public road leads to are stranded.
+	inner, stranded, cut, twoWay bool
+}
+
+func (e *edge) isGate() bool { return e.nodes.to-e.nodes.from == 1 }
 
 func (g *gathering) roadLayer() (*layer.Layer, error) {
-	n := &network{gathering: g, arms: make([]uint8, len(g.nodes.ids)), ends: make([]bool, len(g.nodes.ids))}
-	cut := n.findJunctions()
-	// A barrier drawn on a junction does not say which arm it closes.
-	for node := range g.barriers {
-		if n.arms[node] != 2 {
-			delete(g.barriers, node)
+	n := &network{
+		gathering: g, arms: make([]uint8, len(g.nodes.ids)), ends: make([]bool, len(g.nodes.ids)),
+		vertices: int32(len(g.nodes.ids)), sameAs: map[int32]int32{},
+	}
+	n.findJunctions()
+	n.split()
+	n.settlePrivateRoads()
+	rows := 0
+	for _, e := range n.edges {
+		switch {
+		case e.isGate() && !e.cut:
+			node := int32(n.refs[e.nodes.from])
+			n.sameAs[e.ends[0]], n.sameAs[e.ends[1]] = node, node
+		case !e.isGate() && !e.stranded:
+			rows += len(e.stretches())
 		}
 	}
-	edges := 0
-	for _, way := range g.roads {
-		for range n.edgesOf(way) {
-			edges++
-		}
+	if rows == 0 {
+		return nil, n.noRoads()
 	}
-	if edges == 0 {
-		return nil, fmt.Errorf("the file has no roads for the %s profile (%s with their nodes missing, %d for other traffic, %d closed)",
-			g.Profile.Name, layer.Counted(len(g.roads), "way"), g.skipped[otherTraffic], g.skipped[noAccess])
-	}
-	if edges > layer.MaxRows {
+	if rows > layer.MaxRows {
 		return nil, fmt.Errorf("the roads make more than %s; cut a smaller extract with `osmium extract`", layer.Counted(layer.MaxRows, "edge"))
 	}
-	n.lastVertex = max(g.nodes.ids[len(g.nodes.ids)-1], 0)
-	n.describe(edges, cut)
-	return &layer.Layer{Kind: layer.Roads, Columns: roadColumns, Count: edges, PositionName: "way", SRID: layer.WGS84, Each: n.each}, nil
+	n.describe(rows)
+	return &layer.Layer{
+		Kind: layer.Roads, Columns: roadColumns, Count: rows, PositionName: "way", NamedByID: true, Noded: true, SRID: layer.WGS84, Each: n.each,
+		CostUnit: map[bool]string{false: "s", true: "m"}[g.InMetres],
+	}, nil
 }
 
-func (n *network) findJunctions() (cut layer.Tally) {
+func (n *network) findJunctions() {
 	const junction = 3
 	for _, way := range n.roads {
 		if !n.isWhole(n.nodesOf(way.nodes)) {
-			cut.Add(way.id)
+			n.cutWays.Add(way.id)
 		}
 		for run := range n.runsOf(way) {
-			n.ends[run[0]], n.ends[run[len(run)-1]] = true, true
-			for i := range len(run) - 1 {
-				n.arms[run[i]] = min(n.arms[run[i]]+1, junction)
-				n.arms[run[i+1]] = min(n.arms[run[i+1]]+1, junction)
+			nodes := n.nodesOf(run)
+			n.ends[nodes[0]], n.ends[nodes[len(nodes)-1]] = true, true
+			for i := range len(nodes) - 1 {
+				n.arms[nodes[i]] = min(n.arms[nodes[i]]+1, junction)
+				n.arms[nodes[i+1]] = min(n.arms[nodes[i+1]]+1, junction)
 			}
 		}
 	}
-	return cut
+	// A barrier drawn on a junction does not say which arm it closes.
+	for node, arms := range n.arms {
+		if arms == junction && n.barriers[node] == denied {
+			n.onJunctions.Add(n.nodes.ids[node])
+		}
+		if arms != 2 {
+			n.barriers[node] = unstated
+		}
+	}
 }
 
 func (g *gathering) isWhole(nodes []int64) bool {
@@ -82,14 +103,14 @@ func (g *gathering) isWhole(nodes []int64) bool {
 
 // runsOf yields the stretches of a way that the file has. A gap is never bridged, since the
 // road outside the extract may go anywhere.
-func (n *network) runsOf(way road) iter.Seq[[]int64] {
-	return func(yield func([]int64) bool) {
-		nodes, start := n.nodesOf(way.nodes), 0
-		for end := range len(nodes) + 1 {
-			if end < len(nodes) && n.nodes.has(nodes[end]) {
+func (n *network) runsOf(way road) iter.Seq[span] {
+	return func(yield func(span) bool) {
+		start := way.nodes.from
+		for end := start; end <= way.nodes.to; end++ {
+			if end < way.nodes.to && n.nodes.has(n.refs[end]) {
 				continue
 			}
-			if end-start >= 2 && !yield(nodes[start:end]) {
+			if end-start >= 2 && !yield(span{start, end}) {
 				return
 			}
 			start = end + 1
@@ -97,77 +118,44 @@ func (n *network) runsOf(way road) iter.Seq[[]int64] {
 	}
 }
 
-func (n *network) edgesOf(way road) iter.Seq[[]int64] {
-	return func(yield func([]int64) bool) {
+func (n *network) split() {
+	var line []geo.Point
+	firstSides := map[int64]int32{}
+	// vertexAt gives each side of a barrier a vertex of its own, and links those of a private gate.
+	vertexAt := func(ref uint32, way int32) int32 {
+		node := n.refs[ref]
+		if n.barriers[node] < private {
+			return int32(node)
+		}
+		side := n.vertices
+		n.vertices++
+		if other, found := firstSides[node]; found && n.barriers[node] == private {
+			n.edges = append(n.edges, edge{nodes: span{ref, ref + 1}, ends: [2]int32{other, side}, way: way, inner: true})
+		}
+		firstSides[node] = side
+		return side
+	}
+	for index, way := range n.roads {
 		for run := range n.runsOf(way) {
-			start := 0
-			for end := 1; end < len(run); end++ {
-				if node := run[end]; n.ends[node] || n.arms[node] > 2 || n.barriers[node] {
-					if !yield(run[start : end+1]) {
-						return
-					}
-					start = end
+			for start, end := run.from, run.from+1; end < run.to; end++ {
+				if node := n.refs[end]; n.ends[node] || n.arms[node] > 2 || n.barriers[node] >= private {
+					e := edge{nodes: span{start, end + 1}, way: int32(index), inner: way.private}
+					e.ends = [2]int32{vertexAt(start, e.way), vertexAt(end, e.way)}
+					line = n.nodes.appendLine(line[:0], n.nodesOf(e.nodes))
+					e.metres = length(line)
+					n.edges, start = append(n.edges, e), end
 				}
 			}
 		}
 	}
 }
 
-func (n *network) each(visit func(layer.Row) error) error {
-	var line []geo.Point
-	var cells []string
-	for _, way := range n.roads {
-		perMetre := n.costPerMetre(way)
-		for edge := range n.edgesOf(way) {
-			line = n.nodes.appendLine(line[:0], edge)
-			metres := length(line)
-			cells = append(cells[:0], "way/"+strconv.FormatInt(way.id, 10), n.vertex(edge[0]), n.vertex(edge[len(edge)-1]),
-				cost(metres, perMetre[forward]), cost(metres, perMetre[backward]),
-				strconv.FormatBool(way.eligible), strconv.FormatBool(way.snappable), lineText(line))
-			if err := visit(layer.Row{Position: way.id, Cells: cells}); err != nil {
-				return err
-			}
-		}
+func (n *network) roadByID(id int64) (road, bool) {
+	index, found := slices.BinarySearchFunc(n.roads, id, func(way road, id int64) int { return cmp.Compare(way.id, id) })
+	if !found {
+		return road{}, false
 	}
-	return nil
-}
-
-func (n *network) vertex(node int64) string {
-	if n.barriers[node] {
-		n.lastVertex++
-		return strconv.FormatInt(n.lastVertex, 10)
-	}
-	return strconv.FormatInt(n.nodes.ids[node], 10)
-}
-
-// costPerMetre is 0 in a direction that is closed.
-func (n *network) costPerMetre(way road) (perMetre [2]float64) {
-	const kmhPerMetrePerSecond = 3.6
-	var timetabled float64
-	if nodes := n.nodesOf(way.nodes); way.seconds > 0 && n.isWhole(nodes) {
-		if metres := length(n.nodes.appendLine(nil, nodes)); metres > 0 {
-			timetabled = float64(way.seconds) / metres
-		}
-	}
-	for direction, kmh := range way.kmh {
-		switch {
-		case kmh == 0:
-		case n.InMetres:
-			perMetre[direction] = 1
-		case timetabled > 0:
-			perMetre[direction] = timetabled
-		default:
-			perMetre[direction] = kmhPerMetrePerSecond / float64(kmh)
-		}
-	}
-	return perMetre
-}
-
-func cost(metres, perMetre float64) string {
-	if perMetre == 0 {
-		return "-1"
-	}
-	return strconv.FormatFloat(metres*perMetre, 'g', -1, 64)
+	return n.roads[index], true
 }
 
 func length(line []geo.Point) (metres float64) {
@@ -175,29 +163,4 @@ func length(line []geo.Point) (metres float64) {
 		metres += geo.Distance(line[i-1], line[i])
 	}
 	return metres
-}
-
-func (n *network) describe(edges int, cut layer.Tally) {
-	n.Notes("read %s for the %s profile, and split them into %s",
-		layer.Counted(len(n.roads), "way"), n.Profile.Name, layer.Counted(edges, "edge"))
-	if count := n.skipped[otherTraffic]; count > 0 {
-		n.Notes("skipped %s meant for other traffic, or not built", layer.Counted(count, "way"))
-	}
-	if count := n.skipped[noAccess]; count > 0 {
-		n.Notes("skipped %s closed by their access tags", layer.Counted(count, "way"))
-	}
-	if len(n.barriers) > 0 {
-		n.Notes("closed the road at %s, such as bollards and private gates", layer.Counted(len(n.barriers), "barrier"))
-	}
-	if cut.Count > 0 {
-		n.Notes("took %s only as far as the extract has their nodes (way %s)", layer.Counted(cut.Count, "way"), cut.Examples())
-	}
-	if n.unreadTags.Count > 0 {
-		n.Notes("ignored a oneway, access or duration tag that is not understood on %s (%s)",
-			layer.Counted(n.unreadTags.Count, "way"), n.unreadTags.Examples())
-	}
-	if n.unreadSpeeds.Count > 0 && !n.InMetres {
-		n.Notes("used the road class's speed on %s whose maxspeed is not understood (%s)",
-			layer.Counted(n.unreadSpeeds.Count, "way"), n.unreadSpeeds.Examples())
-	}
 }

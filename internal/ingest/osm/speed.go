@@ -7,10 +7,7 @@ import (
 	"time"
 )
 
-var kmhPerUnit = map[string]float64{"": 1, "km/h": 1, "kmh": 1, "kph": 1, "mph": 1.609344, "knots": 1.852}
-
-// zoneKmh holds the limits that are much the same in every country, as in DE:urban.
-var zoneKmh = map[string]float64{"urban": 50, "living_street": 10, "walk": 7, "bicycle_road": 30}
+var kmhPerUnit = map[string]float64{"": 1, "km/h": 1, "kmh": 1, "kph": 1, "mph": kmPerMile, "knots": 1.852}
 
 // parseMaxspeed returns 0 for a value that sets no figure, so that the road's usual speed applies.
 // Of several limits it takes the lowest.
@@ -33,14 +30,15 @@ func parseOneMaxspeed(value string) (kmh float64, understood bool) {
 	case "none", "signals", "variable":
 		return 0, true
 	case "walk":
-		return zoneKmh[value], true
+		return slowZones[value], true
 	}
 	if country, zone, found := strings.Cut(value, ":"); found {
-		figure, isZone := strings.CutPrefix(zone, "zone")
-		if !isZone {
-			return zoneKmh[zone], true
+		value = strings.TrimLeft(strings.TrimPrefix(zone, "zone"), ":_ ") // DE:zone:30, DE:zone30 and DE:30 are the same
+		if value == "" || value[0] < '0' || value[0] > '9' {
+			limit := zoneLimit(country, zone)
+			return max(limit, 0), limit != 0
 		}
-		if value = strings.TrimPrefix(figure, ":"); country == "gb" || country == "uk" {
+		if (isBritish(country) || country == "us") && strings.Trim(value, "0123456789") == "" {
 			value += "mph"
 		}
 	}

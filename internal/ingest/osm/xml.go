@@ -2,6 +2,7 @@ package osm
 
 import (
 	"bytes"
+	"cmp"
 	"compress/bzip2"
 	"compress/gzip"
 	"context"
@@ -9,6 +10,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -28,15 +31,17 @@ type xmlSource struct {
 	start []byte
 }
 
-type xmlElement struct {
-	ID      string       `xml:"id,attr"`
-	Lat     string       `xml:"lat,attr"`
-	Lon     string       `xml:"lon,attr"`
-	Action  string       `xml:"action,attr"`
-	Visible string       `xml:"visible,attr"`
-	Tags    osm.Tags     `xml:"tag"`
-	Nodes   osm.WayNodes `xml:"nd"`
-	Members osm.Members  `xml:"member"`
+// xmlPass is one pass over the file, for one type of object.
+type xmlPass struct {
+	*xml.Decoder
+	wanted osm.Type
+	// versions lists the objects that state one, to tell a history file by.
+	versions []objectVersion
+}
+
+type objectVersion struct {
+	id      int64
+	version int
 }
 
 func (s *xmlSource) scan(ctx context.Context, wanted osm.Type, visit func(osm.Object) error) error {
@@ -44,9 +49,12 @@ func (s *xmlSource) scan(ctx context.Context, wanted osm.Type, visit func(osm.Ob
 	if err != nil {
 		return err
 	}
+	if bytes.HasPrefix(bytes.TrimSpace(s.start), []byte("{")) {
+		return errors.New("this is JSON; ask Overpass for XML with [out:xml], or load GeoJSON with `olqd import roads`")
+	}
 	err = enterRoot(decoder)
 	if err == nil {
-		err = scanElements(decoder, wanted, visit)
+		err = (&xmlPass{Decoder: decoder, wanted: wanted}).scan(visit)
 	}
 	if ctx.Err() != nil {
 		return ctx.Err()
@@ -94,11 +102,11 @@ func enterRoot(decoder *xml.Decoder) error {
 	}
 }
 
-func scanElements(decoder *xml.Decoder, wanted osm.Type, visit func(osm.Object) error) error {
+func (p *xmlPass) scan(visit func(osm.Object) error) error {
 	for {
-		token, err := decoder.Token()
+		token, err := p.Token()
 		if errors.Is(err, io.EOF) {
-			return nil // inside the root, the end of the file is a syntax error instead
+			return p.refuseHistory() // inside the root, the end of the file is a syntax error instead
 		}
 		if err != nil {
 			return damaged(err)
@@ -107,8 +115,11 @@ func scanElements(decoder *xml.Decoder, wanted osm.Type, visit func(osm.Object) 
 		if !ok {
 			continue
 		}
-		line, _ := decoder.InputPos()
-		object, err := readElement(decoder, start, wanted)
+		line, _ := p.InputPos()
+		object, err := p.readElement(start)
+		if _, isIncomplete := errors.AsType[incompleteError](err); isIncomplete {
+			return fmt.Errorf("line %d: %w", line, err)
+		}
 		if err != nil {
 			return damaged(fmt.Errorf("line %d: %w", line, err))
 		}
@@ -120,48 +131,55 @@ func scanElements(decoder *xml.Decoder, wanted osm.Type, visit func(osm.Object) 
 	}
 }
 
+// incompleteError holds the words with which a server said that it gave up part-way.
+type incompleteError string
+
+func (e incompleteError) Error() string {
+	return fmt.Sprintf("the download is incomplete, for the server reported %.200q; ask for a smaller area, or allow it more time", string(e))
+}
+
+// Overpass writes other remarks too, which only comment on the query.
+var givingUp = regexp.MustCompile(`(?i)error|timed out|out of memory|too busy|abort|incomplete|truncat`)
+
 // readElement returns nil for an element that is not wanted.
-func readElement(decoder *xml.Decoder, start xml.StartElement, wanted osm.Type) (osm.Object, error) {
+func (p *xmlPass) readElement(start xml.StartElement) (osm.Object, error) {
 	switch start.Name.Local {
-	case string(wanted):
+	case string(p.wanted):
 		var element xmlElement
-		if err := decoder.DecodeElement(&element, &start); err != nil {
+		if err := p.DecodeElement(&element, &start); err != nil {
 			return nil, err
+		}
+		id, err := strconv.ParseInt(strings.TrimSpace(element.ID), 10, 64)
+		if err != nil {
+			return nil, fmt.Errorf("a %s has the id %q", p.wanted, element.ID)
+		}
+		if element.Version > 0 {
+			p.versions = append(p.versions, objectVersion{id, element.Version})
 		}
 		if element.Action == "delete" || element.Visible == "false" {
 			return nil, nil
 		}
-		return element.object(wanted)
-	case "remark": // how Overpass says that it gave up part-way
-		var remark string
-		if err := decoder.DecodeElement(&remark, &start); err != nil || !strings.Contains(remark, "error") {
+		return element.object(p.wanted, id)
+	case "remark", "error": // from Overpass, and from OpenStreetMap's own API
+		var words string
+		if err := p.DecodeElement(&words, &start); err != nil || !givingUp.MatchString(start.Name.Local+words) {
 			return nil, err
 		}
-		return nil, fmt.Errorf("the server that made it reported %q", strings.TrimSpace(remark))
+		return nil, incompleteError(strings.TrimSpace(words))
 	case "osm":
 		return nil, nil
 	}
-	return nil, decoder.Skip()
+	return nil, p.Skip()
 }
 
-func (e *xmlElement) object(kind osm.Type) (osm.Object, error) {
-	id, err := strconv.ParseInt(strings.TrimSpace(e.ID), 10, 64)
-	if err != nil {
-		return nil, fmt.Errorf("a %s has the id %q", kind, e.ID)
-	}
-	switch kind {
-	case osm.TypeWay:
-		return &osm.Way{ID: osm.WayID(id), Tags: e.Tags, Nodes: e.Nodes}, nil
-	case osm.TypeRelation:
-		return &osm.Relation{ID: osm.RelationID(id), Tags: e.Tags, Members: e.Members}, nil
-	default:
-		lat, latErr := strconv.ParseFloat(strings.TrimSpace(e.Lat), 64)
-		lon, lonErr := strconv.ParseFloat(strings.TrimSpace(e.Lon), 64)
-		if latErr != nil || lonErr != nil {
-			return nil, fmt.Errorf("node %d has lat=%q and lon=%q", id, e.Lat, e.Lon)
+func (p *xmlPass) refuseHistory() error {
+	slices.SortFunc(p.versions, func(a, b objectVersion) int { return cmp.Compare(a.id, b.id) })
+	for i := 1; i < len(p.versions); i++ {
+		if a, b := p.versions[i-1], p.versions[i]; a.id == b.id && a.version != b.version {
+			return fmt.Errorf("%s %d is there in several versions, so %w", p.wanted, a.id, errHistory)
 		}
-		return &osm.Node{ID: osm.NodeID(id), Tags: e.Tags, Lat: lat, Lon: lon}, nil
 	}
+	return nil
 }
 
 func damaged(cause error) error {
