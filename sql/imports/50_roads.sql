@@ -185,7 +185,8 @@ BEGIN
     WHERE n.name = network RETURNING n.* INTO settings;
 
     codes := olq._parse_oneway_codes(oneway_codes);
-    query := olq._source_query(source, caller_path);
+    query := olq._with_overture_pieces(olq._source_query(source, caller_path), CASE WHEN cardinality(taken) > 0 THEN settings.cost_unit ELSE cost_unit END,
+                                       caller_path);
     columns := olq._road_columns(query, caller_path);
     PERFORM olq._check_road_columns(columns, codes);
     readers := olq._road_readers(columns, speed_unit, row_filter IS NOT NULL OR reader @> '{"filtered": true}' IS TRUE);
