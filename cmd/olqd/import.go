@@ -4,10 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
-	"strings"
+
+	"golang.org/x/sync/errgroup"
 
 	"olq/internal/ingest/layer"
+	"olq/internal/present/words"
 	"olq/internal/store"
 )
 
@@ -30,14 +31,18 @@ Examples:
 	olqd import clients blocks.csv --network city --weight population`
 }
 
-// relayNotices shows the import functions' notices, except those that begin with one of the
-// given words, whose news the reader has already told in the file's own terms.
-func relayNotices(display *importDisplay, told ...string) func(string) {
-	return func(notice string) {
-		if word, _, _ := strings.Cut(notice, " "); !slices.Contains(told, word) {
-			display.note("%s", inTermsOfFlags.Replace(notice))
+// relayNotices shows the import functions' notices, except the one that lists what was read,
+// which the reader has already told in the file's own terms.
+func relayNotices(display *importDisplay) func(layer.Message) {
+	return func(notice layer.Message) {
+		if notice.Code != "read" {
+			display.note("%s", inTermsOfFlags(notice))
 		}
 	}
+}
+
+func inTermsOfFlags(message layer.Message) string {
+	return message.WithCure(words.ImportCure(message.Code, message.Values))
 }
 
 // runImport reads a file with read, and stores the result in one transaction.
@@ -54,15 +59,17 @@ func runImport(ctx context.Context, g *globals, file string, read func(*importDi
 	}
 	display := newImportDisplay()
 	defer display.close()
-	job, err := read(display)
-	if err != nil {
-		return importFailure(ctx, file, err)
-	}
+	var installing errgroup.Group
 	if empty {
 		display.note("the database has no olq schema, so installing it")
-		if err := st.Migrate(ctx); err != nil {
-			return fmt.Errorf(`installing the olq schema, which the database's owner can do with "olqd migrate": %w`, err)
-		}
+		installing.Go(func() error { return install(ctx, st, display) }) // the server works while the file is read
+	}
+	job, err := read(display)
+	if installErr := installing.Wait(); installErr != nil && err == nil {
+		return fmt.Errorf(`installing the olq schema, which the database's owner can do with "olqd migrate": %w`, installErr)
+	}
+	if err != nil {
+		return importFailure(ctx, file, err)
 	}
 	job.OnProgress = display.progress
 	stored, err := st.Import(ctx, job)
@@ -74,6 +81,17 @@ func runImport(ctx context.Context, g *globals, file string, read func(*importDi
 		fmt.Println(describeStored(job.Network, each, stored[i]))
 	}
 	return nil
+}
+
+func install(ctx context.Context, st *store.Store, display *importDisplay) error {
+	if err := st.Migrate(ctx); err != nil {
+		return err
+	}
+	advice, err := st.InstallationAdvice(ctx)
+	for _, sentence := range advice {
+		display.note("%s", sentence)
+	}
+	return err
 }
 
 // lacksSchema fails on a schema of another version: upgrading one that is in use is the owner's decision.
@@ -90,7 +108,7 @@ func importFailure(ctx context.Context, file string, err error) error {
 		return fmt.Errorf("the import of %s was interrupted", file)
 	}
 	// The database quotes the file's ids as they are, line breaks and escapes included.
-	return errors.New(withoutControls(fmt.Sprintf("nothing was imported from %s: %s", file, store.InOneLine(err))))
+	return errors.New(withoutControls(fmt.Sprintf("nothing was imported from %s: %s", file, inTermsOfFlags(store.ImportMessage(err)))))
 }
 
 func describeStored(network string, what store.ImportLayer, count int64) string {

@@ -6,6 +6,7 @@ import (
 
 	"olq/internal/ingest/layer"
 	"olq/internal/ingest/osm"
+	"olq/internal/ingest/where"
 	"olq/internal/store"
 )
 
@@ -13,9 +14,12 @@ type importOSMCommand struct {
 	File    string `arg:"" type:"existingfile" help:"A .osm.pbf, .osm, .osm.gz or .osm.bz2 file."`
 	Network string `required:"" placeholder:"NAME" help:"The network to create or replace."`
 
-	Profile string `default:"car" enum:"car,foot" help:"How people travel: car or foot."`
-	Cost    string `default:"seconds" enum:"seconds,metres,meters,s,m" help:"What an edge costs: seconds or metres."`
-	NoRoads bool   `help:"Keep the network's roads, and load only points."`
+	Profile  string `default:"car" enum:"car,foot" help:"How people travel: car or foot."`
+	Cost     string `default:"seconds" enum:"seconds,metres,meters,s,m" help:"What an edge costs: seconds or metres."`
+	NoRoads  bool   `help:"Keep the network's roads, and load only points."`
+	Where    string `placeholder:"CONDITION" help:"Load only the roads whose tags meet this condition, written as in SQL; with --no-roads, only such points."`
+	RoadName string `placeholder:"KEY" help:"The key that names a road (default: name, else ref)."`
+	Capacity string `placeholder:"KEY" help:"The key that holds a server's capacity (default: capacity, else beds)."`
 
 	Clients   []string `sep:"none" placeholder:"TAG" help:"Load clients by tag, such as building."`
 	Servers   []string `sep:"none" placeholder:"TAG" help:"Load existing servers by tag, such as amenity=fire_station."`
@@ -50,10 +54,10 @@ func (c *importOSMCommand) Run(ctx context.Context, g *globals) error {
 		if len(options.Points) == 0 {
 			display.note("loading roads only; --clients building would add the buildings as clients")
 		}
-		job := store.Import{Network: c.Network, Attribution: osm.Attribution, OnNotice: relayNotices(display, "read", "numbered")}
+		job := store.Import{Network: c.Network, Attribution: osm.Attribution, OnNotice: relayNotices(display)}
 		if extract.Roads != nil {
 			job.Layers = append(job.Layers, store.ImportLayer{
-				Layer: extract.Roads, CostUnit: c.costUnit(), DefaultSpeedKmh: &options.Profile.DrawnRoadKmh,
+				Layer: extract.Roads, Directed: new(false), DefaultSpeedKmh: &options.Profile.DrawnRoadKmh,
 			})
 		}
 		for i, points := range extract.Points {
@@ -63,13 +67,11 @@ func (c *importOSMCommand) Run(ctx context.Context, g *globals) error {
 	})
 }
 
-// costUnit is m or s, which every spelling of --cost begins with.
-func (c *importOSMCommand) costUnit() string {
-	return c.Cost[:1]
-}
-
 func (c *importOSMCommand) options() (options osm.Options, setNames []string, err error) {
-	options.InMetres = c.costUnit() == "m"
+	options = osm.Options{InMetres: c.Cost[0] == 'm', RoadNameKey: c.RoadName, CapacityKey: c.Capacity}
+	if options.Where, err = where.Parse(c.Where); err != nil {
+		return options, nil, err
+	}
 	if !c.NoRoads {
 		options.Profile = map[string]*osm.Profile{"car": osm.Car(), "foot": osm.Foot()}[c.Profile]
 	}

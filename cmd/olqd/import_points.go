@@ -16,16 +16,17 @@ type pointFlags struct {
 
 	X        string `group:"Columns" name:"x" aliases:"lon" placeholder:"COLUMN" help:"The longitude or easting."`
 	Y        string `group:"Columns" name:"y" aliases:"lat" placeholder:"COLUMN" help:"The latitude or northing."`
+	Axes     string `group:"Columns" default:"auto" enum:"auto,lat-lon,lon-lat" help:"The order of two coordinates in one cell: auto, lat-lon or lon-lat."`
 	EdgeID   string `group:"Columns" name:"edge-id" placeholder:"COLUMN" help:"The edge that a point lies on."`
 	Fraction string `group:"Columns" placeholder:"COLUMN" help:"How far along that edge, from 0 to 1."`
 	Name     string `group:"Columns" placeholder:"COLUMN" help:"The name that maps and warnings show."`
 }
 
 const pointColumnsHelp = `Columns called id and name are found by name, and so is the position: lon and lat, x and y,
-WKT, or edge_id and fraction. A polygon stands at one point inside it.`
+WKT, both coordinates in one cell, or edge_id and fraction. A polygon stands at one point inside it.`
 
 func (p *pointFlags) table(kind layer.Kind) csv.Options {
-	return csv.Options{Kind: kind, Columns: map[csv.Field]string{
+	return csv.Options{Kind: kind, Axes: csv.Axes(p.Axes), Columns: map[csv.Field]string{
 		csv.X: p.X, csv.Y: p.Y, csv.EdgeID: p.EdgeID, csv.Fraction: p.Fraction, csv.Name: p.Name,
 	}}
 }
@@ -34,16 +35,18 @@ type importClientsCommand struct {
 	pointFlags
 	Weight        string   `group:"Columns" placeholder:"COLUMN" help:"How much a client counts, such as its population."`
 	MissingWeight *float64 `group:"Columns" placeholder:"N" help:"The weight of rows that have none, which are otherwise refused."`
+	Demand        string   `group:"Columns" placeholder:"COLUMN" help:"How much of a server's capacity a client takes (default: its weight)."`
 }
 
 func (*importClientsCommand) Help() string {
-	return pointColumnsHelp + ` With no column of weights,
-every client weighs 1.
+	return pointColumnsHelp + `
+With no column of weights, every client weighs 1. A raster gives a client for each inhabited cell.
 
 Examples:
 
 	olqd import clients blocks.geojson --network city --weight POP2020
-	olqd import clients homes.csv --network city --x east --y north --crs EPSG:2249`
+	olqd import clients homes.csv --network city --x east --y north --crs EPSG:2249
+	olqd import clients population.tif --network city`
 }
 
 func (c *importClientsCommand) Run(ctx context.Context, g *globals) error {
@@ -52,10 +55,15 @@ func (c *importClientsCommand) Run(ctx context.Context, g *globals) error {
 	}
 	table := c.table(layer.Clients)
 	table.Columns[csv.Weight], table.MissingWeight = c.Weight, c.MissingWeight
+	table.Columns[csv.Demand] = c.Demand
 	return c.run(ctx, g, table, store.ImportLayer{SetName: c.Set})
 }
 
-type importServersCommand struct{ pointFlags }
+type importServersCommand struct {
+	pointFlags
+	Capacity string `group:"Columns" placeholder:"COLUMN" help:"The most demand that a server can take."`
+	Fixed    string `group:"Columns" placeholder:"COLUMN" help:"Whether a server may never be closed or moved."`
+}
 
 func (*importServersCommand) Help() string {
 	return pointColumnsHelp + `
@@ -67,10 +75,15 @@ Examples:
 }
 
 func (c *importServersCommand) Run(ctx context.Context, g *globals) error {
-	return c.run(ctx, g, c.table(layer.Servers), store.ImportLayer{SetName: c.Set})
+	table := c.table(layer.Servers)
+	table.Columns[csv.Capacity], table.Columns[csv.Fixed] = c.Capacity, c.Fixed
+	return c.run(ctx, g, table, store.ImportLayer{SetName: c.Set})
 }
 
-type importSitesCommand struct{ pointFlags }
+type importSitesCommand struct {
+	pointFlags
+	Capacity string `group:"Columns" placeholder:"COLUMN" help:"The most demand that a server built on a site can take."`
+}
 
 func (*importSitesCommand) Help() string {
 	return pointColumnsHelp + `
@@ -82,5 +95,7 @@ Example:
 }
 
 func (c *importSitesCommand) Run(ctx context.Context, g *globals) error {
-	return c.run(ctx, g, c.table(layer.Sites), store.ImportLayer{SetName: c.Set})
+	table := c.table(layer.Sites)
+	table.Columns[csv.Capacity] = c.Capacity
+	return c.run(ctx, g, table, store.ImportLayer{SetName: c.Set})
 }

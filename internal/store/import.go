@@ -2,6 +2,8 @@ package store
 
 import (
 	"context"
+	"encoding/json"
+	"errors"
 	"fmt"
 	"strings"
 
@@ -18,7 +20,7 @@ type Import struct {
 	// Attribution, if set, joins the credit for the network's data.
 	Attribution string
 	// OnNotice receives what the import functions say they skipped or guessed.
-	OnNotice func(notice string)
+	OnNotice func(layer.Message)
 	// OnProgress receives the step under way. Its total is 0 where that is not known.
 	OnProgress func(step string, done, total int64)
 }
@@ -31,7 +33,8 @@ type ImportLayer struct {
 
 	SetName string
 
-	CostUnit        string
+	OneWayCodes     string
+	Directed        *bool
 	ToleranceM      *float64
 	NodeCrossings   bool
 	DefaultSpeedKmh *float64
@@ -43,7 +46,7 @@ func (s *Store) Import(ctx context.Context, job Import) ([]int64, error) {
 	// Notices go to a handler that is fixed when a connection is made.
 	config := s.pool.Config().ConnConfig
 	config.OnNotice = func(_ *pgconn.PgConn, notice *pgconn.Notice) {
-		job.OnNotice(joinSentences(notice.Message, notice.Detail, notice.Hint))
+		job.OnNotice(messageOf((*pgconn.PgError)(notice)))
 	}
 	conn, err := pgx.ConnectConfig(ctx, config)
 	if err != nil {
@@ -71,6 +74,9 @@ func closeImport(ctx context.Context, conn *pgx.Conn) {
 }
 
 func (job Import) run(ctx context.Context, tx pgx.Tx) ([]int64, error) {
+	if err := liftTimeLimits(ctx, tx); err != nil {
+		return nil, err
+	}
 	if err := usePostGIS(ctx, tx); err != nil {
 		return nil, err
 	}
@@ -87,6 +93,9 @@ func (job Import) run(ctx context.Context, tx pgx.Tx) ([]int64, error) {
 	stored := make([]int64, len(job.Layers))
 	for i, each := range job.Layers {
 		job.OnProgress("storing "+string(each.Kind), 0, 0)
+		if err := each.yieldToNetworkUnit(ctx, tx, job.Network); err != nil {
+			return nil, err
+		}
 		call, args := each.call(job.Network, sources[i])
 		if err := tx.QueryRow(ctx, call, args...).Scan(&stored[i]); err != nil {
 			return nil, err
@@ -104,7 +113,7 @@ func (job Import) noteMissingRoads(ctx context.Context, tx pgx.Tx) error {
 	var others []string
 	err := tx.QueryRow(ctx, `
 		SELECT (SELECT id FROM olq.edges WHERE network = $1 ORDER BY id LIMIT 1) IS NOT NULL,
-		       ARRAY(SELECT name FROM olq.networks WHERE name <> $1 ORDER BY lower(name) <> lower($1), name LIMIT 5)`,
+		       ARRAY(SELECT name FROM olq.networks WHERE name <> $1 ORDER BY lower(name) <> lower($1), name LIMIT 3)`,
 		job.Network).Scan(&hasRoads, &others)
 	if err != nil || hasRoads {
 		return err
@@ -113,8 +122,33 @@ func (job Import) noteMissingRoads(ctx context.Context, tx pgx.Tx) error {
 	if len(others) > 0 {
 		notice += `; if its name is misspelt, the others include "` + strings.Join(others, `", "`) + `"`
 	}
-	job.OnNotice(notice)
+	job.OnNotice(layer.Message{Fact: notice})
 	return nil
+}
+
+// yieldToNetworkUnit drops a unit that was read from a header, if the roads are added to a network whose unit has no name.
+func (l ImportLayer) yieldToNetworkUnit(ctx context.Context, tx pgx.Tx, network string) error {
+	if !l.Append || !l.CostUnitFromHeader {
+		return nil
+	}
+	var unnamed bool
+	err := tx.QueryRow(ctx, `SELECT EXISTS (SELECT FROM olq.networks WHERE name = $1 AND cost_unit = 'units')`, network).Scan(&unnamed)
+	if unnamed {
+		l.CostUnit = ""
+	}
+	return err
+}
+
+// readerArgument tells an import function how to speak of the file.
+func (l ImportLayer) readerArgument() map[string]any {
+	reader := map[string]any{"position": l.PositionName, "filtered": l.Filtered, "noded": l.Noded}
+	if len(l.Headers) > 0 {
+		reader["headers"] = l.Headers
+	}
+	if len(l.Remarks) > 0 {
+		reader["remarks"] = l.Remarks
+	}
+	return reader
 }
 
 func (l ImportLayer) call(network, source string) (string, []any) {
@@ -131,6 +165,10 @@ func (l ImportLayer) call(network, source string) (string, []any) {
 	pass("tolerance_m", l.ToleranceM, l.ToleranceM != nil)
 	pass("node_crossings", true, l.NodeCrossings)
 	pass("default_speed_kmh", l.DefaultSpeedKmh, l.DefaultSpeedKmh != nil)
+	pass("oneway_codes", l.OneWayCodes, l.OneWayCodes != "")
+	pass("directed", l.Directed, l.Directed != nil)
+	pass("speed_unit", l.SpeedUnit, l.SpeedUnit != "")
+	pass("reader", l.readerArgument(), true)
 	function := pgx.Identifier{"olq", "import_" + string(l.Kind)}
 	return fmt.Sprintf("SELECT %s(%s)", function.Sanitize(), strings.Join(names, ", ")), args
 }
@@ -146,9 +184,22 @@ func (job Import) addCredit(ctx context.Context, tx pgx.Tx) error {
 	return err
 }
 
-// InOneLine is Explain with the detail and the hint as further sentences.
-func InOneLine(err error) string {
-	return joinSentences(strings.Split(Explain(err), "\n")...)
+// ImportMessage takes the parts of an error that an import function raised. Any other error is all fact.
+func ImportMessage(err error) layer.Message {
+	if raised, ok := errors.AsType[*pgconn.PgError](err); ok && raised.SchemaName == "olq" {
+		return messageOf(raised)
+	}
+	return layer.Message{Fact: joinSentences(strings.Split(Explain(err), "\n")...)}
+}
+
+// messageOf finds a code and its values in the fields where the import functions put them.
+func messageOf(raised *pgconn.PgError) layer.Message {
+	message := layer.Message{Fact: joinSentences(raised.Message, raised.Detail), Hint: raised.Hint}
+	if raised.SchemaName == "olq" {
+		message.Code = raised.ConstraintName
+		_ = json.Unmarshal([]byte(raised.DataTypeName), &message.Values) // without them the hint serves
+	}
+	return message
 }
 
 func joinSentences(parts ...string) string {

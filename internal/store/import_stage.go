@@ -1,12 +1,12 @@
 package store
 
 import (
-	"bufio"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"regexp"
+	"sort"
 	"strconv"
 	"strings"
 
@@ -22,6 +22,9 @@ func stage(ctx context.Context, tx pgx.Tx, table string, from *layer.Layer, prog
 		return "", err
 	}
 	var definitions, selected []string
+	if !from.NamedByID {
+		definitions, selected = []string{"olq_position bigint"}, []string{"olq_position"}
+	}
 	for _, column := range from.Columns {
 		name := pgx.Identifier{column.Name}.Sanitize()
 		definitions = append(definitions, name+" "+string(column.Type))
@@ -63,7 +66,7 @@ func copyLayer(ctx context.Context, conn *pgconn.PgConn, table string, from *lay
 		_ = reader.Close()
 		copied <- err
 	}()
-	positions, writeErr := writeCopyText(writer, from, progress)
+	written, writeErr := writeCopyText(writer, from, progress)
 	if writeErr != nil {
 		// The reader's own message holds the user's text, which has no place in the server's log.
 		_ = writer.CloseWithError(errors.New("the file could not be read"))
@@ -73,41 +76,69 @@ func copyLayer(ctx context.Context, conn *pgconn.PgConn, table string, from *lay
 	if writeErr != nil && !errors.Is(writeErr, io.ErrClosedPipe) {
 		return writeErr
 	}
-	return locateCopyError(copyErr, table, from.PositionName, positions)
+	return locateCopyError(copyErr, table, from.PositionName, written)
 }
 
 var copyTextEscapes = strings.NewReplacer(`\`, `\\`, "\t", `\t`, "\n", `\n`, "\r", `\r`)
 
-// writeCopyText returns where in the file each row that it wrote came from.
-func writeCopyText(to io.Writer, from *layer.Layer, progress func(string, int64, int64)) ([]int64, error) {
-	const bufferBytes, rowsPerReport = 64 << 10, 4096
-	out := bufio.NewWriterSize(to, bufferBytes) // keeps its first error, for the last write of a row to return
-	positions := make([]int64, 0, from.Count)
-	err := from.Each(func(row layer.Row) error {
-		if len(positions)%rowsPerReport == 0 {
-			progress("sending "+string(from.Kind), int64(len(positions)), int64(from.Count))
-		}
-		positions = append(positions, row.Position)
-		for i, cell := range row.Cells {
-			if i > 0 {
-				_ = out.WriteByte('\t')
-			}
-			if cell == "" {
-				_, _ = out.WriteString(`\N`)
-			}
-			_, _ = copyTextEscapes.WriteString(out, cell)
-		}
-		return out.WriteByte('\n')
-	})
-	if err != nil {
-		return positions, err
+// positions remembers where in the file each row came from, as the runs in which they count up by one.
+type positions struct {
+	rows int64
+	runs []positionRun
+}
+
+type positionRun struct{ firstRow, position int64 }
+
+func (p *positions) add(position int64) {
+	if last := len(p.runs) - 1; last < 0 || position != p.runs[last].position+p.rows-p.runs[last].firstRow {
+		p.runs = append(p.runs, positionRun{p.rows, position})
 	}
-	return positions, out.Flush()
+	p.rows++
+}
+
+// of counts rows from 0.
+func (p *positions) of(row int64) int64 {
+	run := p.runs[sort.Search(len(p.runs), func(i int) bool { return p.runs[i].firstRow > row })-1]
+	return run.position + row - run.firstRow
+}
+
+func writeCopyText(to io.Writer, from *layer.Layer, progress func(string, int64, int64)) (*positions, error) {
+	const batchBytes = 64 << 10
+	written, batch := &positions{}, make([]byte, 0, 2*batchBytes)
+	flush := func() error {
+		progress("sending "+string(from.Kind), written.rows, int64(from.Count))
+		_, err := to.Write(batch)
+		batch = batch[:0]
+		return err
+	}
+	err := from.Each(func(row layer.Row) error {
+		written.add(row.Position)
+		if !from.NamedByID {
+			batch = append(strconv.AppendInt(batch, row.Position, 10), '\t')
+		}
+		for i, cell := range row.Cells {
+			switch kind := from.Columns[i].Type; {
+			case cell == "":
+				cell = `\N`
+			case kind == layer.Text || kind == layer.Geometry:
+				cell = copyTextEscapes.Replace(cell)
+			}
+			batch = append(append(batch, cell...), '\t')
+		}
+		if batch[len(batch)-1] = '\n'; len(batch) < batchBytes {
+			return nil
+		}
+		return flush()
+	})
+	if err != nil || len(batch) == 0 {
+		return written, err
+	}
+	return written, flush()
 }
 
 // locateCopyError turns COPY's row number into the file's own. The number is the first after the
 // table's name, in whichever language the server speaks.
-func locateCopyError(err error, table, positionName string, positions []int64) error {
+func locateCopyError(err error, table, positionName string, written *positions) error {
 	var refused *pgconn.PgError
 	if !errors.As(err, &refused) {
 		return err
@@ -116,9 +147,9 @@ func locateCopyError(err error, table, positionName string, positions []int64) e
 	if match == nil {
 		return err
 	}
-	row, _ := strconv.Atoi(match[1])
-	if row < 1 || row > len(positions) {
+	row, _ := strconv.ParseInt(match[1], 10, 64)
+	if row < 1 || row > written.rows {
 		return err
 	}
-	return fmt.Errorf("%s %d: %s", positionName, positions[row-1], joinSentences(refused.Message, refused.Hint))
+	return fmt.Errorf("%s %d: %s", positionName, written.of(row-1), joinSentences(refused.Message, refused.Hint))
 }

@@ -21,16 +21,18 @@ type session struct {
 	*testing.T
 	url  string
 	conn *pgx.Conn
+	// folder is where commands run, if that matters.
+	folder string
 }
 
 func newSession(t *testing.T, url string) session {
-	return session{t, url, testdb.Connect(t, url)}
+	return session{T: t, url: url, conn: testdb.Connect(t, url)}
 }
 
 // try returns all that the command printed.
 func (s session) try(args ...string) (string, error) {
 	command := exec.CommandContext(s.Context(), testdb.Binary(s), args...)
-	command.Env = append(os.Environ(), "DATABASE_URL="+s.url)
+	command.Dir, command.Env = s.folder, append(os.Environ(), "DATABASE_URL="+s.url)
 	var output bytes.Buffer
 	command.Stdout, command.Stderr = &output, &output
 	err := command.Run()

@@ -9,81 +9,30 @@ import (
 	"olq/internal/ingest/layer"
 )
 
-// Field is what a column means. Its value is the name of the flag that chooses the column.
-type Field string
-
-// The fields that can be read.
-const (
-	ID          Field = "id"
-	Name        Field = "name"
-	Weight      Field = "weight"
-	EdgeID      Field = "edge-id"
-	Fraction    Field = "fraction"
-	X           Field = "x"
-	Y           Field = "y"
-	Geometry    Field = "geometry"
-	Source      Field = "source"
-	Target      Field = "target"
-	Cost        Field = "cost"
-	ReverseCost Field = "reverse-cost"
-	OneWay      Field = "oneway"
-	Speed       Field = "speed"
-	Eligible    Field = "eligible"
-	Snappable   Field = "snappable"
-)
-
-type fieldRule struct {
-	layer.Column
-	// usualNames are folded, and listed best first.
-	usualNames []string
-}
-
-func rule(sqlName string, sqlType layer.Type, usualNames string) fieldRule {
-	return fieldRule{layer.Column{Name: sqlName, Type: sqlType}, strings.Fields(usualNames)}
-}
-
-var fieldRules = map[Field]fieldRule{
-	ID:          rule("id", layer.Text, "id gid ogcfid fid objectid"),
-	Name:        rule("name", layer.Text, "name"),
-	Weight:      rule("weight", layer.Number, "weight"),
-	EdgeID:      rule("edge_id", layer.Integer, "edgeid"),
-	Fraction:    rule("fraction", layer.Number, "fraction"),
-	X:           rule("x", layer.Number, "longitude lon lng long x xcoord xcoordinate pointx easting"),
-	Y:           rule("y", layer.Number, "latitude lat y ycoord ycoordinate pointy northing"),
-	Geometry:    rule("geom", layer.Geometry, "geom geometry wkt thegeom wkbgeometry wktgeom geomwkt geometrywkt ewkt"),
-	Source:      rule("source", layer.Integer, "source"),
-	Target:      rule("target", layer.Integer, "target"),
-	Cost:        rule("cost", layer.Number, "cost"),
-	ReverseCost: rule("reverse_cost", layer.Number, "reversecost reverseco"), // a shapefile cuts names short
-	OneWay:      rule("oneway", layer.Text, "oneway"),
-	Speed:       rule("speed_kmh", layer.Number, "speedkmh"),
-	Eligible:    rule("eligible", layer.Boolean, "eligible"),
-	Snappable:   rule("snappable", layer.Boolean, "snappable"),
-}
-
-// degreeNames is how many of X's and Y's usual names mean degrees.
-var degreeNames = map[Field]int{X: 4, Y: 2}
-
-func fieldsOf(kind layer.Kind) []Field {
-	switch kind {
-	case layer.Roads:
-		return []Field{ID, Source, Target, Cost, ReverseCost, OneWay, Speed, Eligible, Snappable, Geometry}
-	case layer.Clients:
-		return []Field{ID, Name, Weight, EdgeID, Fraction, Geometry, X, Y}
-	default:
-		return []Field{ID, Name, EdgeID, Fraction, Geometry, X, Y}
-	}
-}
-
 // column is a column of the file that is read.
 type column struct {
 	field  Field
 	index  int
 	title  string
 	number numberStyle
-	// labelled is set where a column of vertices holds something other than whole numbers.
+	// lenient and numeric are the field's, kept here since they are asked for each cell.
+	lenient, numeric bool
+	// twins are other columns of the same name, which must hold the same values.
+	twins []int
+	// labelled is set where a column of ids or vertices holds something other than whole numbers.
 	labelled bool
+	// dotted is set where it holds some such as 1.234.
+	dotted bool
+	// worded is set where costs or speeds are more than bare numbers, and so go to the database as text.
+	worded bool
+	// unit is added to each bare number.
+	unit  string
+	pairs pairStyle
+	sum   float64
 }
+
+// layersOwn stands for the title of a geometry that was no column in the original format.
+const layersOwn = "the layer's own"
 
 type columns map[Field]*column
 
@@ -99,21 +48,25 @@ func bindColumns(titles []string, options Options) (columns, error) {
 	}
 	bound, byTitle := columns{}, indexTitles(available)
 	if options.Export != nil && options.Export.GeometryFirst {
-		bound[Geometry] = &column{field: Geometry, title: "the layer's own"}
+		bound[Geometry] = &column{field: Geometry, title: layersOwn}
 	}
 	for _, field := range fieldsOf(options.Kind) {
 		if export := options.Export; field == ID && export != nil && export.FeatureIDName != "" &&
 			strings.EqualFold(options.Columns[ID], export.FeatureIDName) {
 			continue // the feature's number is the id where no column is
 		}
-		index, err := findColumn(field, byTitle, options)
+		matches, err := findColumn(field, byTitle, options)
 		if err != nil {
 			return nil, err
 		}
-		if index >= 0 && (bound[field] == nil || options.Columns[field] != "") {
-			bound[field] = &column{field: field, index: index, title: quote(titles[index])}
+		if len(matches) > 0 && (bound[field] == nil || options.Columns[field] != "") {
+			bound[field] = &column{
+				field: field, index: matches[0], twins: matches[1:], title: quote(titles[matches[0]]),
+				lenient: fieldRules[field].lenient, numeric: field.isNumeric(),
+			}
 		}
 	}
+	bound.dropUnasked(options)
 	if err := bound.dropHalfPairs(options, available); err != nil {
 		return nil, err
 	}
@@ -144,8 +97,8 @@ func withoutIgnored(titles []string, options Options) ([]string, error) {
 	return available, nil
 }
 
-// findColumn returns -1 for a field that the file does not have.
-func findColumn(field Field, byTitle titleIndex, options Options) (int, error) {
+// findColumn returns the columns that have the field's name, if the file has any.
+func findColumn(field Field, byTitle titleIndex, options Options) ([]int, error) {
 	titles, asked := byTitle.titles, options.Columns[field]
 	names := []string{asked}
 	if asked == "" {
@@ -153,35 +106,56 @@ func findColumn(field Field, byTitle titleIndex, options Options) (int, error) {
 	}
 	for _, name := range names {
 		matches := byTitle.matching(name)
-		if exact := slices.DeleteFunc(slices.Clone(matches), func(i int) bool { return titles[i] != asked }); len(exact) == 1 {
-			return exact[0], nil
-		}
-		if len(matches) == 1 {
-			return matches[0], nil
-		}
-		if len(matches) > 1 {
-			return 0, fmt.Errorf("columns %s and %s could both be the %s; rename one, or choose with --%s",
-				quote(titles[matches[0]]), quote(titles[matches[1]]), field, field)
+		exact := slices.DeleteFunc(slices.Clone(matches), func(i int) bool {
+			return titles[i] != asked && (field != ID || titles[i] != name) // id is meant, rather than @id or _id
+		})
+		switch {
+		case len(exact) == 1:
+			return exact, nil
+		case len(matches) > 1 && fieldRules[field].lenient:
+			return matches[:1], nil
+		case len(matches) > 0:
+			return matches, nil
 		}
 	}
 	if asked != "" {
-		return 0, fmt.Errorf("--%s names %s, but the columns are %s", field, quote(asked), listTitles(titles))
+		return nil, fmt.Errorf("--%s names %s, but the columns are %s", field, quote(asked), listTitles(titles))
 	}
-	return -1, nil
+	return nil, nil
 }
 
 // usualNames prefers x and y to longitude and latitude where a projected system was named.
 func usualNames(field Field, options Options) []string {
 	names := fieldRules[field].usualNames
+	if field == Geometry && options.seeksPosition {
+		return positionNames
+	}
 	if options.SRID == 0 || options.SRID == layer.WGS84 {
 		return names
 	}
 	return slices.Concat(names[degreeNames[field]:], names[:degreeNames[field]])
 }
 
+// dropUnasked keeps columns that were found by their names from competing with those that the user chose.
+func (c columns) dropUnasked(options Options) {
+	chosen := func(field Field) bool { return options.Columns[field] != "" }
+	for _, field := range []Field{FromLevel, ToLevel, Level} {
+		for other, taken := range c {
+			if c.has(field) && !chosen(field) && chosen(other) && (other == Level || taken.index == c[field].index) {
+				delete(c, field)
+			}
+		}
+	}
+	if !c.has(overtureAttributes[0]) && !c.has(overtureAttributes[1]) {
+		for _, field := range overtureAttributes {
+			delete(c, field)
+		}
+	}
+}
+
 // dropHalfPairs forgets a column that means nothing alone: "source" often says where data came from.
 func (c columns) dropHalfPairs(options Options, titles []string) error {
-	for _, pair := range [][2]Field{{Source, Target}, {EdgeID, Fraction}, {X, Y}} {
+	for _, pair := range [][2]Field{{Source, Target}, {FromLevel, ToLevel}, {EdgeID, Fraction}, {X, Y}} {
 		if c.has(pair[0], pair[1]) {
 			continue
 		}
@@ -236,13 +210,18 @@ func (t *table) describeColumns() {
 	unused, _ := withoutIgnored(t.header.cells, Options{Export: t.options.Export})
 	for _, field := range fieldsOf(t.options.Kind) {
 		if c := t.columns[field]; c != nil {
-			taken = append(taken, fmt.Sprintf("%s = %s", field, c.title))
+			if slices.Contains(roadAttributes, field) {
+				taken = append(taken, c.title)
+			} else {
+				taken = append(taken, fmt.Sprintf("%s = %s", field, c.title))
+			}
 			unused[c.index] = ""
 		}
 	}
 	t.options.Notes("read %s, with %s", layer.Counted(t.rowCount, "row"), strings.Join(taken, ", "))
 	if slices.ContainsFunc(unused, func(title string) bool { return title != "" }) {
-		t.options.Notes("columns not used: %s", listTitles(unused))
+		const aboutOneLine = 8
+		t.options.Notes("columns not used: %s", listSomeTitles(unused, aboutOneLine))
 	}
 	if t.options.Kind == layer.Clients && !t.columns.has(Weight) {
 		t.options.Notes("every client weighs 1; --weight names a column of weights")

@@ -7,13 +7,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strings"
 
 	"olq/internal/ingest/layer"
+	"olq/internal/ingest/where"
 )
 
-// MaxBytes is the size of the largest file that is read.
-const MaxBytes = 4 << 30
+// MaxBytes is the size of the largest file that is read: some 340 bytes for each of layer.MaxRows.
+const MaxBytes = 16 << 30
 
 // Options say what a file holds where it cannot say so itself.
 type Options struct {
@@ -32,9 +32,20 @@ type Options struct {
 	MissingWeight *float64
 	// SpeedInMph says that the speed column is in miles per hour.
 	SpeedInMph bool
+	// CostUnit is the unit of the cost column, or empty to go by its name.
+	CostUnit string
+	// Axes is the order of coordinates that share a cell, or empty to detect it.
+	Axes Axes
+	// Where, if set, chooses the rows.
+	Where *where.Condition
 	// Export is set for text that a program converted from another format.
 	Export *Export
 	Notes  layer.Notes
+
+	// maxRows replaces layer.MaxRows in tests.
+	maxRows int
+	// seeksPosition tries positionNames for the geometry.
+	seeksPosition bool
 }
 
 // Export describes comma-separated text that was converted from another format.
@@ -62,32 +73,24 @@ func errorAtLine(line int, format string, args ...any) error {
 	return &Error{PositionName: "line", Position: int64(line), Problem: fmt.Sprintf(format, args...)}
 }
 
-// Read takes in the whole text and settles how to read it. Faults in single values surface
-// later, from the layer's Each.
+// Read goes through the whole text and settles how to read it, in bounded memory. Faults in single
+// values surface later, from the layer's Each.
 func Read(source io.Reader, options Options) (*layer.Layer, error) {
-	var raw strings.Builder
-	size, err := io.Copy(&raw, io.LimitReader(source, MaxBytes+1))
+	whole, err := openText(source, options.Encoding)
 	if err != nil {
 		return nil, err
 	}
-	if size > MaxBytes {
-		return nil, ErrTooLarge
+	found, err := findTable(whole, options)
+	if err == nil {
+		found.describeLayout()
+		err = found.survey()
 	}
-	text, codePageGuessed, err := decode(raw.String(), options)
 	if err != nil {
+		whole.close()
 		return nil, err
 	}
-	found, err := findTable(text, options)
-	if err != nil {
-		return nil, err
-	}
-	found.codePageGuessed = codePageGuessed
-	if err := found.survey(); err != nil {
-		return nil, err
-	}
-	found.describeColumns()
 	return found.layer(), nil
 }
 
 // ErrTooLarge is returned for a file of more than MaxBytes.
-var ErrTooLarge = errors.New("the table is larger than 4 GiB; split it, and import the parts with --append")
+var ErrTooLarge = errors.New("the table is larger than 16 GiB; split it, and import the parts with --append")

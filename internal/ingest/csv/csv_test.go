@@ -114,8 +114,8 @@ func TestWhatIsAmbiguousOrBrokenNamesItsLine(t *testing.T) {
 		"cut in UTF-16":        {spreadsheetForms["UTF-16"].text + "3", []string{"line 4", "UTF-16"}},
 		"stray quote":          {edited("Mill", `"Old" mill`), []string{"line 3", "closing quote"}},
 		"line break in a name": {edited("Zoë's café", "\"a\r\nb\"", "47.25", "n/a"), []string{"line 4", `"n/a"`, `"lat"`}},
-		"NaN":                  {edited(",20", ",NaN"), []string{"line 3", "not a number"}},
-		"degrees and minutes":  {"lon,lat\n71°07'W,42°21'N\n", []string{"line 2", "plain decimals"}},
+		"NaN":                  {edited(",20", ",NaN"), []string{"line 3", "--missing-weight"}},
+		"swapped hemispheres":  {"lon,lat\n42°21'N,71°07'W\n", []string{"line 2", "swapped"}},
 		"spreadsheet error":    {edited(",20", ",#N/A"), []string{"line 3", "--missing-weight"}},
 		"overflow":             {edited(",20", ",1e999"), []string{"line 3", "not a number"}},
 		"two numbers":          {edited(",20", ",20 30"), []string{"line 3", "not a number"}},
@@ -173,7 +173,7 @@ func TestOptionsAndOtherLayouts(t *testing.T) {
 			row{"id": "2", "source": "2", "target": "3", "cost": "2"}},
 		"source as provenance": {"WKT;source;limit\nLINESTRING(1 2,3 4);survey;25\n",
 			Options{Kind: layer.Roads, SpeedInMph: true, Columns: map[Field]string{Speed: "limit"}},
-			row{"id": "1", "speed_kmh": "40.2336", "geom": "LINESTRING(1 2,3 4)"}},
+			row{"id": "1", "speed_kmh": "25", "geom": "LINESTRING(1 2,3 4)"}},
 		"one column of WKT": {"WKT\n\"LINESTRING(1 2,3 4)\"\n", Options{Kind: layer.Roads}, row{"id": "1", "geom": "LINESTRING(1 2,3 4)"}},
 	}
 	for name, test := range tests {

@@ -1,14 +1,12 @@
 package csv
 
 import (
-	"errors"
 	"fmt"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/ianaindex"
 	utf16 "golang.org/x/text/encoding/unicode"
@@ -30,25 +28,6 @@ var byteOrderMarks = []struct {
 	{"\x00\x00\xfe\xff", "UTF-32", utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)},
 	{"\xff\xfe", "UTF-16", utf16LittleEndian},
 	{"\xfe\xff", "UTF-16", utf16BigEndian},
-}
-
-// decode turns a file's bytes into UTF-8. Where nothing tells the encoding it takes Windows-1252,
-// and the text that is then used must pass looksWestern.
-func decode(raw string, options Options) (text string, codePageGuessed bool, err error) {
-	name, known, raw, err := knownEncoding(raw, options.Encoding)
-	switch {
-	case err != nil:
-		return "", false, err
-	case known != nil:
-		text, err = decodeStrictly(raw, name, known)
-		return text, false, err
-	case looksBinary(raw):
-		return "", false, errors.New("this is not a text file; save it as CSV, or give it the extension of its real format")
-	case utf8.ValidString(raw):
-		return raw, false, nil
-	}
-	text, err = charmap.Windows1252.NewDecoder().String(raw)
-	return text, true, err
 }
 
 func knownEncoding(raw, asked string) (name string, known encoding.Encoding, rest string, err error) {
@@ -88,30 +67,9 @@ func encodingNamed(name string) (encoding.Encoding, error) {
 	return nil, fmt.Errorf("the encoding %q is not known; use a name such as utf-8, windows-1250 or shift_jis", name)
 }
 
-// decodeStrictly refuses the bytes that a decoder would quietly replace.
-func decodeStrictly(raw, name string, from encoding.Encoding) (string, error) {
-	if from == utf16.UTF8 && utf8.ValidString(raw) {
-		return raw, nil
-	}
-	text, err := from.NewDecoder().String(raw)
-	if err != nil {
-		return "", err
-	}
-	at := strings.Index(text, string(utf8.RuneError))
-	if at < 0 {
-		return text, nil
-	}
-	if again, err := from.NewEncoder().String(text); err == nil && again == raw {
-		return text, nil // the file really holds a replacement character
-	}
-	return "", errorAtLine(1+countLineEnds(text[:at]),
-		"the text is not valid %s; the file is cut short or mixes encodings, so save it again as UTF-8", name)
-}
-
 func looksBinary(raw string) bool {
-	const sample = 1024
 	controls := 0
-	for _, b := range []byte(raw[:min(len(raw), sample)]) {
+	for _, b := range []byte(raw) {
 		if b > 0 && b < '\t' {
 			controls++
 		}
@@ -152,5 +110,10 @@ func isStraySymbol(r rune) bool {
 }
 
 func isASCII(text string) bool {
-	return !strings.ContainsFunc(text, func(r rune) bool { return r >= utf8.RuneSelf })
+	for i := range len(text) {
+		if text[i] >= utf8.RuneSelf {
+			return false
+		}
+	}
+	return true
 }

@@ -53,7 +53,7 @@ func FuzzRecordsReadWhatEncodingCSVWrites(f *testing.F) {
 			if err := writer.WriteAll([][]string{{a, b, c, "end"}, {"next"}}); err != nil {
 				t.Fatal(err)
 			}
-			rows := records{rest: text.String(), separator: separator, line: 1}
+			rows := records{rest: text.String(), ended: true, separator: separator, line: 1}
 			var got record
 			if _, err := rows.next(&got); err != nil || rows.rest != "next\n" {
 				t.Fatalf("error %v, with %q left", err, rows.rest)

@@ -2,8 +2,11 @@ package csv
 
 import (
 	"errors"
+	"io"
 	"slices"
 	"strings"
+
+	"olq/internal/ingest/layer"
 )
 
 // maxTitleRows is how far down the header is looked for.
@@ -13,19 +16,34 @@ var separatorNames = map[byte]string{',': "commas", ';': "semicolons", '\t': "ta
 
 // table is a header, what its columns mean, and the rows below it.
 type table struct {
-	options         Options
-	header          record
-	columns         columns
-	body            records
-	titleRows       int
-	rowCount        int
-	codePageGuessed bool
+	options   Options
+	header    record
+	columns   columns
+	body      records
+	titleRows int
+	filter    *filter
+	// rowCount counts the rows that the filter keeps.
+	rowCount int
 }
 
 // findTable takes as the header the first row that, under some separator, names the columns
 // which the layer needs.
-func findTable(text string, options Options) (*table, error) {
-	separators, start := separatorsToTry(text, options)
+func findTable(whole *text, options Options) (*table, error) {
+	start := records{text: whole, line: 1}
+	if err := start.extend(); err != nil {
+		return nil, err
+	}
+	found, err := tryEachSeparator(start, options)
+	if options.seeksPosition = true; err != nil && options.Kind != layer.Roads {
+		if second, errSecond := tryEachSeparator(start, options); errSecond == nil {
+			return second, nil
+		}
+	}
+	return found, err
+}
+
+func tryEachSeparator(start records, options Options) (*table, error) {
+	separators := start.separatorsToTry(options)
 	var best *table
 	var nearest nearMiss
 	for _, separator := range separators {
@@ -41,31 +59,31 @@ func findTable(text string, options Options) (*table, error) {
 	if best == nil {
 		return nil, nearest.err
 	}
-	best.describeLayout()
 	return best, nil
 }
 
 // HasHeader says whether UTF-8 text has the columns that the layer needs.
-func HasHeader(text string, options Options) bool {
-	options.Notes = func(string, ...any) {}
-	_, err := findTable(text, options)
+func HasHeader(source io.Reader, options Options) bool {
+	whole, err := openText(source, "")
+	if err != nil {
+		return false
+	}
+	defer whole.close()
+	_, err = findTable(whole, options)
 	return err == nil
 }
 
-func separatorsToTry(text string, options Options) ([]byte, records) {
-	start := records{rest: text, line: 1}
+func (r *records) separatorsToTry(options Options) []byte {
 	if options.Export != nil {
-		return []byte{','}, start
+		return []byte{','}
 	}
 	const hint = "sep=" // Excel's way to state the separator
-	if len(text) > len(hint)+1 && strings.EqualFold(text[:len(hint)], hint) {
-		separator := text[len(hint)]
-		if start.rest = text[len(hint)+1:]; separatorNames[separator] != "" {
-			return []byte{separator}, start
-		}
-		start.rest = text
+	if len(r.rest) > len(hint)+1 && strings.EqualFold(r.rest[:len(hint)], hint) && separatorNames[r.rest[len(hint)]] != "" {
+		separator := r.rest[len(hint)]
+		r.rest = r.rest[len(hint)+1:]
+		return []byte{separator}
 	}
-	return []byte{',', ';', '\t', '|'}, start
+	return []byte{',', ';', '\t', '|'}
 }
 
 // nearMiss remembers why the row most like a header would not do.
@@ -87,6 +105,9 @@ func findHeader(rows records, options Options, nearest *nearMiss) *table {
 		found, err := rows.next(&row)
 		if err != nil {
 			nearest.consider(0, err)
+			if rows.text.size > heldChunks*chunkBytes || rows.line-before.line > maxBlankLines { // trying again would read as far again
+				return nil
+			}
 			if rows = before; !rows.skipLine() { // a title may hold stray quotes
 				return nil
 			}

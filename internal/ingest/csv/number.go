@@ -37,6 +37,10 @@ var typography = strings.NewReplacer("\u2212", "-", "\u00a0", " ", "\u202f", " "
 // parseNumber reads a finite number. Where grouping is allowed, thousands may be set off by the
 // other mark, spaces or apostrophes.
 func parseNumber(text string, mark DecimalMark, grouping bool) (float64, bool) {
+	if isPlainNumber(text, mark) {
+		value, err := strconv.ParseFloat(text, 64)
+		return value, err == nil
+	}
 	if !isASCII(text) {
 		text = typography.Replace(width.Narrow.String(text))
 	}
@@ -61,6 +65,13 @@ func parseNumber(text string, mark DecimalMark, grouping bool) (float64, bool) {
 	return value, err == nil && !math.IsInf(value, 0)
 }
 
+// isPlainNumber finds the usual case quickly: digits, with at most a minus and a decimal point.
+func isPlainNumber(text string, mark DecimalMark) bool {
+	const longest = 30 // far from any overflow
+	whole, decimals, hasPoint := strings.Cut(strings.TrimPrefix(text, "-"), ".")
+	return len(text) <= longest && allDigits(whole) && (!hasPoint || mark == Point && allDigits(decimals))
+}
+
 // isGrouped accepts 1,234,567 and India's 12,34,567.
 func isGrouped(whole, separator string) bool {
 	groups := strings.Split(whole, separator)
@@ -79,7 +90,12 @@ func isGrouped(whole, separator string) bool {
 func isDigit(r rune) bool { return '0' <= r && r <= '9' }
 
 func allDigits(text string) bool {
-	return text != "" && !strings.ContainsFunc(text, func(r rune) bool { return !isDigit(r) })
+	for i := range len(text) {
+		if !isDigit(rune(text[i])) {
+			return false
+		}
+	}
+	return text != ""
 }
 
 func formatNumber(value float64) string {
@@ -96,7 +112,7 @@ func (s *sighting) seen() bool { return s.text != "" }
 
 func (s *sighting) keepFirst(text string, position int64) {
 	if !s.seen() {
-		*s = sighting{text, position}
+		*s = sighting{strings.Clone(text), position}
 	}
 }
 
@@ -130,4 +146,11 @@ func (s *numberStyle) observe(text string, position int64) {
 
 func (s *numberStyle) parse(text string) (float64, bool) {
 	return parseNumber(text, s.mark, s.grouping)
+}
+
+// isAmbiguous is true of 1,234 and 1.234.
+func (s *numberStyle) isAmbiguous(text string) bool {
+	withPoint, isPoint := parseNumber(text, Point, s.grouping)
+	withComma, isComma := parseNumber(text, Comma, s.grouping)
+	return isPoint && isComma && withPoint != withComma
 }

@@ -1,20 +1,34 @@
 package csv
 
 import (
+	"errors"
 	"strings"
 	"unicode"
+	"unicode/utf8"
+
+	"olq/internal/ingest/layer"
 )
 
 // maxColumns is the width of a spreadsheet.
 const maxColumns = 16_384
 
+// maxBlankLines in a row end an endless stream of them. A spreadsheet may pad a table to its million rows.
+const maxBlankLines = 10_000_000
+
+// errRunsOn says that a row goes on past the lines at hand.
+var errRunsOn = errors.New("the row runs on")
+
 // records splits text into rows of cells. Unlike encoding/csv it takes a bare carriage return as
 // a line end, and spaces around quotes, and still notices a quote that never closes. A copy
 // resumes from the same place.
 type records struct {
-	rest      string
-	separator byte
-	line      int // where rest begins
+	text *text
+	// rest is the whole lines at hand, and partLine the bytes between them and the next chunk.
+	rest, partLine string
+	chunk          int
+	ended          bool
+	separator      byte
+	line           int // where rest begins
 }
 
 type record struct {
@@ -26,12 +40,24 @@ type record struct {
 
 // next reads the next row that is not blank into row, reusing its cells.
 func (r *records) next(row *record) (found bool, err error) {
-	for r.rest != "" {
-		if err := r.readRow(row); err != nil {
-			return false, err
+	firstLine := r.line
+	for r.rest != "" || !r.ended {
+		rest, line := r.rest, r.line
+		err := errRunsOn
+		if rest != "" {
+			err = r.readRow(row)
 		}
-		if row.filled() > 0 {
+		switch {
+		case err == nil && row.filled() > 0:
 			return true, nil
+		case err == nil && r.line-firstLine > maxBlankLines:
+			return false, errorAtLine(firstLine, "more than %s follow", layer.Counted(maxBlankLines, "empty row"))
+		case errors.Is(err, errRunsOn):
+			r.rest, r.line = rest, line
+			err = r.extend()
+		}
+		if err != nil {
+			return false, err
 		}
 	}
 	return false, nil
@@ -44,7 +70,7 @@ func (r *records) readRow(row *record) error {
 		if err != nil {
 			return err
 		}
-		row.cells = append(row.cells, strings.TrimFunc(cell, isPadding))
+		row.cells = append(row.cells, trimmed(cell))
 		switch {
 		case r.rest == "":
 			row.unterminated = true
@@ -69,8 +95,10 @@ func (r *records) skipLineEnd() {
 }
 
 func (r *records) readCell() (string, error) {
-	r.rest = strings.TrimLeft(r.rest, " ")
-	if strings.HasPrefix(r.rest, `"`) {
+	for r.rest != "" && r.rest[0] == ' ' {
+		r.rest = r.rest[1:]
+	}
+	if r.rest != "" && r.rest[0] == '"' {
 		return r.readQuotedCell()
 	}
 	end := 0
@@ -90,6 +118,9 @@ func (r *records) readQuotedCell() (string, error) {
 	body, end := r.rest[1:], 0
 	for {
 		quote := strings.IndexByte(body[end:], '"')
+		if quote < 0 && !r.ended {
+			return "", errRunsOn
+		}
 		if quote < 0 {
 			return "", errorAtLine(r.line, "a quote opens and never closes; the file may be cut short")
 		}
@@ -124,6 +155,14 @@ func (row *record) cell(index int) string {
 		return ""
 	}
 	return row.cells[index]
+}
+
+func trimmed(cell string) string {
+	isPlain := func(b byte) bool { return b > ' ' && b < utf8.RuneSelf }
+	if cell == "" || isPlain(cell[0]) && isPlain(cell[len(cell)-1]) {
+		return cell
+	}
+	return strings.TrimFunc(cell, isPadding)
 }
 
 // isPadding also covers what fixed-width exports, DOS and joined files leave around values.

@@ -1,31 +1,43 @@
 package csv
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
+	"strings"
 
 	"olq/internal/ingest/layer"
+	"olq/internal/ingest/where"
 )
 
 // survey goes through the rows once before any is converted, since the last row may be the one
 // that shows what 1,234 means.
 func (t *table) survey() error {
-	numeric := t.numericColumns()
-	for _, c := range numeric {
+	if err := t.bindFilter(); err != nil {
+		return err
+	}
+	bound := t.boundColumns()
+	for _, c := range bound {
 		c.number.grouping = t.mayReachThousands(c.field)
 	}
 	var short layer.Tally
+	var filtered where.Outcome
 	err := t.eachRecord(func(row *record) error {
-		if t.rowCount++; t.rowCount > layer.MaxRows {
-			return fmt.Errorf("the file has more than %s", layer.Counted(layer.MaxRows, "row"))
+		// A row that is cut short must be refused, whatever the filter would make of it.
+		if err := t.checkWidth(row, &short); err != nil {
+			return err
 		}
-		for _, c := range numeric {
-			c.number.observe(row.cell(c.index), t.position(row))
+		if verdict, err := t.judge(row); err != nil || !filtered.Keeps(verdict, t.position(row)) {
+			return err
 		}
-		t.observeVertices(row)
-		return t.checkWidth(row, &short)
+		t.rowCount++
+		return t.observe(bound, row)
 	})
+	if err == nil && t.filter != nil {
+		err = filtered.Report(t.options.Notes, "row", t.positionName())
+	}
 	if err != nil {
 		return err
 	}
@@ -35,16 +47,25 @@ func (t *table) survey() error {
 	if short.Count > 0 {
 		t.options.Notes("took the missing last cells of %s as empty (line %s)", layer.Counted(short.Count, "row"), short.Examples())
 	}
-	return t.settleDecimalMarks(numeric)
+	t.settleAxes()
+	if err := t.settleDecimalMarks(); err != nil {
+		return err
+	}
+	t.settleKeys()
+	t.describeColumns()
+	return nil
 }
 
 func (t *table) eachRecord(visit func(*record) error) error {
-	rows := t.body
+	rows, most := t.body, cmp.Or(t.options.maxRows, layer.MaxRows)
 	var row record
-	for {
+	for count := 1; ; count++ {
 		found, err := rows.next(&row)
 		if err != nil || !found {
 			return err
+		}
+		if count > most {
+			return fmt.Errorf("the file has more than %s, which is the limit; import one region at a time", layer.Counted(most, "row"))
 		}
 		if err := visit(&row); err != nil {
 			return err
@@ -52,14 +73,76 @@ func (t *table) eachRecord(visit func(*record) error) error {
 	}
 }
 
-func (t *table) numericColumns() []*column {
-	var numeric []*column
-	for _, field := range fieldsOf(t.options.Kind) {
-		if c := t.columns[field]; c != nil && (fieldRules[field].Type == layer.Number || field == EdgeID) {
-			numeric = append(numeric, c)
+func (t *table) observe(bound []*column, row *record) error {
+	for _, c := range bound {
+		text := row.cell(c.index)
+		for _, twin := range c.twins {
+			if row.cell(twin) != text {
+				return errorAtLine(t.header.line, "columns %s and %s could both be the %s, and they differ (%s %d); rename one, or choose with --%[3]s",
+					c.title, quote(t.header.cells[twin]), c.field, t.positionName(), t.position(row))
+			}
+		}
+		switch {
+		case isPlainInteger(text):
+		case c.field.isKey() && strings.Contains(text, ".") && dottedKey.MatchString(text):
+			c.dotted = true
+		case c.field == ID:
+			c.labelled = c.labelled || text != "" && !isPlainInteger(plainKey(text))
+		case isMissing(text):
+		case c.field == Source || c.field == Target:
+			_, err := strconv.ParseInt(plainKey(text), 10, 64)
+			c.labelled = c.labelled || err != nil
+		case c.field == Geometry && t.options.Kind != layer.Roads:
+			c.pairs.observe(text, t.position(row))
+		case c.numeric:
+			c.observeNumber(text, t.position(row))
 		}
 	}
-	return numeric
+	return nil
+}
+
+// safeDigits always fit a bigint.
+const safeDigits = 18
+
+// isPlainInteger is false of 007, which would lose something as a number.
+func isPlainInteger(text string) bool {
+	return allDigits(text) && len(text) <= safeDigits && (text[0] != '0' || text == "0")
+}
+
+func (c *column) observeNumber(text string, position int64) {
+	if c.field.takesUnits() && !isPlainNumber(text, Point) {
+		_, withPoint := parseNumber(text, Point, c.number.grouping)
+		_, withComma := parseNumber(text, Comma, c.number.grouping)
+		if !withPoint && !withComma {
+			c.worded = true
+			text, _ = cutUnit(text)
+		}
+	}
+	c.number.observe(strings.TrimRight(text, " %"), position)
+}
+
+// settleKeys takes an id such as 1.234 for a whole number only in a table with decimal commas.
+func (t *table) settleKeys() {
+	hasCommas := slices.ContainsFunc(t.numericColumns(), func(c *column) bool { return c.number.mark == Comma })
+	for _, c := range t.boundColumns() {
+		c.labelled = c.labelled || c.dotted && !hasCommas
+	}
+	if source, target := t.columns[Source], t.columns[Target]; source != nil && source.labelled != target.labelled {
+		source.labelled, target.labelled = true, true
+	}
+}
+
+func (t *table) boundColumns() (bound []*column) {
+	for _, field := range fieldsOf(t.options.Kind) {
+		if c := t.columns[field]; c != nil {
+			bound = append(bound, c)
+		}
+	}
+	return bound
+}
+
+func (t *table) numericColumns() []*column {
+	return slices.DeleteFunc(t.boundColumns(), func(c *column) bool { return !c.numeric })
 }
 
 func (t *table) mayReachThousands(field Field) bool {
@@ -71,19 +154,6 @@ func (t *table) mayReachThousands(field Field) bool {
 
 func (t *table) inDegrees() bool {
 	return t.options.SRID == 0 || t.options.SRID == layer.WGS84
-}
-
-func (t *table) observeVertices(row *record) {
-	source, target := t.columns[Source], t.columns[Target]
-	if source == nil || source.labelled {
-		return
-	}
-	for _, c := range []*column{source, target} {
-		text := plainKey(row.cell(c.index))
-		if _, err := strconv.ParseInt(text, 10, 64); err != nil && text != "" {
-			source.labelled, target.labelled = true, true
-		}
-	}
 }
 
 // checkWidth lets a row stop early only where nothing that counts is missing, as some
@@ -101,7 +171,7 @@ func (t *table) checkWidth(row *record, short *layer.Tally) error {
 	}
 	needed := row.unterminated
 	for field, c := range t.columns {
-		needed = needed || c.index >= have && field != Name
+		needed = needed || c.index >= have && field != Name && !c.lenient
 	}
 	if needed {
 		return t.errorAt(row, "the row has %s but the header has %d; the file may be cut short, or this is not a row of the table",
@@ -109,79 +179,6 @@ func (t *table) checkWidth(row *record, short *layer.Tally) error {
 	}
 	short.Add(row.line)
 	return nil
-}
-
-// settleDecimalMarks goes by a column's own values where they tell, and else by the other columns.
-func (t *table) settleDecimalMarks(numeric []*column) error {
-	shown := map[DecimalMark]bool{}
-	for _, c := range numeric {
-		style := &c.number
-		switch point, comma := style.onlyPoint, style.onlyComma; {
-		case t.options.Decimal != Undecided:
-			style.mark = t.options.Decimal
-		case point.seen() && comma.seen():
-			return t.errorAtPosition(max(point.position, comma.position),
-				"column %s mixes decimal points (%s, %s %d) and decimal commas (%s, %s %d); make them alike", c.title,
-				quote(point.text), t.positionName(), point.position, quote(comma.text), t.positionName(), comma.position)
-		case point.seen():
-			style.mark = Point
-		case comma.seen():
-			style.mark = Comma
-		}
-		shown[style.mark] = true
-	}
-	if shown[Comma] && t.options.Decimal == Undecided {
-		t.options.Notes("numbers have decimal commas")
-	}
-	for _, c := range numeric {
-		if c.number.mark == Undecided {
-			if err := t.inferDecimalMark(c, shown); err != nil {
-				return err
-			}
-		}
-		t.noteGrouping(c)
-	}
-	return nil
-}
-
-// inferDecimalMark settles a column none of whose values tells. Programs that write decimal
-// commas separate by semicolons, so the separator is a witness too.
-func (t *table) inferDecimalMark(c *column, shown map[DecimalMark]bool) error {
-	style, separator := &c.number, t.body.separator
-	style.mark = Point
-	doubt := style.commaBoth
-	if !doubt.seen() {
-		doubt = style.pointBoth
-	}
-	switch {
-	case !doubt.seen(), t.options.Export != nil && !style.commaBoth.seen():
-		return nil
-	case shown[Comma] && !shown[Point]:
-		style.mark = Comma
-		return nil
-	case !shown[Comma] && separator == ',':
-		return nil
-	case !shown[Comma] && shown[Point] && (separator != ';' || !style.commaBoth.seen()):
-		if style.pointBoth.seen() {
-			t.options.Notes("read %s in column %s with a decimal point, like the other columns", quote(style.pointBoth.text), c.title)
-		}
-		return nil
-	}
-	withPoint, _ := parseNumber(doubt.text, Point, true)
-	withComma, _ := parseNumber(doubt.text, Comma, true)
-	return t.errorAtPosition(doubt.position, "%s in column %s is ambiguous: give --decimal point for %v, or --decimal comma for %v",
-		quote(doubt.text), c.title, withPoint, withComma)
-}
-
-func (t *table) noteGrouping(c *column) {
-	grouped := c.number.commaBoth
-	if c.number.mark == Comma {
-		grouped = c.number.pointBoth
-	}
-	if value, _ := c.number.parse(grouped.text); grouped.seen() && t.options.Decimal == Undecided {
-		t.options.Notes("read %s in column %s (%s %d) as %v; if that is wrong, give --decimal %s",
-			quote(grouped.text), c.title, t.positionName(), grouped.position, value, c.number.mark.other())
-	}
 }
 
 func (t *table) hasFeatureIDs() bool {

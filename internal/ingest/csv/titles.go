@@ -2,6 +2,7 @@ package csv
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -58,7 +59,7 @@ func fold(title string) string {
 func isUsualName(title string) bool {
 	folded := fold(title)
 	for _, rule := range fieldRules {
-		if slices.Contains(rule.usualNames, folded) {
+		if !rule.lenient && slices.Contains(rule.usualNames, folded) {
 			return true
 		}
 	}
@@ -66,16 +67,19 @@ func isUsualName(title string) bool {
 }
 
 func listTitles(titles []string) string {
-	const most = 40
+	const mostInAnError = 40
+	return listSomeTitles(titles, mostInAnError)
+}
+
+func listSomeTitles(titles []string, most int) string {
 	var quoted []string
 	for _, title := range titles {
-		if len(quoted) == most {
-			quoted = append(quoted, "...")
-			break
-		}
 		if title != "" {
 			quoted = append(quoted, quote(title))
 		}
+	}
+	if len(quoted) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(quoted[:most], ", "), len(quoted)-most)
 	}
 	if len(quoted) == 0 {
 		return "unnamed"

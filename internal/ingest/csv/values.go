@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
-)
 
-const kmPerMile = 1.609344
+	"olq/internal/ingest/layer"
+)
 
 // largestExactInteger is where float64 starts to skip whole numbers.
 const largestExactInteger = 1 << 53
@@ -20,7 +20,7 @@ func (c *converter) text(text string, row *record) (string, error) {
 	if isASCII(text) {
 		return text, nil
 	}
-	if c.codePageGuessed {
+	if c.body.text.codePageGuessed {
 		if !looksWestern(text) {
 			return "", fmt.Errorf("the text is not UTF-8, and as Windows-1252 it reads %s; name the code page with --encoding, "+
 				"such as windows-1250, windows-1251 or shift_jis, or save the file as UTF-8", quote(text))
@@ -30,12 +30,65 @@ func (c *converter) text(text string, row *record) (string, error) {
 	return norm.NFC.String(text), nil
 }
 
+// lenientValue tidies what it can read, and hands on the rest as it is.
+func (c *converter) lenientValue(column *column, text string, row *record) string {
+	if holds, known := layer.Truth(plainKey(text)); known && column.field == Fixed {
+		return strconv.FormatBool(holds)
+	}
+	if column.numeric && column.number.mark == Undecided && column.number.isAmbiguous(text) {
+		return text + " (ambiguous)"
+	}
+	if column.numeric {
+		if value, ok := column.number.parse(text); ok {
+			return formatNumber(value)
+		}
+	}
+	if column.field == FromLevel || column.field == ToLevel || column.field == Level || column.field == "layer" {
+		text = plainCode(text)
+	}
+	tidy, err := c.text(text, row)
+	if err != nil {
+		c.accentedSample.keepFirst(text, c.position(row))
+		return strings.ReplaceAll(text, "\x00", "")
+	}
+	return tidy
+}
+
+// withPlainFigure rewrites the number in a cell such as "1,5 km" as the database reads it.
+func (c *column) withPlainFigure(text string) string {
+	if value, ok := c.number.parse(text); ok {
+		return formatNumber(value) + c.unit
+	}
+	figure, unit := cutUnit(text)
+	if value, ok := c.number.parse(figure); ok {
+		return formatNumber(value) + " " + unit
+	}
+	return text
+}
+
 // formattedKey matches a whole number that a spreadsheet has dressed as 12.0 or 1,234.
 var formattedKey = regexp.MustCompile(`^(0|[1-9]\d*|[1-9]\d{0,2}(?:[,' \x{a0}\x{202f}]\d{3})+)(?:[.,]00?)?$`)
 
+var dottedKey = regexp.MustCompile(`^[1-9]\d{0,2}(?:\.\d{3}){1,5}$`)
+
+func (c *column) key(text string) string {
+	if c.dotted && !c.labelled && dottedKey.MatchString(text) {
+		return strings.ReplaceAll(text, ".", "")
+	}
+	return plainKey(text)
+}
+
+// plainCode undoes what a spreadsheet does to a code such as -1: a typographic minus, or a decimal comma.
+func plainCode(text string) string {
+	if value, ok := parseNumber(text, Comma, false); ok && strings.ContainsAny(text, "\u2212,") {
+		return formatNumber(value)
+	}
+	return text
+}
+
 // plainKey undoes number formatting in an id, and leaves any other id as it is.
 func plainKey(text string) string {
-	if allDigits(text) {
+	if text == "" || allDigits(text) || !isDigit(rune(text[0])) {
 		return text
 	}
 	match := formattedKey.FindStringSubmatch(text)
@@ -51,24 +104,21 @@ func plainKey(text string) string {
 }
 
 func (c *converter) vertex(column *column, label string) string {
+	if label == "" || !column.labelled && isMissing(label) {
+		return ""
+	}
 	if !column.labelled {
 		return label
 	}
 	if c.vertices[label] == 0 {
-		c.vertices[label] = len(c.vertices) + 1
+		c.vertices[strings.Clone(label)] = len(c.vertices) + 1
 	}
 	return strconv.Itoa(c.vertices[label])
 }
 
-// Spreadsheets save truth values in the language of their menus.
-var truthWords = map[string]string{
-	"t": "t", "true": "t", "y": "t", "yes": "t", "1": "t", "wahr": "t", "vrai": "t", "verdadero": "t", "vero": "t", "waar": "t",
-	"f": "f", "false": "f", "n": "f", "no": "f", "0": "f", "falsch": "f", "faux": "f", "falso": "f", "onwaar": "f",
-}
-
 func boolean(column *column, text string) (string, error) {
-	if truth, known := truthWords[strings.ToLower(plainKey(text))]; known {
-		return truth, nil
+	if holds, known := layer.Truth(plainKey(text)); known {
+		return strconv.FormatBool(holds)[:1], nil
 	}
 	return "", fmt.Errorf("%s in column %s is neither true nor false", quote(text), column.title)
 }
@@ -76,7 +126,7 @@ func boolean(column *column, text string) (string, error) {
 func (c *converter) number(column *column, text string) (float64, error) {
 	value, ok := column.number.parse(text)
 	if ok {
-		c.sums[column] += value
+		column.sum += value
 		return value, nil
 	}
 	if _, ok := parseNumber(text, column.number.mark.other(), true); ok && c.options.Decimal != Undecided {
@@ -102,7 +152,15 @@ func (c *converter) quantity(column *column, text string) (string, error) {
 			return text, nil
 		}
 	}
-	value, err := c.number(column, text)
+	figure, isPercent := text, false
+	if column.field == Fraction {
+		figure = strings.TrimRight(text, " %")
+		isPercent = figure != text || strings.Contains(column.title, "%")
+	}
+	value, err := c.number(column, figure)
+	if isPercent {
+		value /= 100
+	}
 	switch {
 	case err != nil:
 		return "", err
@@ -114,68 +172,8 @@ func (c *converter) quantity(column *column, text string) (string, error) {
 		return "", fmt.Errorf("the edge id %s is not a whole number written in full", quote(text))
 	case column.field == EdgeID:
 		return strconv.FormatInt(int64(value), 10), nil
-	case column.field == Speed && value == 0:
-		return "", nil // how many layers write "not known"; the import counts such roads in a warning
-	case column.field == Speed && c.options.SpeedInMph:
-		value *= kmPerMile
-	}
-	return formatNumber(value), nil
-}
-
-func (c *converter) point(row *record) (string, error) {
-	var at [2]float64
-	columns := [2]*column{c.columns[X], c.columns[Y]}
-	if row.cell(columns[0].index) == "" && row.cell(columns[1].index) == "" {
-		return "", nil
-	}
-	for axis, column := range columns {
-		text := row.cell(column.index)
-		if text == "" {
-			return "", fmt.Errorf("column %s is empty, so the point has only one coordinate", column.title)
-		}
-		var err error
-		if at[axis], err = c.number(column, text); err != nil {
-			return "", err
-		}
-	}
-	return "POINT(" + formatNumber(at[0]) + " " + formatNumber(at[1]) + ")", c.checkDegrees(at[0], at[1])
-}
-
-func (c *converter) checkDegrees(x, y float64) error {
-	if !c.inDegrees() {
-		return nil
-	}
-	c.assumedDegrees = c.options.SRID == 0
-	switch {
-	case math.Abs(x) <= 180 && math.Abs(y) <= 90:
-		return nil
-	case math.Abs(x) <= 90 && math.Abs(y) <= 180:
-		return fmt.Errorf("the latitude %v is beyond 90; longitude and latitude may be swapped, or the system needs naming with --crs", y)
-	}
-	return fmt.Errorf("(%.10g, %.10g) is not a longitude and latitude; name the coordinate system with --crs, such as --crs EPSG:2249", x, y)
-}
-
-// geometry leaves parsing to PostGIS, which knows curves and hex WKB too. It looks at the first
-// vertex only, to catch a missing --crs at the first row.
-func (c *converter) geometry(column *column, text string) (string, error) {
-	if !isASCII(text) || strings.Contains(text, "\x00") {
-		return "", fmt.Errorf("%s in column %s is not WKT", quote(text), column.title)
-	}
-	const sridPrefix = "SRID="
-	if len(text) > len(sridPrefix) && strings.EqualFold(text[:len(sridPrefix)], sridPrefix) {
+	case !isPercent && isPlainNumber(text, column.number.mark):
 		return text, nil
 	}
-	_, vertices, _ := strings.Cut(text, "(")
-	first := strings.TrimLeft(vertices, "( ")
-	if end := strings.IndexAny(first, ",)"); end >= 0 {
-		first = first[:end]
-	}
-	if coordinates := strings.Fields(first); len(coordinates) >= 2 {
-		x, isX := parseNumber(coordinates[0], Point, false)
-		y, isY := parseNumber(coordinates[1], Point, false)
-		if isX && isY {
-			return text, c.checkDegrees(x, y)
-		}
-	}
-	return text, nil
+	return formatNumber(value), nil
 }

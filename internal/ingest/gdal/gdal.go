@@ -1,8 +1,7 @@
-// Package gdal reads GIS formats and workbooks by having GDAL's ogr2ogr turn them into CSV.
+// Package gdal reads GIS formats, workbooks and rasters by having GDAL's programs turn them into CSV.
 package gdal
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -32,15 +31,37 @@ func Read(ctx context.Context, path string, options Options) (*layer.Layer, erro
 	if err != nil {
 		return nil, err
 	}
+	source, entry := path, ""
 	if strings.EqualFold(filepath.Ext(path), ".zip") {
-		if path, err = insideArchive(path, options.Layer); err != nil {
+		if entry, err = insideArchive(path, options.Layer); err != nil {
 			return nil, err
 		}
+		source = insideZip(path, entry)
 	}
-	file, err := describe(ctx, path)
+	around := readEnvelope(path, entry)
+	if around.fault != nil {
+		return nil, around.fault
+	}
+	file, err := describe(ctx, source)
+	if len(file.layers) == 0 {
+		if grid := describeRaster(ctx, source); grid != nil {
+			return grid.read(ctx, options)
+		}
+	}
+	if err == nil && file.driver == "GeoJSON" {
+		err = around.misspelt
+	}
 	if err != nil {
 		return nil, err
 	}
+	found, err := readVectors(ctx, source, file, options)
+	if remark := around.remark(filepath.Base(source)); err == nil && remark != "" {
+		found.Remarks = append(found.Remarks, remark)
+	}
+	return found, err
+}
+
+func readVectors(ctx context.Context, path string, file fileInfo, options Options) (*layer.Layer, error) {
 	if slices.Contains([]string{"XLSX", "XLS", "ODS"}, file.driver) {
 		return readWorkbook(ctx, path, file, options)
 	}
@@ -72,10 +93,10 @@ func selectFrom(path, columns string, from layerInfo) []string {
 	}
 }
 
-func readFeatures(ctx context.Context, path string, from layerInfo, options Options) (*layer.Layer, error) {
+func readFeatures(ctx context.Context, path string, from layerInfo, options Options, openOptions ...string) (*layer.Layer, error) {
 	table := options.Table
 	table.Export = &csv.Export{FeatureIDLast: true, FeatureIDName: from.idColumn}
-	args := selectFrom(path, "*, FID AS olq_feature", from)
+	args := append(selectFrom(path, "*, FID AS olq_feature", from), openOptions...)
 	placedByColumns := table.Columns[csv.X] != "" || table.Columns[csv.Geometry] != ""
 	if from.hasGeometry() && !placedByColumns {
 		projection, err := projectionArguments(from, options)
@@ -87,17 +108,21 @@ func readFeatures(ctx context.Context, path string, from layerInfo, options Opti
 	} else if options.CRS != "" && table.SRID == 0 {
 		return nil, errors.New("for coordinates held in columns, --crs must be a code such as EPSG:2249")
 	}
-	text, err := run(ctx, table.Notes, "ogr2ogr", args...)
+	text, err := start(ctx, table.Notes, "ogr2ogr", args...)
 	if err != nil {
 		return nil, err
 	}
-	return csv.Read(bytes.NewReader(text), table)
+	defer text.stop()
+	return csv.Read(text, table)
 }
 
 func projectionArguments(from layerInfo, options Options) ([]string, error) {
 	args := []string{
-		"-t_srs", "EPSG:4326", "-dim", "XY", "-nlt", "CONVERT_TO_LINEAR",
+		"-t_srs", "EPSG:4326", "-nlt", "CONVERT_TO_LINEAR",
 		"-lco", "GEOMETRY=AS_WKT", "-lco", "GEOMETRY_NAME=olq_geometry", "--config", "OGR_WKT_PRECISION", "17",
+	}
+	if options.Table.Kind != layer.Roads { // a road's heights tell a bridge from a junction
+		args = append(args, "-dim", "XY")
 	}
 	switch {
 	case options.CRS != "":
@@ -110,5 +135,8 @@ func projectionArguments(from layerInfo, options Options) ([]string, error) {
 			"name it with --crs, such as --crs EPSG:4326")
 	}
 	options.Table.Notes("its coordinate system is %q", from.crs)
+	if from.crsWKT != "" {
+		args = append(args, "-s_srs", from.crsWKT)
+	}
 	return args, nil
 }

@@ -15,12 +15,17 @@ import (
 	"olq/internal/testkit/layertest"
 )
 
-// convert has ogr2ogr write CSV text to a file of another format, as a layer of the given name.
-func convert(t *testing.T, to, name, text string, args ...string) {
+func needGDAL(t *testing.T) {
 	t.Helper()
 	if _, err := exec.LookPath("ogr2ogr"); err != nil {
 		t.Skip("ogr2ogr is not installed")
 	}
+}
+
+// convert has ogr2ogr write CSV text to a file of another format, as a layer of the given name.
+func convert(t *testing.T, to, name, text string, args ...string) {
+	t.Helper()
+	needGDAL(t)
 	from := filepath.Join(t.TempDir(), "from.csv")
 	if err := os.WriteFile(from, []byte(text), 0o600); err != nil {
 		t.Fatal(err)
@@ -56,7 +61,7 @@ func TestALayerIsChosenByItsGeometryOrItsName(t *testing.T) {
 	convert(t, path, awkward, "WKT,Name\nPOINT (0 0),\"Zoë, \"\"Z\"\"\"\n", "-update", "-nlt", "POINT", "-a_srs", "EPSG:3857")
 	convert(t, path, "plots", "WKT,name\n\"POLYGON ((0 0,1 0,1 1,0 0))\",A\n", "-update", "-nlt", "POLYGON")
 
-	checkRows(t, path, layer.Roads, Options{}, layertest.Row{"id": "1", "oneway": "FT", "geom": "LINESTRING (1 2,3 4)"})
+	checkRows(t, path, layer.Roads, Options{}, layertest.Row{"id": "1", "oneway": "FT", "geom": "LINESTRING Z (1 2 9,3 4 9)"})
 	checkRows(t, path, layer.Clients, Options{Layer: awkward}, layertest.Row{"id": "1", "name": `Zoë, "Z"`, "geom": "POINT (0 0)"})
 	_, err := readRows(t, path, layer.Clients, Options{})
 	layertest.Mentions(t, err, "--layer", `"plots" (Polygon)`)

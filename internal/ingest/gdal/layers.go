@@ -1,6 +1,7 @@
 package gdal
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -19,7 +20,9 @@ type fileInfo struct {
 type layerInfo struct {
 	name, geometryType string
 	crs                string // empty if not stated
-	idColumn           string
+	// crsWKT is set where the file that is converted does not state the system itself.
+	crsWKT   string
+	idColumn string
 }
 
 func describe(ctx context.Context, path string) (fileInfo, error) {
@@ -29,11 +32,8 @@ func describe(ctx context.Context, path string) (fileInfo, error) {
 		return fileInfo{}, err
 	}
 	file := parseSummary(string(summary))
-	switch file.driver {
-	case "OSM":
-		return file, errors.New(`this is OpenStreetMap data; load it with "olqd import osm"`)
-	case "GeoJSON":
-		return file, checkFeatureTypes(path)
+	if file.driver == "OSM" {
+		return file, ErrOpenStreetMap
 	}
 	return file, nil
 }
@@ -66,11 +66,16 @@ func (l *layerInfo) readLine(line, previous string) {
 	case strings.HasPrefix(line, "FID Column = "):
 		l.idColumn = strings.TrimPrefix(line, "FID Column = ")
 	case (previous == "Layer SRS WKT:" || strings.HasPrefix(previous, "SRS WKT (")) && l.crs == "":
-		// A GeoPackage with no system holds one named "Undefined Cartesian SRS" or the like.
-		if parts := strings.Split(line, `"`); len(parts) > 2 && !strings.HasPrefix(parts[1], "Undefined") {
-			l.crs = parts[1]
-		}
+		l.crs = crsName(line)
 	}
+}
+
+func crsName(wkt string) string {
+	// A GeoPackage with no system holds one named "Undefined Cartesian SRS" or the like.
+	if parts := strings.Split(wkt, `"`); len(parts) > 2 && !strings.HasPrefix(parts[1], "Undefined") {
+		return cmp.Or(parts[1], "unnamed")
+	}
+	return ""
 }
 
 func (l *layerInfo) hasGeometry() bool {

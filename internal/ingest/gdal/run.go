@@ -5,12 +5,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"slices"
 	"strings"
 
-	"olq/internal/ingest/csv"
 	"olq/internal/ingest/layer"
 )
 
@@ -19,40 +19,88 @@ var ErrNotInstalled = errors.New("this format is read through GDAL's ogr2ogr and
 	"install them with `apt install gdal-bin` (Debian, Ubuntu), `dnf install gdal` (Fedora), `brew install gdal` (macOS) " +
 	"or OSGeo4W (Windows), or save the layer as CSV")
 
+// ErrOpenStreetMap is returned for a file that another command reads.
+var ErrOpenStreetMap = errors.New(`this is OpenStreetMap data; load it with "olqd import osm"`)
+
+var errUnknownFormat = errors.New("GDAL does not know this format; the file may be cut short or damaged, " +
+	"be compressed, have the wrong extension, or be text that is not UTF-8")
+
 const (
 	maxMessageBytes = 1 << 20
-	maxWarnings     = 5
+	maxWarnings     = 3
 )
 
-// run returns a program's output. GDAL reports a damaged feature and carries on to exit with 0,
-// so any error that it prints is taken as failure.
-func run(ctx context.Context, notes layer.Notes, program string, args ...string) ([]byte, error) {
-	command := exec.CommandContext(ctx, program, args...)
-	command.Env = slices.DeleteFunc(os.Environ(), holdsCredentials)
-	output := &cappedBuffer{limit: csv.MaxBytes, overflow: csv.ErrTooLarge}
-	messages := &cappedBuffer{limit: maxMessageBytes, overflow: errors.New("too many messages")}
-	command.Stdout, command.Stderr = output, messages
-	err := command.Run()
-	failure, warnings := sortMessages(messages.held.String())
-	switch {
-	case errors.Is(err, exec.ErrNotFound):
+// process is the output of a running program. GDAL reports a damaged feature and carries on to
+// exit with 0, so any error that it prints takes the place of the output's end.
+type process struct {
+	ctx      context.Context
+	command  *exec.Cmd
+	output   io.Reader
+	messages firstBytes
+	notes    layer.Notes
+	// ending is what Read returns once the program has ended.
+	ending error
+}
+
+func start(ctx context.Context, notes layer.Notes, program string, args ...string) (*process, error) {
+	p := &process{ctx: ctx, command: exec.CommandContext(ctx, program, args...), notes: notes}
+	p.command.Env = slices.DeleteFunc(os.Environ(), holdsCredentials)
+	p.command.Stderr = &p.messages
+	var err error
+	if p.output, err = p.command.StdoutPipe(); err == nil {
+		err = p.command.Start()
+	}
+	if errors.Is(err, exec.ErrNotFound) {
 		return nil, ErrNotInstalled
-	case ctx.Err() != nil:
-		return nil, ctx.Err()
-	case output.overflowed:
-		return nil, output.overflow
+	}
+	return p, err
+}
+
+func (p *process) Read(buffer []byte) (int, error) {
+	if p.ending != nil {
+		return 0, p.ending
+	}
+	n, err := p.output.Read(buffer)
+	if err != nil {
+		p.ending = p.outcome(p.command.Wait())
+	}
+	return n, p.ending
+}
+
+func (p *process) outcome(exit error) error {
+	failure, warnings := sortMessages(p.messages.held.String())
+	program := p.command.Args[0]
+	switch {
+	case p.ctx.Err() != nil:
+		return p.ctx.Err()
 	case failure != "":
-		return nil, fmt.Errorf("GDAL cannot read it: %s; %s", failure, cureFor(failure))
-	case err != nil && program == "ogrinfo":
-		return nil, errors.New("GDAL does not know this format; the file may be cut short or damaged, " +
-			"be compressed, have the wrong extension, or be text that is not UTF-8")
-	case err != nil:
-		return nil, fmt.Errorf("%s failed: %w", program, err)
+		return fmt.Errorf("GDAL cannot read it: %s; %s", failure, cureFor(failure))
+	case exit != nil && program == "ogrinfo":
+		return errUnknownFormat
+	case exit != nil:
+		return fmt.Errorf("%s failed: %w", program, exit)
 	}
 	for _, warning := range warnings {
-		notes("GDAL warns: %s", warning)
+		p.notes("GDAL warns: %s", warning)
 	}
-	return output.held.Bytes(), nil
+	return io.EOF
+}
+
+// stop ends a program whose output is not read to its end.
+func (p *process) stop() {
+	if p.ending == nil {
+		_ = p.command.Process.Kill()
+		_ = p.command.Wait()
+	}
+}
+
+// run returns the whole of a short output.
+func run(ctx context.Context, notes layer.Notes, program string, args ...string) ([]byte, error) {
+	p, err := start(ctx, notes, program, args...)
+	if err != nil {
+		return nil, err
+	}
+	return io.ReadAll(p)
 }
 
 func silence(string, ...any) {}
@@ -85,17 +133,12 @@ func cureFor(failure string) string {
 	return "the file may be cut short or damaged, or a file that goes with it may be missing"
 }
 
-type cappedBuffer struct {
-	held       bytes.Buffer
-	limit      int64
-	overflow   error
-	overflowed bool
-}
+// firstBytes keeps the start of a program's messages, and any later line that tells of an error.
+type firstBytes struct{ held bytes.Buffer }
 
-func (b *cappedBuffer) Write(p []byte) (int, error) {
-	if int64(b.held.Len()+len(p)) > b.limit {
-		b.overflowed = true
-		return 0, b.overflow
+func (b *firstBytes) Write(p []byte) (int, error) {
+	if b.held.Len() < maxMessageBytes || b.held.Len() < 2*maxMessageBytes && bytes.Contains(p, []byte("ERROR")) {
+		b.held.Write(p)
 	}
-	return b.held.Write(p)
+	return len(p), nil
 }

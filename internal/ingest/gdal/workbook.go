@@ -18,7 +18,7 @@ func readWorkbook(ctx context.Context, path string, file fileInfo, options Optio
 	if options.Layer == "" && len(file.layers) > 1 && len(file.layers) <= maxSheetsSearched {
 		var usable []layerInfo
 		for _, sheet := range file.layers {
-			if text, err := sheetText(ctx, path, file.driver, sheet, silence); err == nil && csv.HasHeader(text, table) {
+			if text, err := sheetText(ctx, path, file.driver, sheet, silence); err == nil && csv.HasHeader(strings.NewReader(text), table) {
 				usable = append(usable, sheet)
 			}
 		}
