@@ -12,6 +12,7 @@ import (
 	"olq/internal/engine/instance"
 	"olq/internal/engine/paper"
 	"olq/internal/testkit/oracle"
+	"olq/internal/testkit/testshared"
 )
 
 func near(a, b float64) bool { return a == b || math.Abs(a-b) <= 1e-9*max(min(a, b), 1e-3) }
@@ -93,6 +94,21 @@ func TestClosuresAgreeWithTheOracle(t *testing.T) {
 			if fewer := best(c.K-unused-1, o.Closures-unused-1); near(fewer, want) {
 				t.Errorf("%s: %+v makes a move that gains nothing", c.Name, a)
 			}
+		}
+	}
+}
+
+func TestClosuresGiveTheKnownOptima(t *testing.T) {
+	cases, err := oracle.ReadSums(testshared.Path(t, "cases", "objectives.json"))
+	cases = slices.DeleteFunc(cases, func(c oracle.SolvedSum) bool { return c.Objective != "minmax" })
+	if err != nil || len(cases) == 0 {
+		t.Fatalf("read %d cases: %v", len(cases), err)
+	}
+	for _, c := range cases {
+		in, o := pose(t, c.Case), exact.Options{Closures: c.Closures}
+		a := solve(t, in, o)
+		if cost := costWithClosures(t, c.Name, in, o, a); !near(cost, c.ValueAfter) || !a.Optimal {
+			t.Errorf("%s: cost %v, %+v; want %v", c.Name, cost, a, c.ValueAfter)
 		}
 	}
 }

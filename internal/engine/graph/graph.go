@@ -2,7 +2,6 @@ package graph
 
 import (
 	"math"
-	"slices"
 )
 
 // Arc leaves a vertex along an edge. Every edge has an arc at both ends, costing +Inf if closed.
@@ -26,81 +25,6 @@ type layout struct {
 	firstArc    []int32
 	bucketWidth float64
 	searches    Pool[*Search]
-}
-
-// New builds a graph whose edges join vertices in [0, vertexCount).
-func New(vertexCount int, edges []Edge) *Graph {
-	number := localOrder(vertexCount, edges)
-	roads := make([]Road, len(edges))
-	symmetric := true
-	for i, e := range edges {
-		roads[i] = Road{number[e.Source], number[e.Target], openCost(e.Cost), openCost(e.ReverseCost)}
-		symmetric = symmetric && roads[i].Forward == roads[i].Backward
-	}
-	shared := &layout{
-		roads:       roads,
-		firstArc:    arcOffsets(vertexCount, len(roads), func(e int) (int32, int32) { return roads[e].Source, roads[e].Target }),
-		bucketWidth: typicalCost(roads) / bucketsPerEdge,
-	}
-	g := &Graph{layout: shared}
-	g.buildArcs()
-	g.opposite = g
-	if !symmetric {
-		g.opposite = &Graph{layout: shared, reversed: true, opposite: g}
-		g.opposite.buildArcs()
-	}
-	return g
-}
-
-func openCost(cost float64) float64 {
-	if cost < 0 {
-		return math.Inf(1)
-	}
-	return cost
-}
-
-func arcOffsets(vertexCount, edgeCount int, ends func(edge int) (int32, int32)) []int32 {
-	first := make([]int32, vertexCount+1)
-	for e := range edgeCount {
-		source, target := ends(e)
-		first[source+1]++
-		first[target+1]++
-	}
-	for v := range vertexCount {
-		first[v+1] += first[v]
-	}
-	return first
-}
-
-func (g *Graph) buildArcs() {
-	g.arcs = make([]Arc, 2*len(g.roads))
-	next := slices.Clone(g.firstArc)
-	for e := range int32(len(g.roads)) {
-		r := g.Road(e)
-		g.arcs[next[r.Source]] = Arc{r.Target, e, r.Forward}
-		next[r.Source]++
-		g.arcs[next[r.Target]] = Arc{r.Source, e, r.Backward}
-		next[r.Target]++
-	}
-}
-
-// bucketsPerEdge keeps most arcs out of the current bucket, whose heap is slower than the ring.
-const bucketsPerEdge = 4
-
-// typicalCost is the median of a sample of the positive costs.
-func typicalCost(roads []Road) float64 {
-	const samples = 512
-	var costs []float64
-	for i := 0; i < len(roads); i += 1 + len(roads)/samples {
-		if cost := min(roads[i].Forward, roads[i].Backward); cost > 1e-300 && !math.IsInf(cost, 1) {
-			costs = append(costs, cost)
-		}
-	}
-	if len(costs) == 0 {
-		return 1
-	}
-	slices.Sort(costs)
-	return costs[len(costs)/2]
 }
 
 // VertexCount is the number of vertices.

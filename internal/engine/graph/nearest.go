@@ -59,8 +59,15 @@ func (x *pointIndex) match(other *pointIndex) (index []int32, missing []Point) {
 	return index, missing
 }
 
-// searchAll searches the whole graph from the points, labelled by index. Release the result after use.
-func (g *Graph) searchAll(ctx context.Context, points []Point) (*Search, error) {
+// Sources answers which of a set of points is nearest, travelling from them. Unlike a Voronoi it
+// lives in a borrowed search, and breaks ties as they come.
+type Sources struct {
+	*Search
+	pointIndex
+}
+
+// SearchFrom searches the whole graph from the points. Release the result after use.
+func (g *Graph) SearchFrom(ctx context.Context, points []Point) (*Sources, error) {
 	s := g.Borrow()
 	s.Begin(math.Inf(1))
 	for i, p := range points {
@@ -71,22 +78,6 @@ func (g *Graph) searchAll(ctx context.Context, points []Point) (*Search, error) 
 			s.Release()
 			return nil, err
 		}
-	}
-	return s, nil
-}
-
-// Sources answers which of a set of points is nearest, travelling from them. Unlike a Voronoi it
-// lives in a borrowed search, and breaks ties as they come.
-type Sources struct {
-	*Search
-	pointIndex
-}
-
-// SearchFrom searches the whole graph from the points. Release the result after use.
-func (g *Graph) SearchFrom(ctx context.Context, points []Point) (*Sources, error) {
-	s, err := g.searchAll(ctx, points)
-	if err != nil {
-		return nil, err
 	}
 	return &Sources{s, newPointIndex(g, points)}, nil
 }

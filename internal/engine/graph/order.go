@@ -1,6 +1,10 @@
 package graph
 
-import "slices"
+import (
+	"slices"
+
+	"olq/internal/engine/parallel"
+)
 
 // patchSize vertices, with their arcs and search state, fill about one first-level cache.
 const patchSize = 256
@@ -45,7 +49,7 @@ func localOrder(vertexCount int, edges []Edge) []int32 {
 }
 
 func neighbours(vertexCount int, edges []Edge) (first, heads []int32) {
-	first = arcOffsets(vertexCount, len(edges), func(e int) (int32, int32) { return edges[e].Source, edges[e].Target })
+	first = arcOffsets(vertexCount, edges)
 	heads = make([]int32, 2*len(edges))
 	next := slices.Clone(first)
 	for _, e := range edges {
@@ -59,12 +63,18 @@ func neighbours(vertexCount int, edges []Edge) (first, heads []int32) {
 
 // SortPoints orders points by their edge's source, then edge, then fraction, which keeps near
 // points together. Those whose edge starts at v are order[first[v]:first[v+1]].
+// It calls at from several goroutines at once.
 func (g *Graph) SortPoints(count int, at func(i int) Point) (order, first []int32) {
 	first = make([]int32, g.VertexCount()+2)
 	home := make([]int32, count)
-	for i := range home {
-		home[i] = g.roads[at(i).Edge].Source
-	}
+	parallel.Ranges(count, verticesPerJob, func(from, to int) {
+		for i := from; i < to; i++ {
+			home[i] = at(i).Edge
+		}
+		for i := from; i < to; i++ { // in a loop of their own, the cache misses overlap
+			home[i] = g.roads[home[i]].Source
+		}
+	})
 	for _, v := range home {
 		first[v+2]++
 	}
@@ -77,11 +87,13 @@ func (g *Graph) SortPoints(count int, at func(i int) Point) (order, first []int3
 		first[v+1]++
 	}
 	compare := func(i, j int32) int { return ComparePoints(at(int(i)), at(int(j))) }
-	for v := range g.VertexCount() {
-		if first[v+1]-first[v] > 1 {
-			slices.SortStableFunc(order[first[v]:first[v+1]], compare)
+	parallel.Ranges(g.VertexCount(), verticesPerJob, func(from, to int) {
+		for v := from; v < to; v++ {
+			if first[v+1]-first[v] > 1 {
+				slices.SortStableFunc(order[first[v]:first[v+1]], compare)
+			}
 		}
-	}
+	})
 	return order, first[:len(first)-1]
 }
 

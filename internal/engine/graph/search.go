@@ -231,17 +231,6 @@ func (s *Search) Distance(v int32) float64 { return s.nodes[v].distance }
 // Label is the label of the seed nearest to v.
 func (s *Search) Label(v int32) int32 { return s.nodes[v].label }
 
-// Export copies out every vertex's distance and label.
-func (s *Search) Export() (distances []float64, labels []int32) {
-	distances, labels = make([]float64, len(s.nodes)), make([]int32, len(s.nodes))
-	parallel.Ranges(len(s.nodes), verticesPerJob, func(first, end int) {
-		for v := first; v < end; v++ {
-			distances[v], labels[v] = s.nodes[v].distance, s.nodes[v].label
-		}
-	})
-	return distances, labels
-}
-
 // Enter is the least distance to p through an end of its edge, with that end's label. A seed on the
 // same edge may be nearer: see Road.Along.
 func (s *Search) Enter(p Point) (distance float64, label int32) {

@@ -29,13 +29,12 @@ const verticesPerJob = 1 << 14
 
 // NewVoronoi searches the whole graph from the points, which it keeps.
 func (g *Graph) NewVoronoi(ctx context.Context, points []Point) (*Voronoi, error) {
-	s, err := g.searchAll(ctx, points)
-	if err != nil {
+	v, l := &Voronoi{g: g, pointIndex: newPointIndex(g, points)}, g.NewLabelling()
+	v.eachSeed(func(vertex int32, distance float64, point int32) { l.Seed(vertex, distance, point) })
+	if err := l.Spread(ctx); err != nil {
 		return nil, err
 	}
-	defer s.Release()
-	v := &Voronoi{g: g, pointIndex: newPointIndex(g, points)}
-	v.Distance, v.Owner = s.Export()
+	v.Distance, v.Owner = l.Distance, l.Label
 	v.assign(v.ties())
 	return v, nil
 }

@@ -1,7 +1,7 @@
 package instance
 
 import (
-	"math"
+	"context"
 	"slices"
 	"sort"
 	"sync"
@@ -82,17 +82,14 @@ func (a *Allowed) indexTargets() {
 }
 
 func (a *Allowed) searchFromSpans(g *graph.Graph) *nearestSpans {
-	s := g.Borrow()
-	defer s.Release()
-	s.Begin(math.Inf(1))
+	l := g.NewLabelling()
 	for i, span := range a.Spans {
 		r := g.Road(span.Edge)
-		s.SeedVertex(r.Source, r.Along(span.From, 0), int32(2*i))
-		s.SeedVertex(r.Target, r.Along(span.To, 1), int32(2*i+1))
+		l.Seed(r.Source, r.Along(span.From, 0), int32(2*i))
+		l.Seed(r.Target, r.Along(span.To, 1), int32(2*i+1))
 	}
-	s.Finish()
-	distance, end := s.Export()
-	return &nearestSpans{distance, end}
+	_ = l.Spread(context.Background()) // fails only when cancelled
+	return &nearestSpans{l.Distance, l.Label}
 }
 
 // Prepare does now the whole-graph search that the first solve over g, or its reverse, would do.

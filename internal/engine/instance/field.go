@@ -57,9 +57,11 @@ func (b *Baseline) allocateField() *Field {
 		dismissed: blockSet{has: make([]bool, blocks)},
 		patches:   blockSet{has: make([]bool, len(b.patches.first))},
 	}
-	for i := range b.Clients {
-		f.distance[i] = b.Clients[i].Before
-	}
+	parallel.Ranges(len(b.Clients), clientsPerJob, func(first, end int) {
+		for i := first; i < end; i++ {
+			f.distance[i] = b.Clients[i].Before
+		}
+	})
 	return f
 }
 
