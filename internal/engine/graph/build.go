@@ -40,6 +40,7 @@ func AdoptRenumbered(vertexCount int, edges []Edge) *Graph {
 	if !symmetric {
 		g.opposite = &Graph{layout: shared, reversed: true, opposite: g}
 		g.opposite.buildArcs()
+		g.sink, g.opposite.sink = g.findSinks(), g.opposite.findSinks()
 	}
 	return g
 }
@@ -98,6 +99,16 @@ func (g *Graph) buildArcs() {
 			add(r.Target, Arc{r.Source, e, r.Backward})
 		}
 	})
+}
+
+func (g *Graph) findSinks() []bool {
+	sink := make([]bool, g.VertexCount())
+	parallel.Ranges(len(sink), verticesPerJob, func(first, end int) {
+		for v := first; v < end; v++ {
+			sink[v] = !slices.ContainsFunc(g.Arcs(int32(v)), func(arc Arc) bool { return !math.IsInf(arc.Cost, 1) })
+		}
+	})
+	return sink
 }
 
 // bucketsPerEdge keeps most arcs out of the current bucket, whose heap is slower than the ring.

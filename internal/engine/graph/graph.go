@@ -15,6 +15,7 @@ type Arc struct {
 type Graph struct {
 	*layout
 	arcs     []Arc
+	sink     []bool // by vertex: every arc from it is closed; nil if the graph is symmetric
 	reversed bool
 	opposite *Graph
 }
@@ -82,5 +83,5 @@ func (g *Graph) Bytes() int64 {
 	if !g.Symmetric() {
 		arcs *= 2
 	}
-	return int64(len(g.roads)*roadBytes+arcs*arcBytes+len(g.firstArc)*offsetBytes) + int64(g.Searchers())*g.SearchBytes()
+	return int64(len(g.roads)*roadBytes+arcs*arcBytes+len(g.firstArc)*offsetBytes+2*len(g.sink)) + int64(g.Searchers())*g.SearchBytes()
 }

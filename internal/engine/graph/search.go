@@ -174,7 +174,11 @@ func (s *Search) scan(item queued) {
 	if n.distance < item.distance {
 		return
 	}
-	for _, arc := range s.g.Arcs(item.vertex) {
+	arcs := s.g.Arcs(item.vertex)
+	if len(arcs) > usualDegree && s.g.sink != nil && s.g.sink[item.vertex] {
+		return // in a table of distances, a client has a closed arc to every site
+	}
+	for _, arc := range arcs {
 		if d := item.distance + arc.Cost; d < s.nodes[arc.Head].distance && d <= s.limit {
 			s.lower(arc.Head, d, n.label)
 		}
