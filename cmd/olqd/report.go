@@ -7,18 +7,25 @@ import (
 	"os"
 
 	"olq/internal/present/report"
+	"olq/internal/store"
 )
 
 type reportCommand struct {
 	IDs    []string `arg:"" name:"id" help:"Queries that are done: ids, or ranges such as 4..9."`
 	Output string   `short:"o" required:"" placeholder:"FILE.html" help:"Where to write the page; - is stdout."`
-	Title  string   `placeholder:"TEXT" help:"The page's title, instead of a sentence that gives the result."`
-	Server string   `default:"server" placeholder:"NOUN" help:"What to call a server: \"fire station\", or pharmacy/pharmacies."`
-	Client string   `default:"client" placeholder:"NOUN" help:"What to call a client, likewise."`
+	reportWords
+}
+
+// reportWords are the flags that word a page.
+type reportWords struct {
+	Title  string `placeholder:"TEXT" help:"The page's title, instead of a sentence that gives the result."`
+	Server string `default:"server" placeholder:"NOUN" help:"What the page calls a server: \"fire station\", or pharmacy/pharmacies."`
+	Client string `default:"client" placeholder:"NOUN" help:"What the page calls a client, likewise."`
+	Weight string `default:"weight" placeholder:"NOUN" help:"What the clients' weights count, such as population."`
 }
 
 func (*reportCommand) Help() string {
-	return `The page is one file that needs no network. Given several queries it compares them, plots the worst cost against k, and shows the last one in full.
+	return `The page is one file that needs no network. Given several queries it compares them, plots what they asked for against k, and shows the last one in full.
 
 Examples:
 
@@ -36,7 +43,11 @@ func (c *reportCommand) Run(ctx context.Context, g *globals) error {
 		return err
 	}
 	defer st.Close()
-	page, err := report.Render(ctx, st, ids, report.Options{Title: c.Title, Server: c.Server, Client: c.Client})
+	return c.writePage(ctx, st, ids, c.Output)
+}
+
+func (w reportWords) writePage(ctx context.Context, st *store.Store, ids []report.Wanted, path string) error {
+	page, err := report.Render(ctx, st, ids, report.Options(w))
 	if err != nil {
 		return err
 	}
@@ -44,12 +55,12 @@ func (c *reportCommand) Run(ctx context.Context, g *globals) error {
 		_, err := out.Write(page)
 		return err
 	}
-	if c.Output == "-" {
+	if path == "-" {
 		return write(os.Stdout)
 	}
-	if err := replaceFile(c.Output, write); err != nil {
+	if err := replaceFile(path, write); err != nil {
 		return err
 	}
-	fmt.Fprintf(os.Stderr, "Wrote %s (%d kB). Open it in a browser.\n", c.Output, (len(page)+999)/1000)
+	fmt.Fprintf(os.Stderr, "Wrote %s (%d kB). Open it in a browser.\n", path, (len(page)+999)/1000)
 	return nil
 }

@@ -5,10 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/alecthomas/kong"
 
+	"olq/internal/present/report"
 	"olq/internal/present/words"
 	"olq/internal/query"
 	"olq/internal/store"
@@ -21,7 +23,9 @@ type solveCommand struct {
 	Area         areaText `placeholder:"AREA" help:"Count and build only inside a polygon: WKT, GeoJSON, a file of either, or west,south,east,north."`
 	kong.Plugins          // the other inputs, from inputFlags
 
-	Format string `enum:"table,json,geojson" default:"table" help:"table, json or geojson."`
+	Format string      `enum:"table,json,geojson" default:"table" help:"table, json or geojson."`
+	Report string      `placeholder:"FILE.html" help:"Also write the report page. Unless --keep-service-areas=false, it has service areas."`
+	Words  reportWords `embed:"" prefix:"report-"`
 	memoryFlags
 }
 
@@ -33,6 +37,8 @@ Examples:
 
 	olqd solve --network city -k 3
 	olqd solve --network city -k 1..10
+	olqd solve --network city -k 5 --objective max_coverage --max-distance 240 --report answer.html
+	olqd solve --network city --objective minsum --move 1
 	olqd solve --network city --max-distance 480 --format geojson > new.geojson`
 }
 
@@ -68,7 +74,19 @@ func (c *solveCommand) Run(ctx context.Context, g *globals) error {
 		return err
 	}
 	printWarnings(os.Stderr, outcomes)
-	return failures(outcomes)
+	return errors.Join(c.writeReport(ctx, st, outcomes), failures(outcomes))
+}
+
+// writeReport writes the page of those queries that were answered, if it was asked for and there are any.
+func (c *solveCommand) writeReport(ctx context.Context, st *store.Store, outcomes []query.Stored) error {
+	if c.Report == "" || !slices.ContainsFunc(outcomes, func(o query.Stored) bool { return o.Status == "done" }) {
+		return nil
+	}
+	var wanted []report.Wanted
+	for _, o := range outcomes {
+		wanted = append(wanted, report.Wanted{ID: o.ID, InRange: true})
+	}
+	return c.Words.writePage(ctx, st, wanted, c.Report)
 }
 
 func (c *solveCommand) request() (query.Request, error) {
@@ -86,6 +104,13 @@ func (c *solveCommand) request() (query.Request, error) {
 			return query.Request{}, errors.New("--move sets both -k and --closures: give it alone, or those two instead")
 		}
 		c.K.values, values["closures"] = []int{*c.Move}, *c.Move
+	}
+	if c.Report == "-" {
+		return query.Request{}, errors.New("--report needs a file, since the answer is printed")
+	} else if c.Report != "" && len(c.K.values) > report.MaxQueries {
+		return query.Request{}, fmt.Errorf("a report compares at most %d queries", report.MaxQueries)
+	} else if c.Report != "" && values["keep_service_areas"] == nil {
+		values["keep_service_areas"] = true
 	}
 	return query.Request{Ks: c.K.values, Values: values, Area: area}, nil
 }

@@ -29,8 +29,8 @@ func writeAnswer(out io.Writer, o query.Stored) error {
 		line("Target", describeTarget(o))
 	}
 	for _, measure := range measuresOf(o) {
-		line(words.Capital(measure.Name)+" before", measure.Before)
-		line(words.Capital(measure.Name)+" after", measure.After)
+		line(words.Capital(measure.Name)+" before", measure.Text(measure.Before))
+		line(words.Capital(measure.Name)+" after", measure.Text(measure.After))
 		if measure.Key == words.WorstCost && o.GainRatio != nil {
 			line("Gain", percent(float64(*o.GainRatio)))
 		}
@@ -55,7 +55,10 @@ func writeAnswer(out io.Writer, o query.Stored) error {
 
 // measuresOf leaves out the mean where a plain worst distance says all that was asked.
 func measuresOf(o query.Stored) (shown []words.Measure) {
-	for _, measure := range words.Plain.Measures(&o.Query, &o.Figures) {
+	for _, measure := range words.Measures(&o.Query, &o.Figures) {
+		if measure.Key == words.WorstCost {
+			measure.Name = "worst cost" // scripts read this line
+		}
 		if measure.Key != words.Mean || o.LowerBound == nil || o.Weighted() {
 			shown = append(shown, measure)
 		}
@@ -152,11 +155,11 @@ func compareCells(o query.Stored, cell func(heading, text string)) {
 	}
 	for i, measure := range measuresOf(o) {
 		if i > 0 {
-			cell(measure.Name, measure.After)
+			cell(measure.Name, measure.Text(measure.After))
 			continue
 		}
-		cell(measure.Key+" before", measure.Before)
-		cell(measure.Key+" after", measure.After)
+		cell(measure.Key+" before", measure.Text(measure.Before))
+		cell(measure.Key+" after", measure.Text(measure.After))
 		if cell("gain", ""); measure.Key == words.WorstCost && o.GainRatio != nil {
 			cell("gain", percent(float64(*o.GainRatio)))
 		}

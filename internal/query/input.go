@@ -105,6 +105,14 @@ func (f Figure) MarshalJSON() ([]byte, error) {
 	return json.Marshal(float64(f))
 }
 
+// Or is the figure's value, or the fallback if it is nil.
+func (f *Figure) Or(fallback float64) float64 {
+	if f == nil {
+		return fallback
+	}
+	return float64(*f)
+}
+
 // Request is what to submit: one query for each of Ks, or one without k if there are none.
 type Request struct {
 	Ks []int

@@ -1,6 +1,10 @@
 package query
 
-import "time"
+import (
+	"time"
+
+	"olq/internal/geo"
+)
 
 // Stored is a whole row of olq.queries as it is read back, but for its area, with its locations.
 type Stored struct {
@@ -52,6 +56,14 @@ type StoredLocation struct {
 	// These tell the user which site is meant where an import had to number the rows.
 	SiteOriginID *string `json:"site_origin_id,omitempty"`
 	SiteName     *string `json:"site_name,omitempty"`
+}
+
+// At is geo.Nowhere on a network without geometry.
+func (l *StoredLocation) At() geo.Point {
+	if l.Lon == nil {
+		return geo.Nowhere()
+	}
+	return geo.Point{Lon: *l.Lon, Lat: *l.Lat}
 }
 
 // Pending is a query that is queued or running.

@@ -1,14 +1,12 @@
 package store
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"time"
 
 	"github.com/jackc/pgx/v5"
 
-	"olq/internal/geo"
 	"olq/internal/query"
 )
 
@@ -33,24 +31,9 @@ func (s *Store) ReadReport(ctx context.Context, read func(*ReportReader) error) 
 
 // ReportQuery is a query that is done. Its Area is not read; AreaHash tells areas apart.
 type ReportQuery struct {
-	query.Query
-	Label, AreaHash, Attribution, CostUnit string
-	Weighted, Optimal, TargetMet           bool
-	CostBefore, CostAfter, LowerBound      float64
-	NewServersLowerBound                   int
-	Served                                 int // clients that count towards the costs
-	Warnings                               []string
-	FinishedAt                             time.Time
-	Locations                              []ReportLocation
-}
-
-// ReportLocation is a new server.
-type ReportLocation struct {
-	geo.Point
-	Rank, Clients             int
-	EdgeID                    int64
-	Site                      string // the site's name or id, if it has one
-	Fraction, Weight, MaxCost float64
+	query.Stored
+	AreaHash, Attribution string
+	Served                int // clients that are neither unreachable nor outliers
 }
 
 // lonLat selects the coordinates of geom, which are those of geo.Nowhere where it is NULL.
@@ -77,45 +60,31 @@ func (e *NoAnswerError) Error() string {
 
 // Query reads a query with its locations, or returns a *NoAnswerError.
 func (r *ReportReader) Query(ctx context.Context, id int64) (*ReportQuery, error) {
-	if err := r.checkDone(ctx, id); err != nil {
-		return nil, err
+	stored, err := readStored(ctx, r.tx, []int64{id})
+	switch {
+	case err != nil:
+		return nil, fmt.Errorf("reading query %d: %w", id, err)
+	case len(stored) == 0:
+		return nil, &NoAnswerError{ID: id}
+	case stored[0].Status != "done":
+		return nil, &NoAnswerError{id, stored[0].Status, *cmp.Or(stored[0].Error, new(""))}
 	}
-	q := &ReportQuery{Query: query.Query{ID: id}}
-	err := r.tx.QueryRow(ctx, `
-		SELECT q.network, k, objective, max_distance, max_cost, algorithm, direction, client_set, server_set,
-			site_set, outliers, max_snap_m, fragment_share, keep_assignments, coalesce(left(label, 500), ''),
-			coalesce(encode(sha256(ST_AsEWKB(area)), 'hex'), ''), coalesce(left(n.attribution, 2000), ''), q.cost_unit,
-			coalesce(stats -> 'weighted' = 'true', false), optimal, coalesce(target_met, false),
-			cost_before, cost_after, coalesce(lower_bound, 0), coalesce(new_servers_lower_bound, 0), warnings, finished_at,
+	q := &ReportQuery{Stored: stored[0]}
+	err = r.tx.QueryRow(ctx, `
+		SELECT coalesce(encode(sha256(ST_AsEWKB(area)), 'hex'), ''), coalesce(left(n.attribution, 2000), ''),
 			(stats ->> 'clients')::bigint - (SELECT count(*) FROM olq.query_points p
 				WHERE query_id = q.id AND kind = 'client' AND p.status IN ('unreachable', 'outlier'))
 		FROM olq.queries q LEFT JOIN olq.networks n ON n.name = q.network WHERE id = $1`, id,
-	).Scan(&q.Network, &q.K, &q.Objective, &q.MaxDistance, &q.MaxCost, &q.Algorithm, &q.Direction, &q.ClientSet, &q.ServerSet,
-		&q.SiteSet, &q.Outliers, &q.MaxSnapM, &q.FragmentShare, &q.KeepAssignments, &q.Label,
-		&q.AreaHash, &q.Attribution, &q.CostUnit,
-		&q.Weighted, &q.Optimal, &q.TargetMet,
-		&q.CostBefore, &q.CostAfter, &q.LowerBound, &q.NewServersLowerBound, &q.Warnings, &q.FinishedAt, &q.Served)
-	if err != nil {
-		return nil, fmt.Errorf("reading query %d: %w", id, err)
-	}
-	var l ReportLocation
-	q.Locations, err = collectInto(ctx, r.tx, &l,
-		[]any{&l.Rank, &l.Clients, &l.EdgeID, &l.Site, &l.Fraction, &l.Weight, &l.MaxCost, &l.Lon, &l.Lat}, `
-		SELECT rank, clients, edge_id, coalesce(left(site_name, 200) || ' (' || site || ')', site, ''),
-			fraction, weight, max_cost, `+lonLat+`
-		FROM (SELECT l.*, s.name AS site_name, coalesce(left(s.origin_id, 200), l.site_id::text) AS site
-			FROM olq.queries q JOIN olq.locations l ON l.query_id = q.id `+joinChosenSite+` WHERE q.id = $1) located
-		ORDER BY rank`, id)
+	).Scan(&q.AreaHash, &q.Attribution, &q.Served)
 	return q, err
 }
 
-func (r *ReportReader) checkDone(ctx context.Context, id int64) error {
-	var status, failure string
-	err := r.tx.QueryRow(ctx, `SELECT status, coalesce(error, '') FROM olq.queries WHERE id = $1`, id).Scan(&status, &failure)
-	if status == "done" || err != nil && !errors.Is(err, pgx.ErrNoRows) {
-		return err
-	}
-	return &NoAnswerError{id, status, failure}
+// Covered sums the weight within a distance, today and under the answer, over the assignments that a query kept.
+func (r *ReportReader) Covered(ctx context.Context, id int64, distance float64) (before, after float64, err error) {
+	err = r.tx.QueryRow(ctx, `
+		SELECT coalesce(sum(weight) FILTER (WHERE distance_before <= $2), 0), coalesce(sum(weight) FILTER (WHERE distance_after <= $2), 0)
+		FROM olq.assignments WHERE query_id = $1`, id, distance).Scan(&before, &after)
+	return before, after, err
 }
 
 // collectInto scans each row into fields, which point into row, and keeps a copy of it.

@@ -26,7 +26,7 @@ func (Objective) Accepts() engine.Accepts {
 func (Objective) Words() engine.Words {
 	return engine.Words{
 		Label: "Most won from competitors", Value: "weight won", Unit: query.WeightUnit, Maximises: true, Measure: "won",
-		Headline: `{{share .ValueAfter}} nearer to us than to any competitor{{from "share" .ValueBefore .ValueAfter}}`,
+		Headline: `{{share .ValueAfter}} nearer to us than to any competitor{{from .ValueBefore .ValueAfter}}`,
 	}
 }
 

@@ -34,10 +34,10 @@ func (Objective) Accepts() engine.Accepts {
 func (Objective) Words() engine.Words {
 	return engine.Words{
 		Label: "Fewest servers for a target", Value: "number of new servers", Measure: "worst",
-		Headline: `{{if and .TargetMet (not .TargetShare) (not .Outliers) .MaxDistance}}every {{client}} is within {{distance .MaxDistance}}` +
-			`{{else if .CoveredAfter}}{{share .CoveredAfter}} within {{distance .MaxDistance}}{{from "share" .CoveredBefore .CoveredAfter}}` +
-			`{{else}}the worst {{costName}} is {{cost .CostAfter}}{{from "cost" .CostBefore .CostAfter}}{{end}}` +
-			`{{if not .TargetMet}}; the target is not met{{end}}`,
+		Headline: `{{if .TargetShare}}{{share .CoveredAfter}} within {{distance .MaxDistance}}{{from .CoveredBefore .CoveredAfter}}` +
+			`{{if not .TargetMet}}, short of the target of {{percent .TargetShare}}{{end}}` +
+			`{{else}}{{if .TargetMet}}every {{client}} is within{{else}}some {{clients}} stay beyond{{end}} ` +
+			`{{if .MaxCost}}{{cost .MaxCost}}{{else}}{{distance .MaxDistance}}{{end}}{{end}}`,
 	}
 }
 

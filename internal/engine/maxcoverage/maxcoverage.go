@@ -29,7 +29,7 @@ func (Objective) Words() engine.Words {
 	return engine.Words{
 		Label: "Most within a distance", Value: "weight covered", Unit: query.WeightUnit, Maximises: true, Measure: "covered",
 		Headline: `{{share .CoveredAfter}} {{if .Capacities}}served {{end}}within {{distance .MaxDistance}}` +
-			`{{from "share" .CoveredBefore .CoveredAfter}}`,
+			`{{from .CoveredBefore .CoveredAfter}}`,
 	}
 }
 

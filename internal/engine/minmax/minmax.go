@@ -32,7 +32,7 @@ func (Objective) Accepts() engine.Accepts {
 func (Objective) Words() engine.Words {
 	return engine.Words{
 		Label: "Lowest worst cost", Value: "worst cost", Unit: query.CostUnit, Measure: "worst",
-		Headline: `the worst {{costName}} is {{cost .CostAfter}}{{from "cost" .CostBefore .CostAfter}}`,
+		Headline: `the worst {{costName}} {{trend "cost" .CostBefore .CostAfter}}`,
 	}
 }
 

@@ -27,7 +27,7 @@ func (Objective) Accepts() engine.Accepts {
 func (Objective) Words() engine.Words {
 	return engine.Words{
 		Label: "Least travel", Value: "total cost", Unit: query.CostUnit, Measure: "mean",
-		Headline: `{{if .MeanAfter}}the mean {{distanceName}} is {{distance .MeanAfter}}{{from "distance" .MeanBefore .MeanAfter}}` +
+		Headline: `{{if .MeanAfter}}the mean {{distanceName}} {{trend "distance" .MeanBefore .MeanAfter}}` +
 			`{{else}}nobody is served{{end}}`,
 	}
 }

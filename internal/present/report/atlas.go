@@ -1,19 +1,23 @@
 package report
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 
 	"olq/internal/geo"
+	"olq/internal/present/words"
 	"olq/internal/store"
 )
 
-// Budgets that keep a page under 5 MB: a segment takes about 6 bytes, and a dot 8.
+// Budgets that keep a page under 5 MB: a segment or a corner takes about 6 bytes, and a dot 8.
 const (
-	roadBudget         = 220_000
+	roadBudget         = 200_000
 	dotBudget          = 45_000
+	areaBudget         = 40_000
 	thumbnailDotBudget = 6_000
 	maxThumbnails      = 12
 	maxRoutes          = 8
@@ -28,20 +32,19 @@ type atlas struct {
 	Thumbnails  []*sheet
 	Credit      string
 
-	colours  colourScale
-	words    vocabulary
-	weighted bool
-	offMap   int // points that were left out and lie outside the frame
+	colours palette
+	words   words.Vocabulary
+	offMap  int // points that were left out and lie outside the frame
 }
 
 // surroundings is what a map shows besides the answer's own points.
 type surroundings struct {
-	routes, area [][]geo.Point
-	sites        []geo.Point
+	routes, moves, area [][]geo.Point
+	sites               []geo.Point
 }
 
 // drawAtlas returns nil if nothing has a geometry.
-func drawAtlas(ctx context.Context, reader *store.ReportReader, a *answer, colours colourScale, words vocabulary) (*atlas, error) {
+func drawAtlas(ctx context.Context, reader *store.ReportReader, a *answer, colours palette, v words.Vocabulary) (*atlas, error) {
 	around, err := readSurroundings(ctx, reader, a.ReportQuery)
 	if err != nil {
 		return nil, err
@@ -50,7 +53,7 @@ func drawAtlas(ctx context.Context, reader *store.ReportReader, a *answer, colou
 	if err != nil || !subject.any {
 		return nil, err
 	}
-	m := &atlas{frame: newFrame(subject.box), Credit: shorten(a.Attribution, 64), colours: colours, words: words, weighted: a.Weighted}
+	m := &atlas{frame: newFrame(subject.box), Credit: shorten(a.Attribution, 64), colours: colours, words: v}
 	roads := newLineSet(m.frame, roadBudget)
 	if err := reader.EachRoad(ctx, a.Network, m.box(), roads.add); err != nil {
 		return nil, err
@@ -59,12 +62,16 @@ func drawAtlas(ctx context.Context, reader *store.ReportReader, a *answer, colou
 	if len(roads.segments) > 40_000 {
 		m.RoadWidth = gridPerPixel * 0.4
 	}
-	m.drawSheets(a, around)
-	return m, nil
+	return m, m.drawSheets(ctx, reader, a, around)
 }
 
 func readSurroundings(ctx context.Context, reader *store.ReportReader, q *store.ReportQuery) (s surroundings, err error) {
-	if s.routes, err = reader.Routes(ctx, q.ID, maxRoutes); err != nil {
+	if minimisesWorst(q) {
+		if s.routes, err = reader.Routes(ctx, q.ID, maxRoutes); err != nil {
+			return s, err
+		}
+	}
+	if s.moves, err = reader.Moves(ctx, q.ID); err != nil {
 		return s, err
 	}
 	if s.area, err = reader.AreaRings(ctx, q.ID); err != nil {
@@ -87,42 +94,49 @@ func subjectOf(ctx context.Context, reader *store.ReportReader, a *answer, aroun
 			err = reader.EachRoad(ctx, a.Network, everywhere, func(line []geo.Point) { subject.add(line...) })
 		}
 	}
-	for _, l := range a.Locations {
-		subject.add(l.Point)
-	}
+	subject.add(a.newServers()...)
 	subject.add(slices.Concat(around.routes...)...)
-	for _, p := range a.points {
-		if p.Serves || p.Kind == "client" && p.Status != "too_far" {
+	for _, s := range a.servers {
+		if s.Before.Clients+s.After.Clients > 0 {
+			subject.add(s.At)
+		}
+	}
+	for _, p := range a.leftOut {
+		if p.Kind == "client" && p.Status != "too_far" {
 			subject.add(p.Point)
 		}
 	}
 	return subject, err
 }
 
-func (m *atlas) drawSheets(a *answer, around surroundings) {
-	after := m.newSheet("Today", m.drawDots(a.clients, m.colours.after, dotBudget, 1))
-	if len(a.Locations) > 0 {
-		after.Title = "With " + m.words.Server.asNew().count(len(a.Locations))
-	}
+func (m *atlas) drawSheets(ctx context.Context, reader *store.ReportReader, a *answer, around surroundings) error {
+	after := m.newSheet(titleOf(a.ReportQuery, m.words), a.clients, m.colours.after, dotBudget, 1)
 	after.stamp("site", around.sites)
-	m.offMap = after.stampLeftOut(a.points)
+	m.offMap = after.stampLeftOut(a.leftOut)
 	after.placeServers(a)
-	after.markCritical(a, around.routes)
-	after.nameServers(a)
+	after.drawMoves(around.moves)
+	if minimisesWorst(a.ReportQuery) {
+		after.markCritical(a, around.routes)
+	}
+	after.nameServers(a, true)
 	m.Maps = []*sheet{after}
+	err := after.shade(ctx, reader, a.ID, "after", areaBudget)
 
 	reachedToday := slices.ContainsFunc(a.clients, func(c store.ReportClient) bool { return !math.IsInf(c.DistanceBefore, 1) })
-	if len(a.Locations) == 0 || !reachedToday {
-		return
+	if !changesAnything(a.ReportQuery) || !reachedToday || m.colours.before == nil {
+		return err
 	}
-	today := m.newSheet("Today", m.drawDots(a.clients, m.colours.before, dotBudget, 1))
-	today.stampLeftOut(a.points)
-	today.stamp("server", a.servers())
-	today.markWorstToday(a)
-	today.nameServers(a)
+	today := m.newSheet("Today", a.clients, m.colours.before, dotBudget, 1)
+	today.stampLeftOut(a.leftOut)
+	today.stamp("server", a.placesOf("kept", "closed"))
+	if minimisesWorst(a.ReportQuery) {
+		today.markWorstToday(a)
+	}
+	today.nameServers(a, false)
 	if m.Maps = append(m.Maps, today); m.SideBySide() {
 		slices.Reverse(m.Maps)
 	}
+	return errors.Join(err, today.shade(ctx, reader, a.ID, "before", areaBudget))
 }
 
 // drawThumbnails draws a small map for each query, in the frame and colours of the last. It draws
@@ -130,18 +144,28 @@ func (m *atlas) drawSheets(a *answer, around surroundings) {
 func (m *atlas) drawThumbnails(ctx context.Context, reader *store.ReportReader, queries []*store.ReportQuery) error {
 	last := queries[len(queries)-1]
 	if len(queries) == 1 || len(queries) > maxThumbnails || slices.ContainsFunc(queries, func(q *store.ReportQuery) bool {
-		return q.Network != last.Network || q.AreaHash != last.AreaHash || costMeasure(q) != costMeasure(last) || q.KeepAssignments != "all"
+		return q.Network != last.Network || q.AreaHash != last.AreaHash || costMeasure(q) != costMeasure(last) || q.KeepAssignments != "all" ||
+			(q.CompetitorSet == nil) != (last.CompetitorSet == nil)
 	}) {
 		return nil
+	}
+	share, zoom := 1, 1.5
+	if len(queries) == 2 { // they are drawn larger, and in more detail
+		share, zoom = 4, 1.25
 	}
 	for _, q := range queries {
 		a, err := readAnswer(ctx, reader, q)
 		if err != nil {
 			return err
 		}
-		title := fmt.Sprintf("Query %d · %d new · %s", q.ID, len(q.Locations), costMeasure(q).text(q.CostAfter))
-		s := m.newSheet(title, m.drawDots(a.clients, m.colours.after, thumbnailDotBudget, 1.5))
-		s.stamp("server", a.servers())
+		title := fmt.Sprintf("%s · %d new", cmp.Or(shorten(orEmpty(q.Label), 50), fmt.Sprint("Query ", q.ID)), len(q.Locations))
+		if lead := leadOf(q); lead.Key != "" {
+			title += " · " + shortText(lead, lead.After) + " " + when(lead.Key != leadOf(last).Key || lead.Key == words.Covered, lead.Name)
+		}
+		s := m.newSheet(title, a.clients, m.colours.after, share*thumbnailDotBudget, zoom)
+		s.stamp("competitor", a.placesOf("competitor"))
+		s.stamp("closed", a.placesOf("closed"))
+		s.stamp("server", a.placesOf("kept"))
 		s.stamp("new", a.newServers())
 		m.Thumbnails = append(m.Thumbnails, s)
 	}

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"strings"
+
+	"olq/internal/present/words"
 )
 
 // The plot within a chart's 640 × 300 pixels, as templates/chart.html draws it.
@@ -38,14 +40,14 @@ func newAxis(title string, largest, unit, leastStep, from, to float64) axis {
 	steps := math.Ceil(largest / unit / step)
 	a := axis{Title: title, end: steps * step * unit, from: from, to: to}
 	for i := 0.0; i <= steps; i++ {
-		a.Ticks = append(a.Ticks, tick{a.at(i * step * unit), number(i * step)})
+		a.Ticks = append(a.Ticks, tick{a.at(i * step * unit), words.Number(i * step)})
 	}
 	return a
 }
 
 func costAxis(title string, m measure, largest, from, to float64) axis {
 	name, size := m.axisUnit(largest)
-	return newAxis(capital(title)+", in "+name, largest, size, 0, from, to)
+	return newAxis(words.Capital(title)+", in "+name, largest, size, 0, from, to)
 }
 
 func (a axis) at(value float64) float64 {

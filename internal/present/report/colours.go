@@ -27,12 +27,24 @@ type colourScale struct {
 
 func newColourScale(a *answer) colourScale {
 	top, m, hasTarget := target(a.ReportQuery)
-	if !hasTarget {
-		top = a.CostAfter
+	if !minimisesWorst(a.ReportQuery) {
+		m = distanceMeasure(a.ReportQuery)
 	}
 	s := colourScale{measure: m}
-	_, after := s.sortedCosts(a.clients)
-	if skewed := len(after) > 0 && quantile(after, 0.6) < top/5; skewed {
+	after := newSeries("", "", a.clients, m.after).finite()
+	switch {
+	case hasTarget:
+	case minimisesWorst(a.ReportQuery):
+		top = a.CostAfter.Or(0)
+	case len(after) > 0:
+		top = after[len(after)-1].distance
+	}
+	if worseOff, _ := a.worseOff(); worseOff > 0 { // red is theirs, so today's worst must fit the scale too
+		if today := newSeries("", "", a.clients, m.before).finite(); len(today) > 0 {
+			top = max(top, today[len(today)-1].distance)
+		}
+	}
+	if skewed := len(after) > 0 && after[len(after)*3/5].distance < top/5; skewed {
 		// Even steps would give most clients one colour.
 		for limit := m.roundUp(top / 4); len(s.limits) < 4 && limit < 0.9*top; limit = m.roundUp(limit / 3) {
 			if slices.Contains(s.limits, limit) || limit == 0 {
@@ -54,20 +66,10 @@ func (m measure) before(c store.ReportClient) float64 { return m.of(c.Weight, c.
 func (m measure) after(c store.ReportClient) float64 { return m.of(c.Weight, c.DistanceAfter) }
 
 func (m measure) of(weight, distance float64) float64 {
-	if m.weighted {
+	if m.Weighted {
 		return weight * distance
 	}
 	return distance
-}
-
-func (m measure) sortedCosts(clients []store.ReportClient) (before, after []float64) {
-	before, after = make([]float64, len(clients)), make([]float64, len(clients))
-	for i, c := range clients {
-		before[i], after[i] = m.before(c), m.after(c)
-	}
-	slices.Sort(before)
-	slices.Sort(after)
-	return before, after
 }
 
 // class is an index into limits, or their number for a cost beyond them all.

@@ -2,88 +2,123 @@ package report
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
 
+	"olq/internal/engine/instance"
+	"olq/internal/present/words"
+	"olq/internal/query"
 	"olq/internal/store"
 )
-
-const curveLooks = 6 // the colours in style.css
 
 // comparison sets several queries side by side.
 type comparison struct {
 	Title, Kicker string
-	Chart         *chart
+	Charts        []*chart
 	Key           []swatch
 	Note          string
-	Table         *table
+	Table         *table   // what each asked for, and got
+	Figures       *table   // all of them on the same figures
 	Locations     []*table // of all but the last query
 }
 
-// curve is the queries that differ only in how many servers they add.
-type curve struct {
-	name    string
-	queries []*store.ReportQuery
+// compared is a query with every measure on which it can be set beside the others.
+type compared struct {
+	*store.ReportQuery
+	name     string // the settings in which it differs from them
+	measures []words.Measure
 }
 
-func compare(queries []*store.ReportQuery, words vocabulary) *comparison {
-	last, names := queries[len(queries)-1], distinguish(queries)
+// on returns the query's own value of another query's measure.
+func (c compared) on(wanted words.Measure) (words.Measure, bool) {
+	at := slices.IndexFunc(c.measures, func(m words.Measure) bool { return sameMeasure(m, wanted) })
+	if at < 0 {
+		return words.Measure{}, false
+	}
+	return c.measures[at], true
+}
+
+func sameMeasure(x, y words.Measure) bool { return x.Name == y.Name && x.Scale == y.Scale }
+
+func compare(ctx context.Context, reader *store.ReportReader, queries []*store.ReportQuery, v words.Vocabulary) (*comparison, error) {
+	all, err := measureAll(ctx, reader, queries)
+	if err != nil {
+		return nil, err
+	}
+	last := queries[len(queries)-1]
 	c := &comparison{
 		Title:  fmt.Sprintf("%d answers compared", len(queries)),
 		Kicker: fmt.Sprintf("%d queries · %s", len(queries), last.FinishedAt.UTC().Format("2 January 2006")),
-		Table:  comparisonTable(queries, names, words),
+		Table:  askedTable(all, v), Figures: figureTable(all, v),
 	}
 	if !slices.ContainsFunc(queries, func(q *store.ReportQuery) bool { return q.Network != last.Network }) {
 		c.Kicker = last.Network + " · " + c.Kicker
 	}
-	var curves []curve
-	for i, q := range queries {
-		at := slices.IndexFunc(curves, func(c curve) bool { return c.name == names[i] })
-		switch {
-		case q.Served == 0: // it has no cost to plot
-		case costMeasure(q) != costMeasure(last):
-			c.Note = "The chart leaves out the queries whose costs are in another unit than the last one's."
-		case at < 0:
-			curves = append(curves, curve{names[i], []*store.ReportQuery{q}})
-		default:
-			curves[at].queries = append(curves[at].queries, q)
-		}
-		if t := locationTable(q, words, 2*maxLocationRows/len(queries)); t != nil && q != last {
+	for _, q := range queries[:len(queries)-1] {
+		if t := locationTable(q, v, 2*maxLocationRows/len(queries)); t != nil {
 			c.Locations = append(c.Locations, t)
 		}
 	}
-	if slices.ContainsFunc(curves, curve.rises) {
-		c.Title = fmt.Sprintf("How many new %s are needed?", words.Server.Many)
-	}
-	c.plot(curves, costMeasure(last), words)
-	return c
+	c.plot(all, v)
+	return c, nil
 }
 
-// asked is k, or under the objective cover, where k is only a cap, the number found.
-func asked(q *store.ReportQuery) float64 {
-	if q.Objective == "cover" {
-		return float64(len(q.Locations))
+// measureAll works out, from its assignments, what each query covers within the distances that others asked about.
+func measureAll(ctx context.Context, reader *store.ReportReader, queries []*store.ReportQuery) (all []compared, err error) {
+	const mostDistances = 3
+	var distances []float64
+	for _, q := range slices.Backward(queries) {
+		if leadOf(q).Key == words.Covered && !slices.Contains(distances, *q.MaxDistance) && len(distances) < mostDistances {
+			distances = append(distances, *q.MaxDistance)
+		}
 	}
-	return float64(*q.K)
-}
-
-// rises says whether the curve has more than one number of servers.
-func (c curve) rises() bool {
-	return slices.ContainsFunc(c.queries, func(q *store.ReportQuery) bool { return asked(q) != asked(c.queries[0]) })
+	for i, name := range distinguish(queries) {
+		q := queries[i]
+		c := compared{ReportQuery: q, name: name, measures: words.Measures(&q.Query, &q.Figures)}
+		for _, distance := range distances {
+			scale := distanceMeasure(q).Scale
+			m := words.Measure{Key: words.Covered, Name: words.CoveredName(scale, distance), Unit: query.WeightUnit, Scale: scale, Total: q.TotalWeight.Or(0)}
+			if _, known := c.on(m); known || q.KeepAssignments != "all" || q.TotalWeight == nil {
+				continue
+			}
+			if m.Before, m.After, err = reader.Covered(ctx, q.ID, distance*(1+instance.Tolerance)); err != nil {
+				return nil, err
+			}
+			c.measures = append(c.measures, m)
+		}
+		if q.Served == 0 {
+			c.measures = nil
+		}
+		all = append(all, c)
+	}
+	return all, nil
 }
 
 func settings(q *store.ReportQuery, areas []string) []string {
-	where, area := "eligible roads", "no area"
+	where, area, within := "eligible roads", "no area", ""
 	if q.SiteSet != nil {
 		where = "sites " + *q.SiteSet
 	}
 	if q.AreaHash != "" {
 		area = fmt.Sprint("area ", slices.Index(areas, q.AreaHash)+1)
 	}
-	return []string{q.Network, q.Objective, q.Algorithm, "clients " + q.ClientSet, "servers " + q.ServerSet, where, area,
-		strings.ReplaceAll(q.Direction, "_", " "), outliers.count(q.Outliers),
+	if lead := leadOf(q); lead.Key == words.Covered {
+		within = lead.Name
+	}
+	closures := fmt.Sprint("closing ", q.Closures)
+	if q.K != nil && *q.K == q.Closures {
+		closures = "moving" // so that a sweep of moves is one curve
+	}
+	capacities := "capacities"
+	if q.NewCapacity != nil {
+		capacities += " of " + words.Number(*q.NewCapacity)
+	}
+	return []string{q.Network, q.Objective, within, q.Algorithm, "clients " + q.ClientSet, "servers " + q.ServerSet, where, area,
+		strings.ReplaceAll(q.Direction, "_", " "), outliers.Count(q.Outliers), when(q.CompetitorSet != nil, "against "+orEmpty(q.CompetitorSet)),
+		when(q.Closures > 0, closures), when(q.Capacities, capacities),
 		fmt.Sprint("max_snap_m ", q.MaxSnapM), fmt.Sprint("fragment_share ", q.FragmentShare)}
 }
 
@@ -101,7 +136,7 @@ func distinguish(queries []*store.ReportQuery) []string {
 	for i, own := range all {
 		var differing []string
 		for setting, value := range own {
-			if slices.ContainsFunc(all, func(other []string) bool { return other[setting] != value }) {
+			if value != "" && slices.ContainsFunc(all, func(other []string) bool { return other[setting] != value }) {
 				differing = append(differing, value)
 			}
 		}
@@ -110,95 +145,90 @@ func distinguish(queries []*store.ReportQuery) []string {
 	return names
 }
 
-func comparisonTable(queries []*store.ReportQuery, names []string, words vocabulary) *table {
-	t := &table{Header: []string{"Query", "Label", "Differs in", "k", "New " + words.Server.Many, "Target",
-		"Worst today", "Worst after", "Gain", "Best possible?"}}
-	for i, q := range queries {
-		m := costMeasure(q)
-		var k, goal, gained string
-		if q.K != nil && *q.K != len(q.Locations) {
-			k = fmt.Sprint(*q.K)
+// leads lists the measures that the queries asked for, each once, the last query's first.
+func leads(all []compared) (measures []words.Measure) {
+	for _, c := range slices.Backward(all) {
+		if len(c.measures) > 0 && !slices.ContainsFunc(measures, func(m words.Measure) bool { return sameMeasure(m, c.measures[0]) }) {
+			measures = append(measures, c.measures[0])
 		}
-		if value, within, exists := target(q); exists && q.TargetMet {
-			goal = targetText(value, within) + ", met"
-		} else if exists {
-			goal = targetText(value, within) + ", not met"
+	}
+	return measures
+}
+
+func askedTable(all []compared, v words.Vocabulary) *table {
+	asked := leads(all)
+	t := &table{TextColumns: 4, Header: []string{"Query", "Label", "Differs in", "Asked for", "k", "New " + v.Server.Many, "Closed", "Target",
+		"Today", "After", "Gain", "Best possible?"}}
+	if len(asked) == 1 {
+		t.Header[8] = words.Capital(measureName(asked[0], all[len(all)-1].ReportQuery, v)) + " today"
+	}
+	for _, c := range all {
+		var k, goal string
+		if c.K != nil && *c.K != len(c.Locations) {
+			k = fmt.Sprint(*c.K)
 		}
-		if !math.IsInf(q.CostBefore, 1) {
-			gained = percent(gain(q))
+		if c.TargetMet != nil {
+			goal = words.Target(&c.Query, &c.Figures) + ", " + when(!*c.TargetMet, "not ") + "met"
 		}
-		proof := proofFigure(q, words)
-		if !q.Optimal {
-			proof.Value += ": " + proof.Detail
+		what, outcome := "", []string{"", "nobody is served", "", ""}
+		if len(c.measures) > 0 {
+			lead, proof := c.measures[0], proofFigure(c.ReportQuery, v)
+			what = when(len(asked) > 1, measureName(lead, c.ReportQuery, v))
+			outcome = []string{shortText(lead, lead.Before), shortText(lead, lead.After), gainText(lead), proof.Value + when(!c.Optimal, ": "+proof.Detail)}
+			t.Note = cmp.Or(t.Note, when(lead.Scale.Weighted, "Costs without a unit are weight × distance."))
 		}
-		outcome := []string{goal, m.text(q.CostBefore), m.text(q.CostAfter), gained, proof.Value}
-		if q.Served == 0 {
-			outcome = []string{"", "", "nobody is served", "", ""}
-		}
-		t.Rows = append(t.Rows, append([]string{fmt.Sprint(q.ID), q.Label, names[i], k, fmt.Sprint(len(q.Locations))}, outcome...))
-		if m.weighted {
-			t.Note = "Costs without a unit are weight × distance."
-		}
+		t.add(append([]string{fmt.Sprint(c.ID), shorten(orEmpty(c.Label), 500), c.name, what, k, fmt.Sprint(len(c.Locations)),
+			when(c.Closures > 0, fmt.Sprint(*cmp.Or(c.ClosedServers, new(0)))), goal}, outcome...)...)
 	}
 	return t.withoutEmptyColumns()
 }
 
-// today is the curve's cost with no new server, where its queries agree on one. Outliers are chosen
-// with the locations, so the cost before such a query is not that of k = 0.
-func (c curve) today() (cost float64, known bool) {
-	cost = c.queries[0].CostBefore
-	return cost, !math.IsInf(cost, 1) && !slices.ContainsFunc(c.queries, func(q *store.ReportQuery) bool {
-		return q.CostBefore != cost || q.Outliers > 0 || asked(q) == 0
-	})
+// gainText is the share by which a distance falls, or the weight that is gained. A loss is said to be one.
+func gainText(m words.Measure) string {
+	switch {
+	case math.IsNaN(m.Before) || math.IsInf(m.Before, 1):
+		return ""
+	case m.Unit == query.WeightUnit || m.After > m.Before:
+		return changeText(m)
+	case m.Before == 0:
+		return words.Percent(0)
+	}
+	return words.Percent(1 - m.After/m.Before)
 }
 
-func (c *comparison) plot(curves []curve, m measure, words vocabulary) {
-	var mostServers, highest float64
-	for _, one := range curves {
-		if cost, known := one.today(); known {
-			highest = max(highest, cost)
+// figureTable measures every answer on every figure, whatever it asked for.
+func figureTable(all []compared, v words.Vocabulary) *table {
+	columns := leads(all)
+	for _, c := range all {
+		for _, m := range c.measures {
+			if !slices.ContainsFunc(columns, func(other words.Measure) bool { return sameMeasure(m, other) }) && (m.Key != words.Covered || len(columns) < 5) {
+				columns = append(columns, m)
+			}
 		}
-		for _, q := range one.queries {
-			mostServers, highest = max(mostServers, asked(q)), max(highest, q.CostAfter)
+	}
+	if len(columns) < 2 {
+		return nil
+	}
+	t := &table{TextColumns: 2, Header: []string{"Query", "Differs in"}}
+	today := []string{"Today", ""}
+	for _, column := range columns {
+		t.Header = append(t.Header, words.Capital(measureName(column, all[len(all)-1].ReportQuery, v)))
+		var before []string
+		for _, c := range all {
+			if m, known := c.on(column); known {
+				before = append(before, shortText(m, m.Before))
+			}
 		}
+		today = append(today, when(len(slices.Compact(before)) == 1, before[0]))
 	}
-	c.Chart = &chart{
-		Description: "The worst " + m.name() + " against the number of new " + words.Server.Many,
-		X:           newAxis("New "+words.Server.Many+" (k)", mostServers, 1, 1, plotLeft, plotRight),
-		Y:           costAxis("worst "+m.name(), m, highest, plotBottom, plotTop),
-	}
-	unproven := false
-	for i, one := range curves {
-		look := fmt.Sprint("curve", i%curveLooks)
-		c.Chart.curve(look, one)
-		if len(curves) > 1 {
-			c.Key = append(c.Key, swatch{look, one.name})
+	t.add(today...).Look = "is-today"
+	for _, c := range all {
+		cells := []string{fmt.Sprint(c.ID), cmp.Or(shorten(orEmpty(c.Label), 60), c.name)}
+		for _, column := range columns {
+			m, known := c.on(column)
+			cells = append(cells, when(known, shortText(m, m.After)))
 		}
-		unproven = unproven || slices.ContainsFunc(one.queries, func(q *store.ReportQuery) bool { return !q.Optimal })
+		t.add(cells...)
 	}
-	if unproven {
-		c.Note += " A hollow dot is not proven best; the line below it reaches down to its lower bound."
-	}
-}
-
-func (c *chart) curve(look string, one curve) {
-	slices.SortStableFunc(one.queries, func(a, b *store.ReportQuery) int { return cmp.Compare(asked(a), asked(b)) })
-	var corners []pixel
-	if cost, known := one.today(); known {
-		corners = append(corners, c.at(0, cost))
-		c.dot("point "+look, corners[0])
-	}
-	for _, q := range one.queries {
-		corners = append(corners, c.at(asked(q), q.CostAfter))
-	}
-	c.polyline("line "+look, corners...)
-	for _, q := range one.queries {
-		at := c.at(asked(q), q.CostAfter)
-		if q.Optimal {
-			c.dot("point "+look, at)
-			continue
-		}
-		c.polyline("pole "+look, at, c.at(asked(q), min(q.LowerBound, q.CostAfter)))
-		c.dot("point hollow "+look, at)
-	}
+	return t.withoutEmptyColumns()
 }

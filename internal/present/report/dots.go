@@ -19,8 +19,8 @@ var (
 	dotSizes    = []float64{0.7, 1, 1.35, 1.9}
 )
 
-// drawDots draws at most budget dots, the worst on top. Zoom enlarges them for a small map.
-func (m *atlas) drawDots(clients []store.ReportClient, cost func(store.ReportClient) float64, budget int, zoom float64) (all []dots) {
+// drawDots draws at most budget dots, the last class on top. Zoom sizes them for a small map.
+func drawDots(m frame, classes []swatch, clients []store.ReportClient, class func(store.ReportClient) int, budget int, zoom float64) (all []dots) {
 	var meanWeight float64
 	for _, c := range clients {
 		meanWeight += c.Weight / float64(len(clients))
@@ -30,10 +30,10 @@ func (m *atlas) drawDots(clients []store.ReportClient, cost func(store.ReportCli
 	for _, c := range clients {
 		if at := m.project(c.Point); m.shows(at) {
 			size := sort.SearchFloat64s(weightSteps, c.Weight/meanWeight)
-			points, kinds = append(points, at), append(kinds, m.colours.class(cost(c))*len(dotSizes)+size)
+			points, kinds = append(points, at), append(kinds, class(c)*len(dotSizes)+size)
 		}
 	}
-	byKind := make([][]gridPoint, (len(m.colours.limits)+1)*len(dotSizes))
+	byKind := make([][]gridPoint, len(classes)*len(dotSizes))
 	for at, kind := range thin(points, func(i int) int { return kinds[i] }, budget) {
 		byKind[kind] = append(byKind[kind], at)
 	}
@@ -43,7 +43,7 @@ func (m *atlas) drawDots(clients []store.ReportClient, cost func(store.ReportCli
 		if len(places) == 0 {
 			continue
 		}
-		colour, pixels := m.colours.colour(kind/len(dotSizes)), width*dotSizes[kind%len(dotSizes)]
+		colour, pixels := classes[kind/len(dotSizes)].Look, width*dotSizes[kind%len(dotSizes)]
 		if colour == beyondColour && len(places) < crowdOfSymbols {
 			pixels = max(pixels, 5) // a few must not be overlooked
 		}

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"olq/internal/geo"
+	"olq/internal/present/words"
 )
 
 // Sizes are in pixels of the page at its full width.
@@ -21,6 +22,13 @@ const (
 type pixel struct{ X, Y float64 }
 
 func (p pixel) rounded() pixel { return pixel{math.Round(10*p.X) / 10, math.Round(10*p.Y) / 10} }
+
+func (p pixel) distance(to pixel) float64 { return math.Hypot(to.X-p.X, to.Y-p.Y) }
+
+// towards is the point at a share of the way to another.
+func (p pixel) towards(to pixel, share float64) pixel {
+	return pixel{p.X + share*(to.X-p.X), p.Y + share*(to.Y-p.Y)}
+}
 
 // extent is the box around some points, which may straddle the antimeridian.
 type extent struct {
@@ -50,17 +58,23 @@ type frame struct {
 
 // newFrame fits a box to the page. A tall box gets half the width, so that two maps stand side by side.
 func newFrame(box geo.Box) frame {
-	f := frame{Width: pageWidth, centre: box.Centre()}
-	east, north := geo.MetresPerDegree(max(-89, min(89, f.centre.Lat)))
+	east, north := metresPerDegree(box.Centre())
 	wide, tall := max(leastMapExtentM, east*(box.East-box.West)), max(leastMapExtentM, north*(box.North-box.South))
-	room := float64(tallestWideMap)
+	width, room := float64(pageWidth), float64(tallestWideMap)
 	if tall > 1.1*wide {
-		f.Width, room = halfWidth, tallestMap
+		width, room = halfWidth, tallestMap
 	}
-	f.metresPerPixel = max(wide/(f.Width-2*mapMargin), tall/(room-2*mapMargin))
-	f.Height = max(shortestMap, math.Ceil(tall/f.metresPerPixel)+2*mapMargin)
-	f.east, f.north = east/f.metresPerPixel, north/f.metresPerPixel
-	return f
+	metresPerPixel := max(wide/(width-2*mapMargin), tall/(room-2*mapMargin))
+	return frameAround(box.Centre(), width, max(shortestMap, math.Ceil(tall/metresPerPixel)+2*mapMargin), metresPerPixel)
+}
+
+func frameAround(centre geo.Point, width, height, metresPerPixel float64) frame {
+	east, north := metresPerDegree(centre)
+	return frame{width, height, centre, east / metresPerPixel, north / metresPerPixel, metresPerPixel}
+}
+
+func metresPerDegree(at geo.Point) (east, north float64) {
+	return geo.MetresPerDegree(max(-89, min(89, at.Lat)))
 }
 
 // SideBySide says whether two such maps fit across the page.
@@ -86,9 +100,9 @@ type scaleBar struct {
 // ScaleBar returns a bar of a round length, for the bottom left corner.
 func (f frame) ScaleBar() scaleBar {
 	metres := roundUp(60 * f.metresPerPixel)
-	bar := scaleBar{pixel{16, f.Height - 14}, math.Round(10*metres/f.metresPerPixel) / 10, number(metres) + " m"}
+	bar := scaleBar{pixel{16, f.Height - 14}, math.Round(10*metres/f.metresPerPixel) / 10, words.Number(metres) + " m"}
 	if metres >= 1000 {
-		bar.Label = number(metres/1000) + " km"
+		bar.Label = words.Number(metres/1000) + " km"
 	}
 	return bar
 }

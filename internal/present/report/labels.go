@@ -3,9 +3,11 @@ package report
 import (
 	"regexp"
 	"slices"
+	"strings"
 	"unicode/utf8"
 
-	"olq/internal/store"
+	"olq/internal/present/words"
+	"olq/internal/query"
 )
 
 const maxNamedServers = 16
@@ -21,16 +23,27 @@ type rectangle struct{ left, top, right, bottom float64 }
 // A point without a name goes by its original id, which tells a reader nothing.
 var unnamed = regexp.MustCompile(`^((node|way|relation)/)?\d*$`)
 
-func (s *sheet) nameServers(a *answer) {
-	visible := slices.DeleteFunc(slices.Clone(a.points), func(p store.ReportPoint) bool {
-		return !isServing(p) || !s.Atlas.shows(s.Atlas.project(p.Point))
+// nameServers labels all that are in view if they are few, and otherwise those that close. Under
+// capacities, the map of the answer says how full each is.
+func (s *sheet) nameServers(a *answer, ofAnswer bool) {
+	visible := slices.DeleteFunc(slices.Clone(a.servers), func(server query.Server) bool {
+		return server.Status == "new" && !ofAnswer || !s.Atlas.shows(s.Atlas.project(server.At))
 	})
-	if len(visible) > maxNamedServers {
-		return
+	if len(visible) > maxNamedServers+len(a.Locations) {
+		visible = slices.DeleteFunc(visible, func(server query.Server) bool { return server.Status != "closed" && server.Status != "new" })
 	}
-	for _, p := range visible {
-		if !unnamed.MatchString(p.Name) {
-			s.label(s.Atlas.project(p.Point), shorten(p.Name, 30), "name")
+	for _, server := range visible[:min(len(visible), 2*maxNamedServers)] {
+		var parts []string
+		if !unnamed.MatchString(server.Name) && server.Status != "new" {
+			parts = append(parts, shorten(server.Name, 30))
+		}
+		if ofAnswer && server.Status == "closed" {
+			parts = append(parts, "closes")
+		} else if ofAnswer && a.Capacities && server.Capacity > 0 {
+			parts = append(parts, words.Percent(server.After.Demand/server.Capacity)+" full")
+		}
+		if len(parts) > 0 {
+			s.label(s.Atlas.project(server.At), strings.Join(parts, ": "), "name")
 		}
 	}
 }
@@ -42,7 +55,7 @@ func (s *sheet) occupy(at pixel, radius float64) {
 // label writes text on a free side of a symbol, clear of the routes if it can be, and says
 // whether there was one.
 func (s *sheet) label(at pixel, text, look string) bool {
-	const gap, height, letterWidth = 12, 14, 7.2 // wide enough for the fallback fonts
+	const gap, height, letterWidth = 14, 14, 7.2 // wide enough for the fallback fonts
 	length := letterWidth * float64(utf8.RuneCountInString(text))
 	sides := []struct {
 		anchor       string

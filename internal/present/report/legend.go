@@ -1,7 +1,6 @@
 package report
 
 import (
-	"fmt"
 	"slices"
 )
 
@@ -25,19 +24,21 @@ func (m *atlas) Legend(sheets []*sheet) (l legend) {
 		return slices.ContainsFunc(sheets, func(s *sheet) bool { return s.looks[look] })
 	}
 	if slices.ContainsFunc(sheets, func(s *sheet) bool { return len(s.Dots) > 0 }) {
-		l.ColourTitle = fmt.Sprintf("%s by %s", capital(m.words.Client.Many), m.colours.name())
-		if m.weighted {
-			l.ColourTitle += ", sized by weight"
-		}
-		for class := range len(m.colours.limits) + 1 {
-			if class < len(m.colours.limits) || shown(beyondColour) {
-				l.Colours = append(l.Colours, swatch{m.colours.colour(class), m.colours.label(class)})
+		l.ColourTitle = m.colours.title
+		for class, colour := range m.colours.classes {
+			if class < m.colours.scaleLength || shown(colour.Look) {
+				l.Colours = append(l.Colours, colour)
 			}
 		}
 	}
 	l.Symbols = slices.DeleteFunc([]swatch{
 		{"new", "new " + m.words.Server.One},
 		{"server", "existing " + m.words.Server.One},
+		{"closed", m.words.Server.One + " that closes"},
+		{"move", "moves to"},
+		{"competitor", "competitor"},
+		{"new-reach", "area of a new one"},
+		{"reach", "area of an existing one"},
 		{"site", "candidate site"},
 		{"critical", "worst-served " + m.words.Client.One},
 		{"route", "its route"},

@@ -137,6 +137,33 @@ func linePath(f frame, lines [][]geo.Point) string {
 	return set.path()
 }
 
+// ringPath returns the outlines of areas with at most budget corners, leaving out what is too small to see.
+func ringPath(f frame, rings [][]geo.Point, budget int) string {
+	for shortestSide := 1.0; ; shortestSide *= 1.5 { // pixels
+		var p pen
+		corners := 0
+		for _, ring := range rings {
+			kept := []pixel{f.project(ring[0])}
+			for _, corner := range ring[1:] {
+				if at := f.project(corner); at.distance(kept[len(kept)-1]) >= shortestSide {
+					kept = append(kept, at)
+				}
+			}
+			if len(kept) < 3 {
+				continue
+			}
+			p.step("m", onGrid(kept[0], 1))
+			for _, at := range append(kept[1:], kept[0]) {
+				p.step("", onGrid(at, 1))
+			}
+			corners += len(kept)
+		}
+		if corners <= budget {
+			return string(p.data)
+		}
+	}
+}
+
 // thin merges points until at most budget are left. Of those merged, the highest class stands.
 func thin(points []pixel, class func(i int) int, budget int) map[gridPoint]int {
 	for spacing := int32(1); ; spacing += (spacing + 1) / 2 {

@@ -13,6 +13,7 @@ import (
 	"strconv"
 	"strings"
 
+	"olq/internal/present/words"
 	"olq/internal/store"
 )
 
@@ -20,8 +21,9 @@ import (
 const MaxQueries = 200
 
 // Options are the reader's words. A noun is "station", or "pharmacy/pharmacies" if s will not do.
+// Weight is what the weights count, such as "population".
 type Options struct {
-	Title, Server, Client string
+	Title, Server, Client, Weight string
 }
 
 //go:embed templates
@@ -37,18 +39,14 @@ type page struct {
 	Atlas         *atlas // nil without geometry
 	Spread        *spread
 	Locations     *table
+	CloseUps      []*closeUp
+	CloseUpNote   string
+	Loads         *table
 	Notes         []string
 	Warnings      []string
 	Question      []fact
 	Credits       []string
-	Words         vocabulary
-}
-
-// answer is a query with the rows that its map and its spread need.
-type answer struct {
-	*store.ReportQuery
-	clients []store.ReportClient
-	points  []store.ReportPoint
+	Words         words.Vocabulary
 }
 
 // Render returns the page for some queries. The last of them is shown in full.
@@ -98,48 +96,57 @@ func readQueries(ctx context.Context, reader *store.ReportReader, wanted []Wante
 }
 
 func compose(ctx context.Context, reader *store.ReportReader, queries []*store.ReportQuery, options Options) (*page, error) {
-	words := vocabulary{Server: parseNoun(options.Server, "server"), Client: parseNoun(options.Client, "client")}
+	v := words.Vocabulary{
+		Server: parseNoun(options.Server, words.Plain.Server), Client: parseNoun(options.Client, words.Plain.Client),
+		Weight: cmp.Or(options.Weight, words.Plain.Weight),
+	}
 	shown, err := readAnswer(ctx, reader, queries[len(queries)-1])
 	if err != nil {
 		return nil, err
 	}
-	colours := newColourScale(shown)
 	p := &page{
 		Kicker:    fmt.Sprintf("%s · query %d · %s", shown.Network, shown.ID, shown.FinishedAt.UTC().Format("2 January 2006")),
-		Headline:  headline(shown, words),
-		Label:     shown.Label,
-		Figures:   figures(shown, words),
-		Spread:    newSpread(shown, colours, words),
-		Locations: locationTable(shown.ReportQuery, words, maxLocationRows),
+		Label:     shorten(orEmpty(shown.Label), 500),
+		Figures:   figures(shown, v),
+		Spread:    newSpread(shown, v),
+		Locations: locationTable(shown.ReportQuery, v, maxLocationRows),
+		Loads:     loadTable(shown, v),
 		Warnings:  warnings(queries),
-		Question:  question(shown, words),
+		Question:  question(shown, v),
 		Credits:   credits(queries),
-		Words:     words,
+		Words:     v,
 	}
-	if p.Atlas, err = drawAtlas(ctx, reader, shown, colours, words); err != nil {
+	if p.Headline, err = headline(shown, v); err != nil {
 		return nil, err
 	}
-	if p.Atlas != nil {
-		if err := p.Atlas.drawThumbnails(ctx, reader, queries); err != nil {
-			return nil, err
-		}
+	if err := p.drawMaps(ctx, reader, shown, queries); err != nil {
+		return nil, err
 	}
-	p.Notes = notes(shown, p.Atlas, words)
 	p.Title = cmp.Or(options.Title, p.Headline)
 	if len(queries) > 1 {
-		p.Comparison = compare(queries, words)
+		if p.Comparison, err = compare(ctx, reader, queries, v); err != nil {
+			return nil, err
+		}
 		p.Title = cmp.Or(options.Title, p.Comparison.Title)
 	}
 	return p, nil
 }
 
-func readAnswer(ctx context.Context, reader *store.ReportReader, q *store.ReportQuery) (a *answer, err error) {
-	a = &answer{ReportQuery: q}
-	if a.clients, err = reader.Clients(ctx, q.ID); err != nil {
-		return nil, err
+func (p *page) drawMaps(ctx context.Context, reader *store.ReportReader, shown *answer, queries []*store.ReportQuery) (err error) {
+	colours := newPalette(shown, p.Words)
+	if p.Atlas, err = drawAtlas(ctx, reader, shown, colours, p.Words); err != nil {
+		return err
 	}
-	a.points, err = reader.Points(ctx, q.ID)
-	return a, err
+	if p.Notes = notes(shown, p.Atlas, p.Words); p.Atlas == nil {
+		return nil
+	}
+	if p.CloseUps, err = drawCloseUps(ctx, reader, shown, colours); err != nil {
+		return err
+	}
+	if len(shown.Locations) > maxCloseUps {
+		p.CloseUpNote = fmt.Sprintf("Only the first %d have a close-up.", maxCloseUps)
+	}
+	return p.Atlas.drawThumbnails(ctx, reader, queries)
 }
 
 // Wanted is a query to report on.

@@ -13,23 +13,26 @@ import (
 	"pgregory.net/rapid"
 
 	"olq/internal/geo"
+	"olq/internal/present/words"
+	"olq/internal/query"
 	"olq/internal/store"
 )
 
 func TestCostsReadWell(t *testing.T) {
+	plain := func(unit string) measure { return measure{words.Scale{Unit: unit}} }
 	for _, c := range []struct {
 		measure
 		value float64
 		want  string
 	}{
-		{measure{unit: "s"}, 0.25, "0.25 s"},
-		{measure{unit: "s"}, 59.6, "1 min"},
-		{measure{unit: "s"}, 250, "4 min 10 s"},
-		{measure{unit: "m"}, 99.97, "100 m"},
-		{measure{unit: "m"}, 1672.8, "1,673 m"},
-		{measure{unit: "m"}, 56321, "56.3 km"},
-		{measure{"s", true}, 917115.4, "917,115"},
-		{measure{unit: "m"}, math.Inf(1), "out of reach"},
+		{plain("s"), 0.25, "0.25 s"},
+		{plain("s"), 59.6, "1 min"},
+		{plain("s"), 250, "4 min 10 s"},
+		{plain("m"), 99.97, "100 m"},
+		{plain("m"), 1672.8, "1,673 m"},
+		{plain("m"), 56321, "56,321 m"},
+		{measure{words.Scale{Unit: "s", Weighted: true}}, 917115.4, "917,115"},
+		{plain("m"), math.Inf(1), "out of reach"},
 	} {
 		if got := strings.ReplaceAll(c.text(c.value), "\u00a0", " "); got != c.want {
 			t.Errorf("%v in %v: got %q, want %q", c.value, c.measure, got, c.want)
@@ -40,21 +43,22 @@ func TestCostsReadWell(t *testing.T) {
 func TestAnyCostsGetRisingClassesAndAChart(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		magnitude := math.Pow(10, rapid.Float64Range(-12, 18).Draw(t, "magnitude"))
-		a := &answer{ReportQuery: &store.ReportQuery{CostUnit: rapid.SampledFrom([]string{"s", "m"}).Draw(t, "unit")}}
+		a, worst := &answer{ReportQuery: &store.ReportQuery{}}, 0.0
 		for _, steps := range rapid.SliceOfN(rapid.IntRange(0, 1000), 1, 20).Draw(t, "costs") {
 			cost := magnitude * float64(steps)
 			a.clients = append(a.clients, store.ReportClient{Weight: 1, DistanceBefore: cost, DistanceAfter: cost})
-			a.CostAfter = max(a.CostAfter, cost)
+			worst = max(worst, cost)
 		}
+		a.CostUnit, a.CostAfter, a.LowerBound = new(rapid.SampledFrom([]string{"s", "m"}).Draw(t, "unit")), new(query.Figure(worst)), new(query.Figure(0))
 		scale := newColourScale(a)
 		if !slices.IsSorted(scale.limits) || len(slices.Compact(slices.Clone(scale.limits))) < len(scale.limits) {
 			t.Fatalf("the limits %v do not rise", scale.limits)
 		}
-		if scale.colour(scale.class(a.CostAfter)) == beyondColour || scale.colour(scale.class(1.01*a.CostAfter+magnitude)) != beyondColour {
-			t.Fatalf("red does not begin just past %v: the limits are %v", a.CostAfter, scale.limits)
+		if scale.colour(scale.class(worst)) == beyondColour || scale.colour(scale.class(1.01*worst+magnitude)) != beyondColour {
+			t.Fatalf("red does not begin just past %v: the limits are %v", worst, scale.limits)
 		}
-		if x := newSpread(a, scale, vocabulary{}).Chart.X; len(x.Ticks) > 15 || x.at(a.CostAfter) > plotRight {
-			t.Fatalf("the axis %v does not suit %v", x, a.CostAfter)
+		if x := newSpread(a, words.Plain).Chart.X; len(x.Ticks) > 15 || x.at(worst) > plotRight {
+			t.Fatalf("the axis %v does not suit %v", x, worst)
 		}
 	})
 }

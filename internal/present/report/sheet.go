@@ -2,6 +2,8 @@ package report
 
 import (
 	"cmp"
+	"context"
+	"fmt"
 	"maps"
 	"slices"
 
@@ -17,14 +19,15 @@ const (
 
 // sheet is one map.
 type sheet struct {
-	Atlas  *atlas
-	Title  string
-	Dots   []dots
-	Route  string
-	Stamps []layer
-	Rings  []pixel
-	Pins   []pin
-	Labels []label
+	Atlas        *atlas
+	Title        string
+	Dots         []dots
+	Route, Moves string
+	Shades       []layer // the service areas
+	Stamps       []layer
+	Rings        []pixel
+	Pins         []pin
+	Labels       []label
 
 	looks        map[string]bool // the colours and symbols in use
 	taken        []rectangle     // where no label may go
@@ -39,25 +42,8 @@ type pin struct {
 	Rank int
 }
 
-func (a *answer) servers() (points []geo.Point) {
-	for _, p := range a.points {
-		if isServing(p) {
-			points = append(points, p.Point)
-		}
-	}
-	return points
-}
-
-func isServing(p store.ReportPoint) bool { return p.Kind == "server" && p.Status != "too_far" }
-
-func (a *answer) newServers() (points []geo.Point) {
-	for _, l := range a.Locations {
-		points = append(points, l.Point)
-	}
-	return points
-}
-
-func (m *atlas) newSheet(title string, dots []dots) *sheet {
+func (m *atlas) newSheet(title string, clients []store.ReportClient, class func(store.ReportClient) int, budget int, zoom float64) *sheet {
+	dots := drawDots(m.frame, m.colours.classes, clients, class, budget, zoom)
 	bar := m.ScaleBar()
 	s := &sheet{Atlas: m, Title: title, Dots: dots, looks: map[string]bool{"area": m.Area != ""}}
 	s.taken = []rectangle{{0, bar.Y - 22, bar.X + bar.Length, m.Height}, {m.Width - 36, 0, m.Width, 48}}
@@ -84,7 +70,7 @@ func (s *sheet) stamp(look string, points []geo.Point) (offMap int) {
 	shape, classes := shapes[look][0], look
 	if len(visible) > crowdOfSymbols {
 		shape, classes = shapes[look][1], look+" small"
-	} else if look == "server" {
+	} else if look == "server" || look == "closed" || look == "competitor" {
 		for _, at := range visible {
 			s.occupy(at, 7)
 		}
@@ -96,12 +82,14 @@ func (s *sheet) stamp(look string, points []geo.Point) (offMap int) {
 
 // shapes are each symbol's path data in grid steps, large and small. Each returns to its centre.
 var shapes = map[string][2]string{
-	"server":   {"m-22-22h44v44h-44zm22 22", "m-11-11h22v22h-22zm11 11"},
-	"new":      {"m-36 0a36 36 0 0 0 72 0a36 36 0 0 0-72 0m36 0", "m-13 0a13 13 0 0 0 26 0a13 13 0 0 0-26 0m13 0"},
-	"site":     {"m0-22l22 22-22 22-22-22zm0 22", "m0-10l10 10-10 10-10-10zm0 10"},
-	"outlier":  {"m0-26l24 42h-48zm0 26", "m0-14l13 23h-26zm0 14"},
-	"beyond":   {"m0 26l24-42h-48zm0-26", "m0 14l13-23h-26zm0-14"},
-	"left-out": {"m-11-11l22 22m0-22l-22 22m11-11", "m-7-7l14 14m0-14l-14 14m7-7"},
+	"server":     {"m-22-22h44v44h-44zm22 22", "m-11-11h22v22h-22zm11 11"},
+	"new":        {"m-36 0a36 36 0 0 0 72 0a36 36 0 0 0-72 0m36 0", "m-13 0a13 13 0 0 0 26 0a13 13 0 0 0-26 0m13 0"},
+	"closed":     {"m-24-24h48v48h-48zl48 48m0-48l-48 48m24-24", "m-11-11h22v22h-22zl22 22m0-22l-22 22m11-11"},
+	"competitor": {"m0-28l27 19-10 32h-34l-10-32zm0 28", "m0-14l13 10-5 15h-16l-5-15zm0 14"},
+	"site":       {"m0-22l22 22-22 22-22-22zm0 22", "m0-10l10 10-10 10-10-10zm0 10"},
+	"outlier":    {"m0-26l24 42h-48zm0 26", "m0-14l13 23h-26zm0 14"},
+	"beyond":     {"m0 26l24-42h-48zm0-26", "m0 14l13-23h-26zm0-14"},
+	"left-out":   {"m-11-11l22 22m0-22l-22 22m11-11", "m-7-7l14 14m0-14l-14 14m7-7"},
 }
 
 func (s *sheet) stampLeftOut(points []store.ReportPoint) (offMap int) {
@@ -127,16 +115,49 @@ func (s *sheet) stampLeftOut(points []store.ReportPoint) (offMap int) {
 }
 
 func (s *sheet) placeServers(a *answer) {
-	s.stamp("server", a.servers())
+	s.stamp("competitor", a.placesOf("competitor"))
+	s.stamp("server", a.placesOf("kept"))
+	s.stamp("closed", a.placesOf("closed"))
 	if len(a.Locations) > maxNumbered {
 		s.stamp("new", a.newServers())
 		return
 	}
 	for _, l := range a.Locations {
-		if at := s.Atlas.project(l.Point); s.Atlas.shows(at) {
+		if at := s.Atlas.project(l.At()); s.Atlas.shows(at) {
 			s.Pins, s.looks["new"] = append(s.Pins, pin{at.rounded(), l.Rank}), true
 			s.occupy(at, 13)
 		}
+	}
+}
+
+// shade draws the service areas of a stage, if the query kept them.
+func (s *sheet) shade(ctx context.Context, reader *store.ReportReader, id int64, stage string, budget int) error {
+	for _, look := range []string{"reach", "new-reach"} {
+		rings, err := reader.ServiceAreaRings(ctx, id, stage, look == "new-reach")
+		if err != nil {
+			return err
+		}
+		if path := ringPath(s.Atlas.frame, rings, budget/2); path != "" {
+			s.Shades, s.looks[look] = append(s.Shades, layer{look, path}), true
+		}
+	}
+	return nil
+}
+
+// drawMoves draws an arrow for each move, which stops short of the symbols at its ends.
+func (s *sheet) drawMoves(moves [][]geo.Point) {
+	const tail, head, barb, spread = 9, 15, 10, 0.4 // pixels, and the barbs' width as a share of their length
+	for _, move := range moves {
+		from, to := s.Atlas.project(move[0]), s.Atlas.project(move[1])
+		length := from.distance(to)
+		if length < tail+head+barb {
+			continue
+		}
+		start, tip, base := from.towards(to, tail/length), to.towards(from, head/length), to.towards(from, (head+barb)/length)
+		across := pixel{(tip.Y - base.Y) * spread, (base.X - tip.X) * spread}
+		s.Moves += fmt.Sprintf("M%.1f %.1fL%.1f %.1fM%.1f %.1fL%.1f %.1fL%.1f %.1f", start.X, start.Y, tip.X, tip.Y,
+			base.X+across.X, base.Y+across.Y, tip.X, tip.Y, base.X-across.X, base.Y-across.Y)
+		s.looks["move"] = true
 	}
 }
 
@@ -151,7 +172,7 @@ func (s *sheet) markCritical(a *answer, routes [][]geo.Point) {
 	}
 	if len(critical) == 0 { // their assignments were not kept
 		for _, route := range routes {
-			critical = append(critical, spot{route[len(route)-1], m.text(a.CostAfter)})
+			critical = append(critical, spot{route[len(route)-1], m.text(a.CostAfter.Or(0))})
 		}
 	}
 	s.Route = linePath(s.Atlas.frame, routes)
@@ -165,7 +186,7 @@ func (s *sheet) markCritical(a *answer, routes [][]geo.Point) {
 func (s *sheet) markWorstToday(a *answer) {
 	m := costMeasure(a.ReportQuery)
 	worst := slices.MaxFunc(a.clients, func(x, y store.ReportClient) int { return cmp.Compare(m.before(x), m.before(y)) })
-	if m.before(worst) >= a.CostBefore*(1-1e-9) { // it may be among those not kept
+	if m.before(worst) >= a.CostBefore.Or(0)*(1-1e-9) { // it may be among those not kept
 		s.ring(spot{worst.Point, m.explain(worst.Weight, worst.DistanceBefore)})
 	}
 }

@@ -1,102 +1,140 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
+
+	"olq/internal/present/words"
+	"olq/internal/store"
 )
 
-// spread shows how the costs are shared among clients.
+// spread shows how far the clients are from their servers. Each counts by its weight.
 type spread struct {
 	Chart *chart
 	Table *table
 	Key   []swatch
 }
 
-// series is the clients' costs, ascending, at one time. Look is a CSS class.
+// series is the clients' distances at one time, ascending. Look is a CSS class.
 type series struct {
 	name, look string
-	costs      []float64
+	trips      []trip
 }
 
-func newSpread(a *answer, colours colourScale, words vocabulary) *spread {
-	if len(a.clients) == 0 {
+type trip struct{ distance, weight float64 }
+
+func newSeries(name, look string, clients []store.ReportClient, distance func(store.ReportClient) float64) series {
+	s := series{name, look, make([]trip, len(clients))}
+	for i, c := range clients {
+		s.trips[i] = trip{distance(c), c.Weight}
+	}
+	slices.SortFunc(s.trips, func(x, y trip) int { return cmp.Compare(x.distance, y.distance) })
+	return s
+}
+
+func newSpread(a *answer, v words.Vocabulary) *spread {
+	all := []series{newSeries("Today", "before", a.clients, func(c store.ReportClient) float64 { return c.DistanceBefore })}
+	if changesAnything(a.ReportQuery) {
+		all = append(all, newSeries("After", "after", a.clients, func(c store.ReportClient) float64 { return c.DistanceAfter }))
+	}
+	if all = slices.DeleteFunc(all, func(s series) bool { return len(s.finite()) == 0 }); len(all) == 0 {
 		return nil
 	}
-	before, after := colours.sortedCosts(a.clients)
-	all := []series{{"Today", "before", before}, {"After", "after", after}}
-	if len(a.Locations) == 0 {
-		all = all[:1]
-	} else if math.IsInf(before[0], 1) {
-		all = all[1:]
-	}
-	s := &spread{Chart: histogram(a, all, colours.measure, words), Table: quantileTable(all, colours.measure, words)}
+	s := &spread{Chart: histogram(a, all, v), Table: quantileTable(a, all, v)}
 	for _, one := range all {
 		s.Key = append(s.Key, swatch{one.look, one.name})
 	}
 	return s
 }
 
-// quantile returns the least cost that a share of the clients do not exceed.
-func quantile(sorted []float64, share float64) float64 {
-	return sorted[max(0, int(math.Ceil(share*float64(len(sorted))-1e-9))-1)]
+func weightOf(trips []trip) (weight float64) {
+	for _, t := range trips {
+		weight += t.weight
+	}
+	return weight
 }
 
-func (s series) finite() []float64 {
-	end, _ := slices.BinarySearch(s.costs, math.Inf(1))
-	return s.costs[:end]
+// quantile returns the least distance that a share of the weight does not exceed.
+func (s series) quantile(share float64) float64 {
+	wanted := share * weightOf(s.trips) * (1 - 1e-9)
+	for _, t := range s.trips {
+		if wanted -= t.weight; wanted <= 0 && share < 1 {
+			return t.distance
+		}
+	}
+	return s.trips[len(s.trips)-1].distance
 }
 
-func quantileTable(all []series, m measure, words vocabulary) *table {
-	t := &table{Header: []string{capital(words.Client.Many) + " within"}}
+func (s series) finite() []trip {
+	end, _ := slices.BinarySearchFunc(s.trips, math.Inf(1), func(t trip, far float64) int { return cmp.Compare(t.distance, far) })
+	return s.trips[:end]
+}
+
+func quantileTable(a *answer, all []series, v words.Vocabulary) *table {
+	m := distanceMeasure(a.ReportQuery)
+	t := &table{Header: []string{words.Capital(counted(a.ReportQuery, v)) + " within"}}
+	mean := []string{"Mean"}
 	for _, s := range all {
 		t.Header = append(t.Header, s.name)
+		var travel float64
+		for _, trip := range s.finite() {
+			travel += trip.weight * trip.distance
+		}
+		mean = append(mean, m.text(travel/weightOf(s.finite())))
+		if without := len(s.trips) - len(s.finite()); without > 0 {
+			t.Note += fmt.Sprintf("Without a %s %s, and not in the chart or the mean: %s. ", v.Server.One, strings.ToLower(s.name), v.Client.Count(without))
+		}
 	}
 	for _, share := range []float64{0.5, 0.75, 0.9, 0.99, 1} {
-		row := []string{percent(share)}
+		cells := []string{words.Percent(share)}
 		for _, s := range all {
-			row = append(row, m.text(quantile(s.costs, share)))
+			if distance := s.quantile(share); math.IsInf(distance, 1) {
+				cells = append(cells, "not served")
+			} else {
+				cells = append(cells, m.text(distance))
+			}
 		}
-		t.Rows = append(t.Rows, row)
+		t.add(cells...)
 	}
-	if unreached := len(all[0].costs) - len(all[0].finite()); unreached > 0 {
-		t.Note = fmt.Sprintf("Out of reach today, and not in the chart: %s.", words.Client.count(unreached))
-	}
+	t.add(mean...)
 	return t
 }
 
-func histogram(a *answer, all []series, m measure, words vocabulary) *chart {
-	goal, _, hasGoal := target(a.ReportQuery)
+func histogram(a *answer, all []series, v words.Vocabulary) *chart {
+	m := distanceMeasure(a.ReportQuery)
 	var largest float64
 	for _, s := range all {
-		largest = max(largest, quantile(s.finite(), 1))
+		largest = max(largest, s.finite()[len(s.finite())-1].distance)
 	}
-	if hasGoal = hasGoal && goal <= 3*largest; hasGoal {
-		largest = max(largest, goal)
+	hasLimit := a.MaxDistance != nil && *a.MaxDistance <= 3*largest
+	if hasLimit {
+		largest = max(largest, *a.MaxDistance)
 	}
-	c := &chart{Description: "Histogram of " + m.name(), X: costAxis(m.name(), m, largest, plotLeft, plotRight)}
+	c := &chart{Description: "Histogram of " + m.CostName(), X: costAxis(m.CostName(), m, largest, plotLeft, plotRight)}
 	perTick := max(1, min(5, math.Round(2*math.Sqrt(float64(len(a.clients)))/float64(len(c.X.Ticks)))))
 	bins := (len(c.X.Ticks) - 1) * int(perTick)
-	counts, tallest := make([][]float64, len(all)), 0.0
+	weights, tallest := make([][]float64, len(all)), 0.0
 	for i, s := range all {
-		counts[i] = make([]float64, bins)
-		for _, cost := range s.finite() {
-			counts[i][min(bins-1, int(cost/c.X.end*float64(bins)))]++
+		weights[i] = make([]float64, bins)
+		for _, t := range s.finite() {
+			weights[i][min(bins-1, int(t.distance/c.X.end*float64(bins)))] += t.weight
 		}
-		tallest = max(tallest, slices.Max(counts[i]))
+		tallest = max(tallest, slices.Max(weights[i]))
 	}
-	c.Y = newAxis(capital(words.Client.Many), tallest, 1, 1, plotBottom, plotTop)
+	c.Y = newAxis(words.Capital(counted(a.ReportQuery, v)), tallest, 1, min(1, tallest), plotBottom, plotTop)
 	for i, s := range all {
-		c.bars(s.look, counts[i])
+		c.bars(s.look, weights[i])
 	}
 	for i, s := range all {
-		if worst := quantile(s.costs, 1); !math.IsInf(worst, 1) {
+		if worst := s.quantile(1); !math.IsInf(worst, 1) {
 			c.flag(s.look, worst, plotBottom-70-40*float64(i), "worst "+strings.ToLower(s.name))
 		}
 	}
-	if hasGoal {
-		c.flag("target", goal, plotTop+14, "target")
+	if hasLimit {
+		c.flag("target", *a.MaxDistance, plotTop+14, m.text(*a.MaxDistance))
 	}
 	return c
 }

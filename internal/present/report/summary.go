@@ -1,213 +1,193 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
+	"olq/internal/present/words"
+	"olq/internal/query"
 	"olq/internal/store"
 )
 
-const maxLocationRows = 1000
-
-var outliers = noun{"outlier", "outliers"}
+var outliers = words.Noun{One: "outlier", Many: "outliers"}
 
 // figure is one of the large numbers at the top. Tone is a CSS class.
 type figure struct{ Name, Value, Detail, Tone string }
 
-type fact struct{ Name, Value string }
-
-type table struct {
-	Caption string
-	Header  []string
-	Rows    [][]string
-	Note    string
-}
-
-// target returns the target of a cover query, and what it measures.
-func target(q *store.ReportQuery) (value float64, m measure, exists bool) {
-	switch {
-	case q.MaxDistance != nil:
-		return *q.MaxDistance, measure{unit: q.CostUnit}, true
-	case q.MaxCost != nil:
-		return *q.MaxCost, costMeasure(q), true
-	default:
-		return 0, costMeasure(q), false
-	}
-}
-
-func headline(a *answer, words vocabulary) string {
+func headline(a *answer, v words.Vocabulary) (string, error) {
 	if a.Served == 0 {
-		return fmt.Sprintf("No %s is served, so there is nothing to measure", words.Client.One)
+		return fmt.Sprintf("No %s is served, so there is nothing to measure", v.Client.One), nil
+	}
+	text, err := v.Headline(&a.Query, &a.Figures)
+	if leadOf(a.ReportQuery).Unit == query.WeightUnit {
+		return text, err // a share is of everybody, so it leaves nobody out
 	}
 	var leftOut []string
 	if n := a.clientsMarked("outlier"); n > 0 {
-		leftOut = append(leftOut, outliers.count(n))
+		leftOut = append(leftOut, outliers.Count(n))
 	}
 	if n := a.clientsMarked("too_far") + a.clientsMarked("unreachable"); n > 0 {
-		leftOut = append(leftOut, words.Client.count(n)+" out of reach")
+		leftOut = append(leftOut, v.Client.Count(n)+" out of reach")
 	}
-	if len(leftOut) == 0 {
-		return result(a.ReportQuery, words)
+	if len(leftOut) > 0 {
+		text += ", leaving out " + strings.Join(leftOut, " and ")
 	}
-	return result(a.ReportQuery, words) + ", leaving out " + strings.Join(leftOut, " and ")
+	return text, err
 }
 
-func result(q *store.ReportQuery, words vocabulary) string {
-	m, servers := costMeasure(q), words.Server.asNew().count(len(q.Locations))
-	if value, within, exists := target(q); exists {
-		if q.TargetMet {
-			return fmt.Sprintf("With %s, every %s is within %s", servers, words.Client.One, targetText(value, within))
-		}
-		return fmt.Sprintf("With %s, some %s stay beyond %s", servers, words.Client.Many, targetText(value, within))
-	}
-	switch before, after := m.text(q.CostBefore), m.text(q.CostAfter); {
-	case len(q.Locations) == 0, math.IsInf(q.CostBefore, 1):
-		return fmt.Sprintf("With %s, the worst %s is %s", servers, m.name(), after)
-	case before == after:
-		return fmt.Sprintf("With %s, the worst %s stays at %s", servers, m.name(), after)
-	case m.weighted:
-		return fmt.Sprintf("With %s, the worst %s falls by %s", servers, m.name(), percent(gain(q)))
-	default:
-		return fmt.Sprintf("With %s, the worst %s falls from %s to %s", servers, m.name(), before, after)
-	}
-}
-
-func targetText(value float64, m measure) string {
-	if m.weighted {
-		return m.text(value) + " " + m.fullUnit()
-	}
-	return m.text(value)
-}
-
-func figures(a *answer, words vocabulary) []figure {
-	if a.Served == 0 {
+// figures lead with what was asked for, today and under the answer.
+func figures(a *answer, v words.Vocabulary) []figure {
+	lead := leadOf(a.ReportQuery)
+	if a.Served == 0 || lead.Key == "" {
 		return nil
 	}
-	m := costMeasure(a.ReportQuery)
-	var scope []string
-	if m.weighted {
-		scope = append(scope, m.fullUnit())
+	all := leadFigures(a, lead, v)
+	if a.TargetMet != nil {
+		all = append(all, targetFigure(a, v))
+	} else if better, exists := betterOffFigure(a, lead, v); exists {
+		all = append(all, better)
 	}
-	if left := a.clientsMarked("outlier"); left > 0 {
-		scope = append(scope, "without "+outliers.count(left))
+	if clients, weight := a.worseOff(); clients > 0 {
+		all = append(all, figure{words.Capital(counted(a.ReportQuery, v)) + " worse off", words.Number(weight), a.shareOfAll(weight), "target"})
 	}
-	all := []figure{{"Worst " + m.name() + " today", m.text(a.CostBefore), strings.Join(scope, ", "), "before"}}
-	if len(a.Locations) > 0 {
-		if share := gain(a.ReportQuery); share > 0 {
-			scope = append(scope, percent(share)+" less")
-		}
-		all = append(all, figure{"With " + words.Server.asNew().count(len(a.Locations)), m.text(a.CostAfter), strings.Join(scope, ", "), "after"})
-	}
-	if value, within, exists := target(a.ReportQuery); exists {
-		all = append(all, targetFigure(a, "Target of "+targetText(value, within), words))
-	} else if better := a.betterOff(); better > 0 {
-		all = append(all, betterOffFigure(a, better, words))
-	}
-	if a.K == nil || *a.K > 0 {
-		all = append(all, proofFigure(a.ReportQuery, words))
+	if a.K == nil || *a.K > 0 || a.Closures > 0 {
+		all = append(all, proofFigure(a.ReportQuery, v))
 	}
 	return all
 }
 
-// gain is the share by which the worst cost falls, or 0 where there is no finite cost today.
-func gain(q *store.ReportQuery) float64 {
-	if q.CostBefore == 0 || math.IsInf(q.CostBefore, 1) {
-		return 0
+func leadFigures(a *answer, lead words.Measure, v words.Vocabulary) []figure {
+	today := figure{Name: words.Capital(measureName(lead, a.ReportQuery, v)) + " today", Tone: "before"}
+	after := figure{Name: v.Changes(&a.Figures), Tone: "after"}
+	var scope []string
+	if lead.Scale.Weighted {
+		scope = append(scope, measure{lead.Scale}.fullUnit())
 	}
-	return max(0, 1-q.CostAfter/q.CostBefore)
+	if left := a.clientsMarked("outlier"); left > 0 {
+		scope = append(scope, "without "+outliers.Count(left))
+	}
+	today.Value, today.Detail = shortText(lead, lead.Before), strings.Join(scope, ", ")
+	if change := changeText(lead); change != "" {
+		scope = append(scope, change)
+	}
+	after.Value, after.Detail = shortText(lead, lead.After), strings.Join(scope, ", ")
+	if lead.Unit == query.WeightUnit {
+		today.Detail = words.Number(lead.Before) + " of " + words.Number(lead.Total)
+	}
+	if after.Name == "" {
+		return []figure{today}
+	}
+	return []figure{today, after}
 }
 
-// clientsMarked counts the clients with a status of olq.query_points.
-func (a *answer) clientsMarked(status string) (n int) {
-	for _, p := range a.points {
-		if p.Kind == "client" && p.Status == status {
-			n++
+// counted is what a sum of weights counts: the clients themselves where each weighs 1.
+func counted(q *store.ReportQuery, v words.Vocabulary) string {
+	if q.Weighted() {
+		return v.Weight
+	}
+	return v.Client.Many
+}
+
+// measureName puts the reader's noun before a share: "population within 4 min".
+func measureName(m words.Measure, q *store.ReportQuery, v words.Vocabulary) string {
+	if m.Unit != query.WeightUnit {
+		return m.Name
+	}
+	return counted(q, v) + " " + strings.TrimPrefix(m.Name, "weight ")
+}
+
+// shortText writes a weight as its share alone, and a weighted cost without its long unit.
+func shortText(m words.Measure, value float64) string {
+	switch {
+	case math.IsNaN(value):
+		return "none"
+	case m.Unit == query.WeightUnit:
+		return words.Percent(m.Share(value))
+	}
+	return measure{m.Scale}.text(value)
+}
+
+// changeText is "51% less" for a distance, and "1,200 more" for a weight.
+func changeText(m words.Measure) string {
+	change, direction := m.After-m.Before, "more"
+	if change < 0 {
+		direction = "less"
+	}
+	switch {
+	case change == 0 || math.IsNaN(change) || math.IsInf(change, 0):
+		return ""
+	case m.Unit == query.WeightUnit:
+		return words.Number(math.Abs(change)) + " " + strings.Replace(direction, "less", "fewer", 1)
+	case m.Before == 0:
+		return ""
+	}
+	return words.Percent(math.Abs(change)/m.Before) + " " + direction
+}
+
+func (a *answer) shareOfAll(weight float64) string {
+	total := a.TotalWeight.Or(0)
+	if a.TotalWeight == nil && a.KeepAssignments == "all" {
+		for _, c := range a.clients {
+			total += c.Weight
 		}
 	}
-	return n
+	if total == 0 {
+		return ""
+	}
+	return words.Percent(weight/total) + " of " + words.Number(total)
 }
 
-func (a *answer) betterOff() (n int) {
+// betterOffFigure says who comes nearer. Where a share was asked for, the mean says more.
+func betterOffFigure(a *answer, lead words.Measure, v words.Vocabulary) (f figure, exists bool) {
+	for _, m := range words.Measures(&a.Query, &a.Figures) {
+		if m.Key == words.Mean && lead.Key == words.Covered {
+			return figure{words.Capital(m.Name), shortText(m, m.After), todayUnlessSame(m), ""}, true
+		}
+	}
+	var weight float64
 	for _, c := range a.clients {
 		if c.DistanceAfter < c.DistanceBefore {
-			n++
+			weight += c.Weight
 		}
 	}
-	return n
+	return figure{Name: words.Capital(counted(a.ReportQuery, v)) + " better off", Value: words.Number(weight), Detail: a.shareOfAll(weight)},
+		weight > 0 && a.CompetitorSet == nil
 }
 
-func betterOffFigure(a *answer, better int, words vocabulary) figure {
-	f := figure{Name: capital(words.Client.Many) + " better off", Value: number(float64(better))}
-	if a.KeepAssignments == "all" {
-		f.Detail = percent(float64(better)/float64(len(a.clients))) + " of " + number(float64(len(a.clients)))
+func todayUnlessSame(m words.Measure) string {
+	if changeText(m) == "" {
+		return ""
 	}
-	return f
+	return shortText(m, m.Before) + " today"
 }
 
-func targetFigure(a *answer, name string, words vocabulary) figure {
-	if a.TargetMet {
+func targetFigure(a *answer, v words.Vocabulary) figure {
+	name := "Target of " + words.Target(&a.Query, &a.Figures)
+	if *a.TargetMet {
 		return figure{name, "Met", "", "good"}
 	}
 	f := figure{name, "Not met", "", "caution"}
 	if beyond := a.clientsMarked("beyond_target"); beyond > 0 {
-		f.Detail = words.Client.count(beyond) + " beyond it"
+		f.Detail = v.Client.Count(beyond) + " beyond it"
 	}
 	return f
 }
 
-func proofFigure(q *store.ReportQuery, words vocabulary) figure {
-	f := figure{"Best possible?", "Not proven", "a better answer may exist", "caution"}
+func proofFigure(q *store.ReportQuery, v words.Vocabulary) figure {
+	const name, nearly = "Best possible?", 0.001 // a gap that no road data could tell from none
 	switch {
-	case q.Optimal && q.Objective == "cover" && q.TargetMet && len(q.Locations) > 0:
-		f.Value, f.Detail, f.Tone = "Proven", "fewer would miss the target", "good"
+	case q.Optimal && q.TargetMet != nil && *q.TargetMet && len(q.Locations) > 0:
+		return figure{name, "Proven", "fewer would miss the target", "good"}
 	case q.Optimal:
-		f.Value, f.Detail, f.Tone = "Proven", "no allowed choice does better", "good"
-	case q.Objective == "cover" && q.NewServersLowerBound < len(q.Locations):
-		f.Detail = "it takes at least " + words.Server.count(q.NewServersLowerBound)
-	case q.LowerBound > 0:
-		f.Detail = "no answer beats " + costMeasure(q).text(q.LowerBound)
+		return figure{name, "Proven", "no allowed choice does better", "good"}
+	case q.NewServersLowerBound != nil && *q.NewServersLowerBound < len(q.Locations):
+		return figure{name, "Not proven", "it takes at least " + v.Server.Count(*q.NewServersLowerBound), "caution"}
+	case q.LowerBound.Or(0) > 0:
+		return figure{name, "Not proven", "no answer beats " + costMeasure(q).text(q.LowerBound.Or(0)), "caution"}
+	case !minimisesWorst(q) && q.Gap.Or(0) > 0 && q.Gap.Or(0) <= nearly:
+		return figure{name, "Very nearly", words.Bound(&q.Figures), "good"}
 	}
-	return f
-}
-
-func locationTable(q *store.ReportQuery, words vocabulary, limit int) *table {
-	if len(q.Locations) == 0 {
-		return nil
-	}
-	m := costMeasure(q)
-	t := &table{
-		Caption: fmt.Sprintf("Query %d: %s", q.ID, words.Server.asNew().count(len(q.Locations))),
-		Header: []string{"No.", "Site", "Latitude", "Longitude", "Edge", "Along it",
-			capital(words.Client.Many) + " served", "Their weight", "Worst " + m.name()},
-	}
-	for _, l := range q.Locations[:min(limit, len(q.Locations))] {
-		var lat, lon, weight string
-		if l.Known() {
-			lat, lon = fmt.Sprintf("%.5f", l.Lat), fmt.Sprintf("%.5f", l.Lon)
-		}
-		if m.weighted {
-			weight = number(l.Weight)
-		}
-		t.Rows = append(t.Rows, []string{fmt.Sprint(l.Rank), l.Site, lat, lon, fmt.Sprint(l.EdgeID),
-			fmt.Sprintf("%.1f%%", 100*l.Fraction), number(float64(l.Clients)), weight, m.text(l.MaxCost)})
-	}
-	if more := len(q.Locations) - limit; more > 0 {
-		t.Note = fmt.Sprintf("The other %s are in olq.locations, under query_id %d.", number(float64(more)), q.ID)
-	}
-	return t.withoutEmptyColumns()
-}
-
-func (t *table) withoutEmptyColumns() *table {
-	for column := len(t.Header) - 1; column >= 0; column-- {
-		if slices.ContainsFunc(t.Rows, func(row []string) bool { return row[column] != "" }) {
-			continue
-		}
-		t.Header = slices.Delete(t.Header, column, column+1)
-		for i, row := range t.Rows {
-			t.Rows[i] = slices.Delete(row, column, column+1)
-		}
-	}
-	return t
+	return figure{name, "Not proven", cmp.Or(words.Bound(&q.Figures), "a better answer may exist"), "caution"}
 }

@@ -43,8 +43,9 @@ var Plain = Vocabulary{Server: Noun{"server", "servers"}, Client: Noun{"client",
 // which may call n, cost and distance, and these:
 //
 //	share WEIGHT             "37% of the population is", or "37% of the homes are"
-//	from KIND BEFORE AFTER   ", up from 17%", or nothing if there is no change to tell; KIND is cost, distance or share
-//	client                   the noun for one
+//	from BEFORE AFTER        ", up from 17%" for two weights, or nothing if there is no change to tell
+//	trend UNIT BEFORE AFTER  "falls from 6 min to 4 min", "stays at 6 min" or "is 4 min"; UNIT is cost or distance
+//	client, clients          the nouns
 //	costName, distanceName   such as "weighted travel time" and "travel time"
 func (v Vocabulary) Headline(q *query.Query, f *query.Figures) (string, error) {
 	objective, err := objectives.Named(q.Objective)
@@ -52,8 +53,8 @@ func (v Vocabulary) Headline(q *query.Query, f *query.Figures) (string, error) {
 		return "", err
 	}
 	scale := ScaleOf(f)
-	share := func(weight float64) string { return Percent(shareOf(f, weight)) }
-	kinds := map[string]func(float64) string{"cost": scale.Cost, "distance": scale.Distance, "share": share}
+	share := func(weight float64) string { return Percent(Measure{Total: f.TotalWeight.Or(0)}.Share(weight)) }
+	changes := v.Changes(f)
 	clause, err := fill(objective.Words().Headline, struct {
 		*query.Query
 		*query.Figures
@@ -65,16 +66,23 @@ func (v Vocabulary) Headline(q *query.Query, f *query.Figures) (string, error) {
 			}
 			return share(asFloat(weight)) + " of the " + v.Client.Many + " are"
 		},
-		"from":         func(kind string, before, after *query.Figure) string { return change(kinds[kind], before, after) },
+		"from": func(before, after *query.Figure) string { return from(share, before, after) },
+		"trend": func(unit string, before, after *query.Figure) string {
+			if changes == "" {
+				before = nil
+			}
+			return trend(Scale{scale.Unit, scale.Weighted && query.Unit(unit) == query.CostUnit}, before, *after)
+		},
+		"clients":      func() string { return v.Client.Many },
 		"client":       func() string { return v.Client.One },
 		"costName":     scale.CostName,
 		"distanceName": Scale{Unit: scale.Unit}.CostName,
 	})
-	return v.changes(f) + ", " + clause, err
+	return cmp.Or(changes, "With "+v.Server.New().Count(0)) + ", " + clause, err
 }
 
-// changes says what the answer builds, moves and closes.
-func (v Vocabulary) changes(f *query.Figures) string {
+// Changes says what the answer builds, moves and closes, such as "With 2 new stations". It is empty if nothing.
+func (v Vocabulary) Changes(f *query.Figures) string {
 	built, closed := *cmp.Or(f.NewServers, new(0)), *cmp.Or(f.ClosedServers, new(0))
 	moved := min(built, closed)
 	var parts []string
@@ -88,12 +96,12 @@ func (v Vocabulary) changes(f *query.Figures) string {
 		parts = append(parts, v.Server.Count(closed-moved)+" closed")
 	}
 	if len(parts) == 0 {
-		return "As things stand"
+		return ""
 	}
 	return "With " + strings.Join(parts, " and ")
 }
 
-func change(write func(float64) string, before, after *query.Figure) string {
+func from(write func(float64) string, before, after *query.Figure) string {
 	if before == nil || after == nil || math.IsInf(float64(*before), 1) || write(float64(*before)) == write(float64(*after)) {
 		return ""
 	}
@@ -102,4 +110,23 @@ func change(write func(float64) string, before, after *query.Figure) string {
 		direction = "up"
 	}
 	return fmt.Sprintf(", %s from %s", direction, write(float64(*before)))
+}
+
+// trend tells a change of weighted cost as a share, since weight × distance means little to a reader.
+func trend(scale Scale, before *query.Figure, after query.Figure) string {
+	now := scale.Cost(float64(after))
+	if before == nil || math.IsInf(float64(*before), 1) {
+		return "is " + now
+	}
+	then, verb := scale.Cost(float64(*before)), "falls"
+	if after > *before {
+		verb = "rises"
+	}
+	switch {
+	case then == now:
+		return "stays at " + now
+	case scale.Weighted && *before > 0:
+		return fmt.Sprintf("%s by %s", verb, Percent(math.Abs(float64(after / *before - 1))))
+	}
+	return fmt.Sprintf("%s from %s to %s", verb, then, now)
 }

@@ -10,13 +10,14 @@ import (
 
 // Measure is one figure of a query, today and under its answer.
 type Measure struct {
-	// Key is the same for the same figure of any query, and short enough to head a column.
-	Key           string
-	Name          string
-	Before, After string
-	// Value is the figure under the answer, for a chart. Unit is what it is in: a share where that is empty.
-	Value float64
-	Unit  query.Unit
+	// Key is the same for the same kind of figure of any query, and short enough to head a column.
+	Key, Name string
+	// Before is +Inf where a client is out of reach today, and NaN where there is nothing to measure.
+	Before, After float64
+	Unit          query.Unit
+	Scale         Scale
+	// Total is the query's whole weight, of which a measure in query.WeightUnit is a share.
+	Total float64
 }
 
 // The keys of the measures that every query may have.
@@ -27,27 +28,36 @@ const (
 	WorstDistance = "farthest"
 )
 
+// Text writes a value of the measure: "4 min 10 s", or for a weight "1,200 (37%)".
+func (m Measure) Text(value float64) string {
+	switch {
+	case math.IsNaN(value):
+		return "none"
+	case m.Unit == query.WeightUnit:
+		return fmt.Sprintf("%s (%s)", Number(value), Percent(m.Share(value)))
+	}
+	return m.Scale.Value(m.Unit, value)
+}
+
+// Share is a weight's share of the total.
+func (m Measure) Share(weight float64) float64 {
+	if weight == 0 {
+		return 0
+	}
+	return weight / m.Total
+}
+
 // Measures lists a query's figures, the one that was asked for first. Rows that an older version stored have fewer.
-func (v Vocabulary) Measures(q *query.Query, f *query.Figures) (all []Measure) {
+func Measures(q *query.Query, f *query.Figures) (all []Measure) {
 	scale, lead := ScaleOf(f), ""
 	add := func(key, name string, unit query.Unit, before, after *query.Figure) {
-		if after == nil {
-			return
-		}
-		m := Measure{Key: key, Name: name, Unit: unit, Value: float64(*after), Before: "none"}
-		write := func(value query.Figure) string { return scale.Value(unit, float64(value)) }
-		if unit == query.WeightUnit {
-			write = func(weight query.Figure) string {
-				return fmt.Sprintf("%s (%s)", Number(float64(weight)), Percent(shareOf(f, float64(weight))))
-			}
-			m.Unit, m.Value = "", shareOf(f, m.Value)
-		}
-		if m.After = write(*after); before != nil {
-			m.Before = write(*before)
-		}
-		if key == lead {
+		m := Measure{Key: key, Name: name, Before: before.Or(math.NaN()), After: after.Or(0), Unit: unit, Scale: scale, Total: f.TotalWeight.Or(0)}
+		m.Scale.Weighted = scale.Weighted && unit == query.CostUnit
+		switch {
+		case after == nil:
+		case key == lead:
 			all = append([]Measure{m}, all...)
-		} else {
+		default:
 			all = append(all, m)
 		}
 	}
@@ -58,14 +68,14 @@ func (v Vocabulary) Measures(q *query.Query, f *query.Figures) (all []Measure) {
 		}
 	}
 	if f.LowerBound != nil {
-		add(WorstCost, "worst cost", query.CostUnit, f.CostBefore, f.CostAfter)
+		add(WorstCost, "worst "+scale.CostName(), query.CostUnit, f.CostBefore, f.CostAfter)
 	}
 	if q.MaxDistance != nil {
-		add(Covered, "within "+scale.Distance(*q.MaxDistance), query.WeightUnit, f.CoveredBefore, f.CoveredAfter)
+		add(Covered, CoveredName(scale, *q.MaxDistance), query.WeightUnit, f.CoveredBefore, f.CoveredAfter)
 	}
 	distance := Scale{Unit: scale.Unit}.CostName()
 	add(Mean, "mean "+distance, query.DistanceUnit, f.MeanBefore, f.MeanAfter)
-	if after, known := f.Stats["worst_distance_after"].(float64); known && (f.LowerBound == nil || scale.Weighted) {
+	if after, known := f.Stats["worst_distance_after"].(float64); known && f.MeanAfter != nil && (f.LowerBound == nil || scale.Weighted) {
 		before, finite := f.Stats["worst_distance_before"].(float64)
 		if !finite {
 			before = math.Inf(1)
@@ -75,13 +85,8 @@ func (v Vocabulary) Measures(q *query.Query, f *query.Figures) (all []Measure) {
 	return all
 }
 
-// shareOf is a weight's share of the query's total.
-func shareOf(f *query.Figures, weight float64) float64 {
-	if weight == 0 {
-		return 0
-	}
-	return weight / float64(*f.TotalWeight)
-}
+// CoveredName names the measure of the weight within a distance.
+func CoveredName(scale Scale, distance float64) string { return "within " + scale.Distance(distance) }
 
 // Target writes what a query of cover asks for.
 func Target(q *query.Query, f *query.Figures) string {
