@@ -81,6 +81,30 @@ func TestSolveLeavesARangeToTheDaemon(t *testing.T) {
 	s.Expect("3", `SELECT count(*) FROM olq.queries JOIN olq.workers ON worker = name WHERE serves_queue`)
 }
 
+func TestSolveGivesWeightedAnswersInPlainDistances(t *testing.T) {
+	s := newShell(t)
+	s.Exec(`DELETE FROM olq.clients WHERE id > 59`)
+	s.Exec(`UPDATE olq.clients SET weight = 2`)
+	expectLines(t, s.solve("--objective=minsum", "--move=1", "--server-set=depot", "--max-distance=1000").Succeeds(),
+		"Query 1, on street", "Answer With 1 server moved, the mean distance falls from 2,900 m to 1,475 m.", "New servers 1",
+		"Mean distance before 2,900 m", "Mean distance after 1,475 m", "Within 1,000 m before 22 (19%)", "Within 1,000 m after 42 (36%)",
+		"Worst distance before 5,800 m", "Worst distance after 2,900 m", "Worse off 15 clients", "Proven optimal yes", "",
+		"rank lon lat edge fraction clients weight", "1 0.030000 0.000000 29 1.0000 59 118", "",
+		"server status clients before clients after", "1 closed 59 0")
+	s.solve("-k1", "--move=1").Fails("--move sets both")
+}
+
+func TestASweepSaysEachWarningOnce(t *testing.T) {
+	s := newShell(t)
+	s.Exec(`INSERT INTO olq.clients (network, geom) SELECT 'street', ST_SetSRID(ST_Point(i, 40), 4326) FROM generate_series(1, 9) i`)
+	run := s.solve("-k0..4", "--server-set=depot", "--outliers=5")
+	run.Succeeds()
+	said := regexp.MustCompile(`\(\d+, \d+, \d+ and`).ReplaceAllString(run.Stderr(), "(… and")
+	expectLines(t, said,
+		"warning: Left out 9 clients (… and 6 more) as too far: more than 5,000 m from any road. Check the positions in olq.query_points, or raise --max-snap-m.",
+		"warning at k = 0, and likewise at 4 more: Left out 5 clients (… and 2 more) under --outliers 5. See olq.query_points.")
+}
+
 func TestEveryInputHasItsFlag(t *testing.T) {
 	s := newShell(t)
 	s.Exec(`SELECT olq.import_sites('street', 'SELECT i AS id, i AS edge_id, 0 AS fraction FROM generate_series(1, 60) i')`)

@@ -22,8 +22,10 @@ func newDemo(t *testing.T, env ...string) (demo shell, dir string) {
 
 func wantDemoAnswer(t *testing.T, url, dir, credit string) {
 	t.Helper()
-	if scalar[int](t, url, `SELECT count(*) FROM olq.queries WHERE optimal AND new_servers = 3 AND cost_after < cost_before`) != 1 {
-		t.Error("the demo did not place three servers")
+	if scalar[string](t, url, `
+		SELECT string_agg(objective, ' ' ORDER BY id) FROM olq.queries WHERE optimal AND new_servers = 3
+			AND CASE objective WHEN 'minmax' THEN cost_after < cost_before ELSE covered_after > covered_before END`) != "minmax max_coverage" {
+		t.Error("the demo did not place three servers for each of its questions")
 	}
 	page, err := os.ReadFile(filepath.Join(dir, "report.html"))
 	if err != nil || !strings.Contains(string(page), "With 3 new fire stations") {

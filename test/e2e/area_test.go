@@ -112,7 +112,9 @@ func TestAnAreaGivesTheWholeNetworksAnswer(t *testing.T) {
 		p.exec("SELECT olq.import_servers($1, 'SELECT at(0, 0) AS geom WHERE false', set_name => 'none')", network)
 	}
 	options := []string{"k => 2", "k => 3, direction => 'from_clients'", "k => 2, site_set => 'default'", "k => 2, server_set => 'none'",
-		"k => 2, outliers => 1", "objective => 'cover', max_distance => 500", "k => 4, fragment_share => 0, max_snap_m => 160"}
+		"k => 2, outliers => 1", "objective => 'cover', max_distance => 500", "k => 4, fragment_share => 0, max_snap_m => 160",
+		"k => 2, objective => 'minsum', max_gap => 0", "k => 2, objective => 'minsum', max_gap => 0, server_set => 'none'",
+		"k => 2, objective => 'max_coverage', max_distance => 400, max_gap => 0", "objective => 'cover', max_distance => 400, target_share => 0.8"}
 	partial := 0
 	for round := range 6 * len(options) {
 		inputs := fmt.Sprintf("%s, area => ST_Buffer(at(%f, %f)::geography, %f)::geometry", options[round%len(options)],
@@ -133,7 +135,9 @@ func TestAnAreaGivesTheWholeNetworksAnswer(t *testing.T) {
 			FULL JOIN (SELECT * FROM olq.assignments WHERE query_id = $2) b USING (client_id)
 			WHERE (round(a.distance_before::numeric, 6), a.snap_m) IS DISTINCT FROM (round(b.distance_before::numeric, 6), b.snap_m)`,
 			part.ID, whole.ID)
-		if !near(part.After, whole.After, 1e-8) || differing > 0 {
+		// Where only a sum is optimised, equally good answers may differ in their worst cost.
+		sameWorst := math.IsNaN(whole.Bound) || near(part.After, whole.After, 1e-8)
+		if !sameWorst || !near(part.Value, whole.Value, 1e-8) || differing > 0 {
 			t.Errorf("%s: %+v in part, but %+v on the whole; %v clients differ", inputs, part, whole, differing)
 		}
 	}

@@ -30,12 +30,7 @@ func TestSmallCases(t *testing.T) {
 	p.exec("CREATE TABLE cases AS SELECT c->>'name' AS name, c FROM jsonb_array_elements($1) c", text)
 	for _, c := range cases {
 		p.run(c.Name, func(p planner) {
-			p.importCase("roads", c.Name, `
-				SELECT (r->0)::int AS id, (r->1)::int AS source, (r->2)::int AS target, (r->3)::float8 AS cost,
-					(r->4)::float8 AS reverse_cost, (r->5)::boolean AS eligible FROM cases, jsonb_array_elements(c->'edges') r`)
-			const place = "SELECT (r->0)::int AS edge_id, (r->1)::float8 AS fraction"
-			p.importCase("clients", c.Name, place+", (r->2)::float8 AS weight FROM cases, jsonb_array_elements(c->'clients') r")
-			p.importCase("servers", c.Name, place+" FROM cases, jsonb_array_elements(c->'servers') r")
+			p.importCase(c.Name)
 			before := math.Inf(1)
 			if c.Before != nil {
 				before = *c.Before
@@ -49,9 +44,54 @@ func TestSmallCases(t *testing.T) {
 	}
 }
 
-func (p planner) importCase(layer, name, source string) {
+// importCase makes a network from the row of the table "cases" with this name.
+func (p planner) importCase(name string) {
 	p.Helper()
-	p.exec("SELECT olq.import_"+layer+"($1, $2 || format(' WHERE name = %L', $1::text))", name, source)
+	const place = "(r->0)::int AS edge_id, (r->1)::float8 AS fraction"
+	for _, layer := range []struct{ function, key, columns, set string }{
+		{"roads", "edges", `(r->0)::int AS id, (r->1)::int AS source, (r->2)::int AS target, (r->3)::float8 AS cost,
+			(r->4)::float8 AS reverse_cost, (r->5)::boolean AS eligible`, ""},
+		{"clients", "clients", place + ", (r->2)::float8 AS weight", ""},
+		{"servers", "servers", place, ""},
+		{"servers", "competitors", place, ", set_name => 'rivals'"},
+	} {
+		source := fmt.Sprintf("SELECT %s FROM cases, jsonb_array_elements(c->'%s') r", layer.columns, layer.key)
+		p.exec("SELECT olq.import_"+layer.function+"($1, $2 || format(' WHERE name = %L', $1::text)"+layer.set+")", name, source)
+	}
+}
+
+func TestObjectiveCases(t *testing.T) {
+	text, err := os.ReadFile(testdb.Shared(t, "cases", "objectives.json"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	var cases []struct {
+		Objective, Direction string
+		K, Closures          int
+		MaxDistance          *float64 `json:"max_distance"`
+		Value                float64  `json:"value_after"`
+	}
+	if err := json.Unmarshal(text, &cases); err != nil || len(cases) == 0 {
+		t.Fatalf("read %d cases: %v", len(cases), err)
+	}
+	p := newPlanner(t)
+	p.exec("CREATE TABLE cases AS SELECT n::text AS name, c FROM jsonb_array_elements($1) WITH ORDINALITY a (c, n)", text)
+	for i, c := range cases {
+		name := fmt.Sprint(i + 1)
+		p.run(name, func(p planner) {
+			p.importCase(name)
+			inputs := fmt.Sprintf("%d, '%s', direction => '%s', closures => %d, max_gap => 0", c.K, c.Objective, c.Direction, c.Closures)
+			if c.MaxDistance != nil {
+				inputs += fmt.Sprint(", max_distance => ", *c.MaxDistance)
+			}
+			if c.Objective == "capture" {
+				inputs += ", competitor_set => 'rivals'"
+			}
+			a := p.ask(name, inputs)
+			p.attains(a, c.Value)
+			p.agreesWithItself(a)
+		})
+	}
 }
 
 func (p planner) loadWorkload(name string) {

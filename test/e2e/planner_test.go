@@ -79,7 +79,8 @@ func (p planner) expect(sql string, want ...string) {
 
 type answer struct {
 	ID                   int64
-	Before, After, Bound float64
+	Before, After, Bound float64 // of the worst cost; the bound is NaN where that is not minimised
+	Value, ValueBound    float64
 	Optimal              bool
 	NewServers           int
 	Warnings             string
@@ -96,10 +97,10 @@ func (p planner) try(network, inputs string) (a answer, err error) {
 		return a, err
 	}
 	err = p.conn.QueryRow(p.Context(), `
-		SELECT cost_before, cost_after, lower_bound, optimal, coalesce(array_to_string(warnings, E'\n'), ''),
+		SELECT cost_before, cost_after, coalesce(lower_bound, 'NaN'), value_after, value_bound, optimal, coalesce(array_to_string(warnings, E'\n'), ''),
 			(stats->'edges')::int, (stats->'edges_loaded')::int, (stats->'points_loaded')::int
 		FROM olq.queries WHERE id = $1`, a.ID,
-	).Scan(&a.Before, &a.After, &a.Bound, &a.Optimal, &a.Warnings, &a.Edges, &a.EdgesLoaded, &a.PointsLoaded)
+	).Scan(&a.Before, &a.After, &a.Bound, &a.Value, &a.ValueBound, &a.Optimal, &a.Warnings, &a.Edges, &a.EdgesLoaded, &a.PointsLoaded)
 	return a, err
 }
 
@@ -146,6 +147,14 @@ func (p planner) proves(a answer, before, after, relative float64) {
 	p.Helper()
 	if !near(a.Before, before, relative) || !near(a.After, after, relative) || !a.Optimal || !near(a.Bound, a.After, exactly) {
 		p.Errorf("got %+v, want %v to %v, proven", a, before, after)
+	}
+}
+
+// attains expects an answer of this value, proven.
+func (p planner) attains(a answer, value float64) {
+	p.Helper()
+	if !near(a.Value, value, exactly) || !a.Optimal || a.ValueBound != a.Value {
+		p.Errorf("got %+v, want a value of %v, proven", a, value)
 	}
 }
 

@@ -74,6 +74,56 @@ func TestEachKindOfQueryIsExplained(t *testing.T) {
 	}
 }
 
+func TestEachObjectiveIsToldInItsOwnTerms(t *testing.T) {
+	db := newLine(t)
+	db.exec(t, `
+		SELECT olq.import_clients('line', 'SELECT id, id AS weight, edge_id, fraction FROM olq.clients', set_name => 'weighted');
+		SELECT olq.import_servers('line', 'SELECT ''Rival'' AS name, 1 AS edge_id, 1 AS fraction', set_name => 'rivals');
+		SELECT olq.import_servers('line', 'SELECT 1 AS edge_id, * FROM (VALUES (''West'', 0.2, 4), (''East'', 0.7, 4)) v (name, fraction, capacity)',
+			set_name => 'two');
+		UPDATE olq.edges SET name = 'Long Road'`)
+	for arguments, phrases := range map[string][]string{
+		`1, 'max_coverage', 1000, client_set => 'weighted', keep_service_areas => true`: {
+			"With 1 new server, 51% of the weight is within 1,000 m, up from 2%", "Weight within 1,000 m today 2% 1 of 55", "27 more",
+			"newly covered", "area of a new one", "1. Long Road", "What each server carries"},
+		`1, 'minsum'`: {"the mean distance falls from 5,500 m to 1,800 m", "67% less", "Mean 5,500 m 1,800 m"},
+		`1, 'capture', competitor_set => 'rivals'`: {"90% of the clients are nearer to us than to any competitor, up from 40%", "Rival competitor 6 1"},
+		`NULL, 'cover', 1000, target_share => 0.7`: {"With 2 new servers, 70% of the clients are within 1,000 m", "Target of 70% within 1,000 m Met"},
+		`0, 'minsum', closures => 1, server_set => 'two'`: {
+			"With 1 server closed, the mean distance rises", "Clients worse off 4 40% of 10", "worse off than today", "West: closes", "West closed 4"},
+		`1, 'minsum', closures => 1`:                                       {"With 1 server moved", "moves to", "server that closes"},
+		`0, 'max_coverage', 2000, capacities => true, server_set => 'two'`: {"80% of the clients are served within", "East: 100% full", "too far, or no room"},
+	} {
+		t.Run(arguments, func(t *testing.T) { wantText(t, read(t, db.report(t, db.ask(t, "'line', "+arguments))), phrases...) })
+	}
+}
+
+func TestDifferentObjectivesAreComparedOnTheSameFigures(t *testing.T) {
+	db := newLine(t)
+	worst := db.ask(t, `'line', 1, label => 'Fair'`)
+	most := db.ask(t, `'line', 1, 'max_coverage', 1500, label => 'Most'`)
+	wantText(t, read(t, db.report(t, worst, most)), "2 answers compared", "Clients within 1,500 m Worst distance Mean distance",
+		"Today 10% 10,000 m 5,500 m", "1 Fair 40% 3,000 m 1,800 m", "2 Most 50%")
+}
+
+func TestSolveWritesTheReportOfASweep(t *testing.T) {
+	db := newLine(t)
+	path := filepath.Join(t.TempDir(), "report.html")
+	output, err := db.olqd(t, "solve", "--network=line", "-k1..2", "--objective=max_coverage", "--max-distance=1000", "--report", path, "--report-client=home")
+	if err != nil {
+		t.Fatalf("%v: %s", err, output)
+	}
+	page := read(t, path)
+	wantText(t, page, "Homes within 1,000 m, in percent", "70% of the homes are within 1,000 m", "area of a new one")
+	// 10%, 40% and 70% for k = 0 to 2, on an axis that ends at 80%.
+	curve := numbersIn(t, page, `class="line curve0" d="M\S+ (\S+) \S+ (\S+) \S+ (\S+) "`)
+	for k, percent := range []float64{10, 40, 70} {
+		if want := 256 - 222*percent/80; math.Abs(curve[k]-want) > 0.2 {
+			t.Errorf("k = %d is plotted at a height of %v, want %.1f", k, curve[k], want)
+		}
+	}
+}
+
 func TestSeveralQueriesAreCompared(t *testing.T) {
 	db := newLine(t)
 	first := db.ask(t, `'line', 1`)

@@ -21,7 +21,7 @@ var picturePath = flag.String("picture", "", "where TestReadmePicture writes its
 // TestReadmePicture is behind `make picture`.
 func TestReadmePicture(t *testing.T) {
 	db := newTown(t)
-	page := db.report(t, db.ask(t, `'demo', 3`), "--server", "fire station", "--client", "home")
+	page := db.report(t, db.ask(t, `'demo', 3, 'max_coverage', 120, max_gap => 0, keep_service_areas => true`), "--server", "fire station", "--client", "home")
 	top := screenshot(t, page, 1108, 1200)
 	small := image.NewPaletted(image.Rect(0, 0, 1108, endOfFirstMap(top)), commonColours(top))
 	draw.Draw(small, small.Bounds(), top, image.Point{}, draw.Src)

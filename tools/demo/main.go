@@ -1,5 +1,5 @@
-// Command demo is the SQL step of `make demo`, for machines without psql. It asks for three
-// new servers, shows the SQL and its answer on stderr, and prints the query's id.
+// Command demo is the SQL step of `make demo`, for machines without psql. It asks two questions
+// about three new servers, shows the SQL and its answers on stderr, and prints the queries' ids.
 package main
 
 import (
@@ -13,6 +13,11 @@ import (
 
 	"github.com/jackc/pgx/v5"
 )
+
+var questions = []string{
+	"label => 'The shortest worst drive'",
+	"objective => 'max_coverage', max_distance => 120, max_gap => 0, keep_service_areas => true, label => 'The most within two minutes'",
+}
 
 func main() {
 	if err := run(context.Background(), os.Args[1:]); err != nil {
@@ -32,19 +37,21 @@ func run(ctx context.Context, arguments []string) error {
 	defer conn.Close(ctx)
 
 	network := "'" + strings.ReplaceAll(arguments[0], "'", "''") + "'"
-	id, err := show(ctx, conn, "SELECT olq.submit("+network+", k => 3);")
-	if err != nil {
-		return err
-	}
-	for _, statement := range []string{
-		"SELECT rank, clients, round(max_cost) AS max_cost, ST_AsText(geom, 5) FROM olq.wait();",
-		"SELECT round(cost_before) AS before, round(cost_after) AS after, cost_unit, optimal FROM olq.queries WHERE id = " + id + ";",
-	} {
-		if _, err := show(ctx, conn, statement); err != nil {
+	var ids []string
+	for _, question := range questions {
+		id, err := show(ctx, conn, "SELECT olq.submit("+network+", k => 3, "+question+");")
+		if err != nil {
 			return err
 		}
+		if _, err := show(ctx, conn, "SELECT rank, place, clients, ST_AsText(geom, 5) FROM olq.wait();"); err != nil {
+			return err
+		}
+		ids = append(ids, id)
 	}
-	fmt.Println(id)
+	if _, err := show(ctx, conn, "SELECT headline, optimal FROM olq.queries WHERE id IN ("+strings.Join(ids, ", ")+") ORDER BY id;"); err != nil {
+		return err
+	}
+	fmt.Println(strings.Join(ids, " "))
 	return nil
 }
 

@@ -22,10 +22,10 @@ type layer struct {
 }
 
 func (t *Town) layers() []layer {
-	roads := [][]string{{"id", "speed_kmh", "eligible", "wkt"}}
+	roads := [][]string{{"id", "name", "speed_kmh", "eligible", "wkt"}}
 	for i, road := range t.Roads {
 		line := fmt.Sprintf("LINESTRING(%v %v, %v %v)", road.From.Lon, road.From.Lat, road.To.Lon, road.To.Lat)
-		roads = append(roads, []string{strconv.Itoa(i + 1), strconv.Itoa(road.SpeedKmh), strconv.FormatBool(!road.Bridge), line})
+		roads = append(roads, []string{strconv.Itoa(i + 1), road.Name, strconv.Itoa(road.SpeedKmh), strconv.FormatBool(!road.Bridge), line})
 	}
 	clients := [][]string{{"id", "residents", "lon", "lat"}}
 	for i, home := range t.Homes {
@@ -37,7 +37,7 @@ func (t *Town) layers() []layer {
 	}
 	const point = "ST_SetSRID(ST_MakePoint(lon::float8, lat::float8), 4326) AS geom"
 	return []layer{
-		{"roads", roads, "id::bigint, speed_kmh::float8, eligible::boolean, ST_GeomFromText(wkt, 4326) AS geom"},
+		{"roads", roads, "id::bigint, name, speed_kmh::float8, eligible::boolean, ST_GeomFromText(wkt, 4326) AS geom"},
 		{"clients", clients, "id::bigint, " + point},
 		{"servers", servers, "id::bigint, name, " + point},
 	}

@@ -23,6 +23,7 @@ type Point struct{ Lon, Lat float64 }
 // Road is a straight two-way road. Roads meet only at their ends.
 type Road struct {
 	From, To Point
+	Name     string
 	SpeedKmh int
 	Bridge   bool // nothing can be built on it
 }
@@ -44,9 +45,10 @@ func Generate(seed uint64) *Town {
 	b := grow(rand.New(rand.NewPCG(seed, 0)))
 	town := &Town{Stations: b.stations()}
 	speeds := map[roadClass]int{street: 30, mainRoad: 50, bridge: 50}
+	names := b.names()
 	for index, s := range b.segments {
 		from, to := b.ends(index)
-		town.Roads = append(town.Roads, Road{onEarth(from), onEarth(to), speeds[s.class], s.class == bridge})
+		town.Roads = append(town.Roads, Road{onEarth(from), onEarth(to), names[index], speeds[s.class], s.class == bridge})
 		if s.class != bridge {
 			town.Homes = append(town.Homes, b.homesAlong(from, to)...)
 		}
