@@ -67,7 +67,7 @@ func measuresOf(o query.Stored) (shown []words.Measure) {
 }
 
 func locationRows(o query.Stored) [][]string {
-	rows := [][]string{{"rank", "site", "name", "lon", "lat", "edge", "fraction", "clients", "weight", "worst cost"}}
+	rows := [][]string{{"rank", "site", "name", "place", "lon", "lat", "edge", "fraction", "clients", "weight", "worst cost"}}
 	for _, l := range o.Locations {
 		var lon, lat, weight, worst string
 		site := textOf(l.SiteID)
@@ -83,7 +83,7 @@ func locationRows(o query.Stored) [][]string {
 		if o.LowerBound != nil {
 			worst = words.ScaleOf(&o.Figures).Cost(l.MaxCost)
 		}
-		rows = append(rows, []string{fmt.Sprint(l.Rank), site, textOf(l.SiteName), lon, lat, fmt.Sprint(l.EdgeID),
+		rows = append(rows, []string{fmt.Sprint(l.Rank), site, textOf(l.SiteName), textOf(l.Place), lon, lat, fmt.Sprint(l.EdgeID),
 			fmt.Sprintf("%.4f", l.Fraction), fmt.Sprint(l.Clients), weight, worst})
 	}
 	return rows
