@@ -64,7 +64,9 @@ DECLARE
     name text;
     header text;
     levels record;
-    says_end_levels boolean := false;
+    has_row_levels constant boolean := columns ?| '{level, layer, bridge, tunnel}';
+    -- Ends that are all at 0 were never filled in, and must not overrule a bridge.
+    says_end_levels boolean := NOT has_row_levels;
 BEGIN
     FOR name IN SELECT key FROM unnest('{from_level, to_level, level, layer}'::text[]) key WHERE columns ? key LOOP
         header := olq._header(columns->name->>'name');
@@ -90,7 +92,7 @@ BEGIN
     UPDATE pg_temp._olq_rows
     SET from_level = CASE WHEN says_end_levels THEN nullif(from_level, 'NaN') END,
         to_level = CASE WHEN says_end_levels THEN nullif(to_level, 'NaN') END,
-        level = CASE WHEN columns ?| '{level, layer, bridge, tunnel}' THEN coalesce(
+        level = CASE WHEN has_row_levels THEN coalesce(
             nullif(nullif(level, 'NaN'), 0), nullif(nullif(layer, 'NaN'), 0), CASE WHEN bridge THEN 1 WHEN tunnel THEN -1 ELSE 0 END) END;
 END
 $$;

@@ -1,0 +1,5 @@
+//go:build !long
+
+package inputs
+
+const agreementSeeds = 12
