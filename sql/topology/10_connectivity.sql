@@ -104,47 +104,39 @@ CREATE OR REPLACE FUNCTION olq._road_parts(network text)
 RETURNS TABLE (id bigint, length_m double precision, forward boolean, backward boolean,
                piece integer, source_part integer, target_part integer, part integer)
 LANGUAGE plpgsql STABLE ROWS 100000
-SET search_path = pg_catalog, pg_temp SET jit = off SET work_mem = '32MB' SET max_parallel_workers_per_gather = 0 AS $$
+SET search_path = pg_catalog, pg_temp SET jit = off SET work_mem = '32MB' SET max_parallel_workers_per_gather = 0
+-- A generic plan would have width_bucket copy its array for every row.
+SET plan_cache_mode = force_custom_plan AS $$
 DECLARE
-    ids bigint[];
-    lengths double precision[];
-    forwards boolean[];
-    backwards boolean[];
-    source_ids bigint[];
-    target_ids bigint[];
-    vertex_ids bigint[];
-    sources integer[];
-    targets integer[];
-    size integer;
+    -- Vertices are numbered densely, by their rank among the sorted ids. The edges are read again
+    -- for each step, which takes no longer than keeping them in arrays, and far less memory.
+    vertices constant bigint[] := ARRAY(
+        SELECT DISTINCT * FROM (SELECT unnest(ARRAY[source, target]) FROM olq.edges e WHERE e.network = $1 ORDER BY 1) sorted ORDER BY 1);
+    size constant integer := cardinality(vertices);
     cluster integer[];
     piece_of integer[];
     part_of integer[];
 BEGIN
-    SELECT array_agg(e.id), array_agg(olq._metres(geom) * (ferry IS NOT TRUE)::integer),
-           array_agg(cost >= 0), array_agg(reverse_cost >= 0), array_agg(source), array_agg(target)
-    INTO ids, lengths, forwards, backwards, source_ids, target_ids
-    FROM olq.edges e WHERE e.network = $1;
-    -- Vertices are numbered densely, by their rank among the sorted ids.
-    vertex_ids := ARRAY(SELECT DISTINCT * FROM (SELECT unnest(source_ids || target_ids) ORDER BY 1) sorted ORDER BY 1);
-    sources := ARRAY(SELECT width_bucket(unnest(source_ids), vertex_ids));
-    targets := ARRAY(SELECT width_bucket(unnest(target_ids), vertex_ids));
-    size := cardinality(vertex_ids);
-
     -- Two-way roads are contracted first, which leaves the slower search little to do.
-    SELECT (olq._union_find(size, array_agg(s), array_agg(t))).root INTO cluster
-    FROM unnest(sources, targets, forwards, backwards) e (s, t, f, b) WHERE f AND b;
+    SELECT (olq._union_find(size, array_agg(width_bucket(source, vertices)), array_agg(width_bucket(target, vertices)))).root
+    INTO cluster FROM olq.edges e WHERE e.network = $1 AND least(cost, reverse_cost) >= 0;
 
     SELECT (olq._union_find(size, array_agg(tail), array_agg(head))).root,
            olq._strong_parts(size, array_agg(tail) FILTER (WHERE open), array_agg(head) FILTER (WHERE open))
     INTO piece_of, part_of
     FROM (
-        SELECT cluster[CASE WHEN f THEN s ELSE t END], cluster[CASE WHEN f THEN t ELSE s END], f OR b
-        FROM unnest(sources, targets, forwards, backwards) e (s, t, f, b) WHERE cluster[s] <> cluster[t]
-    ) arc (tail, head, open);
+        SELECT cluster[width_bucket(CASE WHEN cost >= 0 THEN source ELSE target END, vertices)],
+               cluster[width_bucket(CASE WHEN cost >= 0 THEN target ELSE source END, vertices)], greatest(cost, reverse_cost) >= 0
+        FROM olq.edges e WHERE e.network = $1 AND least(cost, reverse_cost) < 0 OFFSET 0
+    ) arc (tail, head, open)
+    WHERE tail <> head;
 
     RETURN QUERY
-    SELECT e.id, e.length_m, f, b, piece_of[cluster[s]], part_of[cluster[s]], part_of[cluster[t]],
-           CASE WHEN (f OR b) AND part_of[cluster[s]] = part_of[cluster[t]] THEN part_of[cluster[s]] END
-    FROM unnest(ids, lengths, sources, targets, forwards, backwards) e (id, length_m, s, t, f, b);
+    SELECT e.id, e.metres, f, b, piece_of[s], part_of[s], part_of[t], CASE WHEN (f OR b) AND part_of[s] = part_of[t] THEN part_of[s] END
+    FROM (
+        SELECT r.id, olq._metres(geom) * (ferry IS NOT TRUE)::integer, cost >= 0, reverse_cost >= 0,
+               cluster[width_bucket(source, vertices)], cluster[width_bucket(target, vertices)]
+        FROM olq.edges r WHERE r.network = $1 OFFSET 0
+    ) e (id, metres, f, b, s, t);
 END
 $$;

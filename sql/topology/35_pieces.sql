@@ -123,7 +123,7 @@ $$;
 -- such roads already connect, or a chain of them would collapse into a point and be free to travel.
 CREATE OR REPLACE FUNCTION olq._merge_places(lefts bigint[], rights bigint[], gaps double precision[])
 RETURNS TABLE (place bigint, merged_into bigint, gap_m double precision)
-LANGUAGE plpgsql IMMUTABLE SET search_path FROM CURRENT AS $$
+LANGUAGE plpgsql IMMUTABLE SET search_path FROM CURRENT SET plan_cache_mode = force_custom_plan AS $$
 DECLARE
     places constant bigint[] := ARRAY(SELECT DISTINCT unnest(lefts || rights) ORDER BY 1);
     left_numbers constant integer[] := ARRAY(SELECT width_bucket(unnest(lefts), places));
