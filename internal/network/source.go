@@ -58,6 +58,8 @@ type About struct {
 	SkippedPoints, MergedPoints int
 	// The rows of roads that their import left out, or took as two-way for want of a known oneway.
 	SkippedRoads, UnknownOneways int
+	// The doubts that the imports of the roads and of those sets had.
+	Remarks []query.Remark
 }
 
 // Versions are equal in two snapshots only where the input is the same.

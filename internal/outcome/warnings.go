@@ -64,6 +64,9 @@ func (o *outcome) warnOfImports(w *warnings) {
 	w.counted(query.MergedPoints, o.MergedPoints)
 	w.counted(query.SkippedRoads, o.SkippedRoads)
 	w.counted(query.UnknownOneways, o.UnknownOneways)
+	for _, remark := range o.Remarks {
+		*w = append(*w, remark.Message())
+	}
 	if o.query.FragmentShare == 0 {
 		return
 	}

@@ -44,7 +44,12 @@ func (s *Store) Snapshot(ctx context.Context, q query.Query) (network.Snapshot, 
 			CASE WHEN $5::text IS NULL THEN '' ELSE olq._version(name, 'servers', $5) END,
 			ARRAY(SELECT set_name FROM olq._point_sets
 				WHERE network = n.name AND layer = 'servers' AND set_name <> $3 AND set_name IS DISTINCT FROM $5 ORDER BY 1 LIMIT 10),
-			repairs.*
+			repairs.*,
+			(SELECT jsonb_agg(remark ORDER BY fid) FROM (
+				SELECT min(fid) AS fid, message, hint, code, CASE jsonb_typeof(details) WHEN 'object' THEN details END AS details
+				FROM olq.remarks
+				WHERE network = $1 AND (layer = 'edges' OR (layer, set_name) IN (('clients', $2), ('servers', $3), ('sites', $4), ('servers', $5)))
+				GROUP BY 2, 3, 4, 5 ORDER BY 1 LIMIT 20) remark)
 		FROM olq.networks n, (
 			SELECT count(*) FILTER (WHERE layer <> 'edges' AND kind = 'skipped') AS skipped_points,
 				count(*) FILTER (WHERE layer <> 'edges' AND kind = 'parts_merged') AS merged_points,
@@ -56,7 +61,7 @@ func (s *Store) Snapshot(ctx context.Context, q query.Query) (network.Snapshot, 
 		) repairs
 		WHERE name = $1`, q.Network, q.ClientSet, q.ServerSet, q.SiteSet, q.CompetitorSet,
 	).Scan(&about.CostUnit, &versions.Edges, &versions.Clients, &versions.Servers, &versions.Sites, &versions.Competitors,
-		&about.OtherServerSets, &about.SkippedPoints, &about.MergedPoints, &about.SkippedRoads, &about.UnknownOneways)
+		&about.OtherServerSets, &about.SkippedPoints, &about.MergedPoints, &about.SkippedRoads, &about.UnknownOneways, &about.Remarks)
 	if err != nil {
 		opened.Close(ctx)
 		if errors.Is(err, pgx.ErrNoRows) {

@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"github.com/jackc/pgx/v5/pgconn"
+
+	"olq/internal/testkit/testdaemon"
 )
 
 const remarkCodes = "SELECT code FROM olq.remarks ORDER BY fid"
@@ -171,6 +173,22 @@ func TestNewColumnsOfPoints(t *testing.T) {
 	db.want("SELECT capacity, fixed FROM olq.servers ORDER BY id", "9 t, NULL f, 0 NULL, NULL f")
 	db.do(importing("sites", table("capacity", "'Infinity'::float8"+here, "4"+here)))
 	db.want("SELECT capacity FROM olq.sites ORDER BY id", "NaN, 4")
+}
+
+func TestAnswersRepeatRemarks(t *testing.T) {
+	db := newDatabase(t)
+	testdaemon.Start(t, db.url)
+	db.do(importing("roads", chain("oneway", "'F'")))
+	const point = "SELECT 1 AS edge_id, 0 AS fraction"
+	db.do(importing("servers", point))
+	db.do(importing("clients", point, `reader => '{"remarks": ["Only page 1."]}'`))
+	db.do(importing("clients", point, "set_name => 'other'", `reader => '{"remarks": ["Of another set."]}'`))
+	const warnings = "SELECT unnest(warnings) FROM olq.queries WHERE id = "
+	db.want(warnings+db.ask("0"), "The import took 1 row (id 1) with oneway 'F' as two-way, though that may mean one-way along the line. "+
+		"Import with oneway_codes => 'F=along' to choose that, or 'F=both' to confirm., Only page 1.")
+	testdaemon.Olqd(t, db.url, "solve", "--network", "n", "-k", "0").AwaitLog("--oneway-codes F=along")
+	db.do("DELETE FROM olq.remarks")
+	db.want(warnings+db.ask("0"), "")
 }
 
 func TestWhatAReaderPasses(t *testing.T) {

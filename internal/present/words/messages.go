@@ -32,6 +32,9 @@ func ScaleOf(f *query.Figures) Scale {
 
 // Message words a warning or a refusal. It fails for a code that it does not know, or a missing value.
 func (a Audience) Message(m query.Message, scale Scale) (string, error) {
+	if m.Code == query.ImportRemark {
+		return a.remark(m.Values), nil
+	}
 	sentence, known := sentences[m.Code]
 	if !known {
 		return "", fmt.Errorf("no sentence for the code %q", m.Code)
