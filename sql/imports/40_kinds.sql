@@ -111,3 +111,40 @@ BEGIN
     END IF;
 END
 $$;
+
+CREATE OR REPLACE FUNCTION olq._count_overpasses(lines olq._line[])
+RETURNS bigint LANGUAGE sql IMMUTABLE SET search_path FROM CURRENT SET enable_nestloop = off AS $$
+    SELECT count(DISTINCT spot) FROM olq._placed_vertices(lines, true) WHERE place <> spot
+$$;
+
+-- Cities often cut their lines wherever they cross. OpenStreetMap, and the layers made from it, never
+-- do: a vertex that a bridge shares there is a real junction, such as a roundabout on a viaduct. This
+-- tells which kind the staged lines are, from a sample of those off the ground. NULL if it cannot.
+CREATE OR REPLACE FUNCTION olq._has_noded_overpasses()
+RETURNS boolean LANGUAGE plpgsql SET search_path FROM CURRENT SET jit = off AS $$
+DECLARE
+    -- Each sampled line is compared with all others, so a large layer gets a smaller sample.
+    sample_size constant integer := (SELECT least(greatest(1e7 / (count(*) + 1), 30), 100) FROM pg_temp._olq_rows);
+    -- One or two may be slips of the hand.
+    telling_count constant integer := 5;
+    unnoded bigint;
+    lines olq._line[];
+BEGIN
+    WITH raised AS MATERIALIZED (
+        SELECT level, geom FROM pg_temp._olq_rows
+        WHERE level <> 0 AND GeometryType(geom) = 'LINESTRING' ORDER BY hashint8(number) LIMIT sample_size
+    ), meeting AS MATERIALIZED (
+        SELECT o.number AS other,
+               r.level <> o.level AND NOT ST_Intersects(ST_Points(r.geom), ST_Points(o.geom)) AND ST_Crosses(r.geom, o.geom) AS is_unnoded
+        FROM pg_temp._olq_rows o JOIN raised r ON r.geom && o.geom
+        WHERE GeometryType(o.geom) = 'LINESTRING' AND ST_Intersects(r.geom, o.geom)
+    )
+    SELECT (SELECT count(*) FROM meeting WHERE is_unnoded),
+           ARRAY(SELECT ROW(geom, NULL, NULL, level, NULL, NULL)::olq._line FROM pg_temp._olq_rows WHERE number IN (SELECT other FROM meeting))
+    INTO unnoded, lines;
+    IF unnoded < telling_count THEN
+        RETURN NULL;
+    END IF;
+    RETURN unnoded <= olq._count_overpasses(lines);
+END
+$$;

@@ -181,6 +181,7 @@ BEGIN
     SET tolerance_m = coalesce(tolerance_m, CASE WHEN append THEN n.tolerance_m END),
         node_crossings = coalesce(node_crossings, CASE WHEN append THEN n.node_crossings END),
         attribution = coalesce(attribution, CASE WHEN append THEN n.attribution END),
+        noded_overpasses = append IS NOT TRUE OR n.noded_overpasses,
         default_speed_kmh = coalesce(default_speed_kmh, n.default_speed_kmh)
     WHERE n.name = network RETURNING n.* INTO settings;
 
@@ -209,7 +210,13 @@ BEGIN
     PERFORM olq._classify_roads(network, columns);
     settings.cost_unit := olq._cost_roads(settings, CASE WHEN directed THEN columns - 'reverse_cost' ELSE columns END,
                                           CASE WHEN cardinality(taken) > 0 THEN settings.cost_unit ELSE cost_unit END);
-    UPDATE olq.networks n SET cost_unit = settings.cost_unit WHERE n.name = network;
+    IF columns ?| '{level, layer, bridge, tunnel}' AND NOT columns ? 'source' THEN
+        settings.noded_overpasses := coalesce(olq._has_noded_overpasses(), settings.noded_overpasses);
+        IF NOT settings.noded_overpasses THEN
+            RAISE NOTICE 'bridges and tunnels cross other lines with no vertex, so lines that do share one are joined on any level';
+        END IF;
+    END IF;
+    UPDATE olq.networks n SET cost_unit = settings.cost_unit, noded_overpasses = settings.noded_overpasses WHERE n.name = network;
     PERFORM olq._direct_roads(network, columns, codes, directed);
     IF cardinality(taken) > 0 AND columns ? 'source' THEN
         PERFORM olq._review_claimed_vertices(settings);

@@ -59,11 +59,12 @@ RETURN atan2(olq._latitude(toward) - olq._latitude(spot), sind(olq._longitude(to
 --
 -- Two levels at a spot pass over one another if the arms of one lie on both sides of the other, or
 -- if no line of either ends there. Any other level is a ramp, and joins the nearest that passes.
+-- Without noded_overpasses none passes: the layer has no shared vertex except at a junction.
 --
 --       0                  0                  0
 --   1 --+-- 1  apart       +-- 1  joined      +<  1, 1  joined: two carriageways of a
 --       0                  0                  0         bridge come down together
-CREATE OR REPLACE FUNCTION olq._placed_vertices(lines olq._line[])
+CREATE OR REPLACE FUNCTION olq._placed_vertices(lines olq._line[], noded_overpasses boolean)
 RETURNS TABLE (line integer, seq integer, x double precision, y double precision, is_end boolean,
                spot bigint, behind bigint, ahead bigint, place bigint)
 LANGUAGE plpgsql IMMUTABLE SET search_path FROM CURRENT SET plan_cache_mode = force_generic_plan AS $$
@@ -99,7 +100,7 @@ BEGIN
         GROUP BY spot, storey, level
     ), passing AS (
         SELECT DISTINCT spot, storey, a.level FROM arms a JOIN arms b USING (spot, storey)
-        WHERE a.level <> b.level
+        WHERE a.level <> b.level AND noded_overpasses IS NOT FALSE
           AND (NOT (a.has_end OR b.has_end)
                OR (SELECT count(DISTINCT width_bucket(h, a.headings) % cardinality(a.headings)) FROM unnest(b.headings) h) > 1)
     ), tiered AS (

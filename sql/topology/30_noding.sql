@@ -78,7 +78,7 @@ LANGUAGE plpgsql IMMUTABLE SET search_path FROM CURRENT SET plan_cache_mode = fo
 BEGIN
     RETURN QUERY
     WITH vertex AS MATERIALIZED (
-        SELECT * FROM olq._placed_vertices(lines)
+        SELECT * FROM olq._placed_vertices(lines, network.noded_overpasses)
     ), place AS MATERIALIZED (
         -- A line needs three steps to come back to itself. Lines that come and go together, as the
         -- two rows of a street listed twice do, have no junction until they part.

@@ -73,6 +73,17 @@ func TestOverpassesAndJunctions(t *testing.T) {
 			s.want(pieceCount, want)
 		}
 	})
+	db.run("a layer with no vertices at its overpasses has them only at junctions", func(s session) {
+		rows := []string{"0: " + up, "1: " + across}
+		for x := 100; x < 150; x += 10 {
+			rows = append(rows, fmt.Sprintf("1: %d -9, %[1]d 9", x))
+		}
+		s.do(importing("roads", table("layer", append(rows, "0: 90 0, 200 0")...)))
+		s.said("joined on any level")
+		s.want(pieceCount, "7")
+		s.do(importing("roads", table("layer", rows[:2]...)))
+		s.want(pieceCount, "2")
+	})
 	db.run("a drawn road joins the bridge that it ends on", func(s session) {
 		s.do(importing("roads", table("layer", "1: "+plain)))
 		s.do(drawing("0.3 0, 50 0"))
@@ -110,7 +121,7 @@ func TestTilesMakeNoDifference(t *testing.T) {
 	db := newDatabase(t)
 	const pieces = `
 		SELECT (road).id, new_source, new_target, source_gap_m, target_gap_m, ST_AsText(shape)
-		FROM olq._find_pieces(ROW('n', 'm', NULL, 30, 0.5, %t)::olq.networks, 'TABLE loose', true, %d)`
+		FROM olq._find_pieces(ROW('n', 'm', NULL, 30, 0.5, %t, true)::olq.networks, 'TABLE loose', true, %d)`
 	for seed := range uint64(2) {
 		db.run(fmt.Sprint("seed ", seed), func(s session) {
 			random := rand.New(rand.NewPCG(seed, 2))
