@@ -1,7 +1,8 @@
 -- Turning any geometry into what is stored, and measuring it in true metres.
 
 -- A function whose body is RETURN and an expression is bound when it is made. It needs no search_path,
--- so Postgres inlines it. That is the form for whatever runs once for each row.
+-- so Postgres inlines it. That is the form for whatever runs once for each row. It must not take a
+-- table's row, or no migration could alter that table.
 CREATE OR REPLACE FUNCTION olq._metres(line geometry)
 RETURNS double precision LANGUAGE sql IMMUTABLE
 RETURN ST_Length(line::geography);

@@ -68,14 +68,14 @@ $$;
 
 -- The loose roads and then the settled ones near them, numbered, each with the shape that is cut.
 CREATE OR REPLACE FUNCTION olq._roads_to_join(network olq.networks, loose text, is_first boolean)
-RETURNS TABLE (line integer, is_loose boolean, road olq.edges, shape geometry) LANGUAGE sql STABLE
-BEGIN ATOMIC
+RETURNS TABLE (line integer, is_loose boolean, road olq.edges, shape geometry)
+LANGUAGE sql STABLE ROWS 100000 SET search_path FROM CURRENT AS $$
     SELECT (row_number() OVER ())::integer, is_loose, road,
            ST_RemoveRepeatedPoints(CASE WHEN (road).heights IS NULL THEN (road).geom ELSE olq._lifted((road).geom, (road).heights) END)
     FROM (SELECT true, r FROM olq._roads_of(loose) r
           UNION ALL
-          SELECT false, r FROM olq._roads_near(network, loose) r WHERE NOT is_first) roads (is_loose, road);
-END;
+          SELECT false, r FROM olq._roads_near(network, loose) r WHERE NOT is_first) roads (is_loose, road)
+$$;
 
 -- olq._find_cuts, one tile of the map at a time. The map is divided into strips, and each strip into
 -- tiles, so that all hold about as many vertices. A tile is given every line that comes near it, and
