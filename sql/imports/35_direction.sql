@@ -58,7 +58,9 @@ DECLARE
     words constant jsonb := '{"along": "one-way along the line", "against": "one-way against the line", "both": "two-way", "closed": "closed"}';
     header constant text := olq._header('oneway');
     cells constant text[] := ARRAY(SELECT DISTINCT coalesce(oneway, '') FROM pg_temp._olq_rows ORDER BY 1);
-    keys constant text[] := ARRAY(SELECT DISTINCT olq._oneway_key(unnest(cells)));
+    -- Only short codes bear on each other, and a column that was named by mistake may hold a million values.
+    keys constant text[] := ARRAY(SELECT DISTINCT CASE WHEN length(key) <= 2 THEN key ELSE 'long' END
+                                  FROM unnest(cells) cell, olq._oneway_key(cell) key);
     ways constant jsonb := (SELECT jsonb_object_agg(cell, coalesce(codes->>key, olq._usual_way(key, keys)))
                             FROM unnest(cells) cell, olq._oneway_key(cell) key);
     unknown constant text[] := ARRAY(SELECT cell FROM unnest(cells) cell WHERE ways->>cell IS NULL);

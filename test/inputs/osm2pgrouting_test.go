@@ -55,7 +55,7 @@ func TestWaysOfOsm2pgrouting(t *testing.T) {
 		db.do(importing("roads", "ways", "cost_unit => "+unit))
 		db.said("WARNING: cost is a length in degrees")
 		db.want("SELECT count(*) FROM olq.edges WHERE least(cost, reverse_cost) < 0", "2")
-		db.runScript("SELECT olq.submit('n', 0, fragment_share => 0);\nSELECT olq.wait();")
+		db.ask("0, fragment_share => 0")
 		db.want("SELECT round(cost_before), cost_unit FROM olq.queries ORDER BY id DESC LIMIT 1", want)
 	}
 }
