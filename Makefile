@@ -44,7 +44,7 @@ test-newest: ## run the tests on Debian's newest PostgreSQL, PostGIS, GDAL and Q
 	scripts/newest make test PACKAGES="$$PACKAGES" TEST_FLAGS="$$TEST_FLAGS"
 
 bench: build ## measure against pgRouting; BENCH_FLAGS=--help lists the options
-	$(WITH_DB) go run ./tools/bench $(BENCH_FLAGS)
+	$(WITH_DB) --durable go run ./tools/bench $(BENCH_FLAGS)
 
 lint: ## check Go, Python and shell
 	go vet -tags long ./...

@@ -2,19 +2,30 @@ package main
 
 import (
 	"cmp"
-	"context"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"time"
-
-	"github.com/jackc/pgx/v5"
 )
+
+// inputs are named arguments of olq.submit.
+type inputs map[string]any
+
+func (in inputs) with(more inputs) inputs {
+	all := maps.Clone(in)
+	maps.Copy(all, more)
+	return all
+}
+
+// byDefault undoes the one input in which a benchmark's query differs from the defaults.
+var byDefault = inputs{"keep_assignments": "all"}
 
 type answer struct {
 	seconds              float64 // from submit until wait returns
-	before, after, bound float64
-	optimal              bool
+	before, after, bound float64 // the objective's value
+	gap                  float64
+	optimal, maximised   bool
 	stats                struct {
 		SolveS      float64 `json:"solve_s"`
 		SnapS       float64 `json:"snap_s"`
@@ -22,119 +33,77 @@ type answer struct {
 	}
 }
 
-// gap is how far the answer may be from the optimum, in per cent of the lower bound.
-func (a answer) gap() float64 {
-	if a.optimal {
-		return 0
-	}
-	return 100 * (a.after - a.bound) / a.bound
-}
-
 func (a answer) proof() string {
 	if a.optimal {
 		return "proven"
 	}
-	return fmt.Sprintf("%.1f%% above its bound", a.gap())
+	return fmt.Sprintf("%.2g%% from its bound", 100*a.gap)
 }
 
-const keepNone = ", keep_assignments => 'none'"
+// shortOf is how much worse the answer is than a value, as a share of that value. It is negative if better.
+func (a answer) shortOf(value float64) float64 { return a.worse(a.after, value) }
 
-// ask runs a query with further named arguments, each after a comma.
-func (b *bench) ask(ctx context.Context, network string, k int, arguments string) (a answer, err error) {
+func (a answer) worse(x, than float64) float64 {
+	if x == than {
+		return 0
+	} else if a.maximised {
+		return (than - x) / math.Abs(than)
+	}
+	return (x - than) / math.Abs(than)
+}
+
+// ask runs a query on the present network and sets. Unless told to, it keeps no assignments.
+func (b *bench) ask(in inputs) (a answer) {
+	all := inputs{"client_set": b.set, "server_set": b.set, "keep_assignments": "none"}.with(in)
+	submit, args := "SELECT olq.submit($1", []any{b.network}
+	for _, name := range slices.Sorted(maps.Keys(all)) {
+		args = append(args, all[name])
+		submit += fmt.Sprintf(", %s => $%d", name, len(args))
+	}
 	var id int64
-	a.seconds, err = timed(func() error {
-		if err := b.conn.QueryRow(ctx, "SELECT olq.submit($1, k => $2"+arguments+")", network, k).Scan(&id); err != nil {
-			return err
+	a.seconds = timed(func() {
+		id = value[int64](b, submit+")", args...)
+		if _, err := b.conn.Exec(b.ctx, "SELECT * FROM olq.wait($1)", id); err != nil {
+			check(fmt.Errorf("%s %v: %w", b.network, all, err))
 		}
-		return b.exec(ctx, "SELECT * FROM olq.wait($1)", id)
 	})
-	if err != nil {
-		return a, fmt.Errorf("%s, k = %d: %w", network, k, err)
-	}
-	err = b.conn.QueryRow(ctx, "SELECT cost_before, cost_after, lower_bound, optimal, stats FROM olq.queries WHERE id = $1", id).
-		Scan(&a.before, &a.after, &a.bound, &a.optimal, &a.stats)
-	return a, err
+	check(b.conn.QueryRow(b.ctx, `
+		SELECT coalesce(value_before, 'NaN'), value_after, coalesce(value_bound, 'NaN'), coalesce(gap, 'Infinity'), optimal,
+			objective IN ('max_coverage', 'capture'), stats
+		FROM olq.queries WHERE id = $1`, id,
+	).Scan(&a.before, &a.after, &a.bound, &a.gap, &a.optimal, &a.maximised, &a.stats))
+	return a
 }
 
-// solve is ask, checked against the workload's optimum where that is known.
-func (b *bench) solve(ctx context.Context, name string, k int, arguments string) (answer, error) {
-	a, err := b.ask(ctx, name, k, arguments)
-	if err != nil {
-		return a, err
-	}
-	const rounding = 1e-6
-	for _, known := range b.optima {
-		if known.Workload != name || known.K != k {
-			continue
-		}
-		slack := rounding + 1e-9*known.CostAfter
-		if math.Abs(a.before-known.CostBefore) > slack || a.bound > known.CostAfter+slack || a.after < known.CostAfter-slack {
-			return a, fmt.Errorf("got %+v, but the optimum is %+v", a, known)
-		}
-		if a.after <= known.CostAfter+slack {
-			b.matched[known] = true
-		}
-	}
-	return a, nil
+// askAfresh is a later query that gains nothing from earlier searches: a new daemon has only loaded its inputs.
+func (b *bench) askAfresh(in inputs) answer {
+	b.restartLoaded(in)
+	return b.ask(in)
 }
 
-// solveKnown answers each k of a workload whose optimum is known and not yet matched.
-func (b *bench) solveKnown(ctx context.Context, name string) error {
-	for _, known := range b.optima {
-		if known.Workload == name && !b.matched[known] {
-			if _, err := b.solve(ctx, name, known.K, keepNone); err != nil {
-				return err
-			}
+func (b *bench) restartLoaded(in inputs) {
+	b.restartDaemon()
+	loading := inputs{"k": 0}
+	for _, name := range []string{"objective", "max_distance", "client_set", "server_set", "site_set", "competitor_set"} {
+		if given, ok := in[name]; ok {
+			loading[name] = given
 		}
 	}
-	return nil
+	b.ask(loading)
 }
 
-func timed(work func() error) (float64, error) {
+// repeat is the median of three runs of a query.
+func (b *bench) repeat(in inputs) answer { return median(func() answer { return b.ask(in) }) }
+
+func timed(work func()) float64 {
 	started := time.Now()
-	err := work()
-	return time.Since(started).Seconds(), err
+	work()
+	return time.Since(started).Seconds()
 }
 
 // median returns the middle one of three runs.
-func median(run func() (answer, error)) (answer, error) {
-	var answers []answer
-	for range 3 {
-		a, err := run()
-		if err != nil {
-			return a, err
-		}
-		answers = append(answers, a)
-	}
+func median(run func() answer) answer {
+	answers := []answer{run(), run(), run()}
 	slices.SortFunc(answers, func(a, b answer) int { return cmp.Compare(a.seconds, b.seconds) })
-	return answers[1], nil
-}
-
-// measureP times one whole-graph search by pgRouting on the network's own edges. The first search
-// of a new session, whose memory is all fresh, is shown but is not P.
-func (b *bench) measureP(ctx context.Context, name string) (float64, error) {
-	session, err := pgx.Connect(ctx, b.url)
-	if err != nil {
-		return 0, err
-	}
-	defer func() { _ = session.Close(ctx) }()
-	search := func() (a answer, err error) {
-		a.seconds, err = timed(func() error {
-			_, err := session.Exec(ctx, `
-				SELECT count(*) FROM pgr_drivingDistance(
-					format('SELECT id, source, target, cost, reverse_cost FROM olq.edges WHERE network = %L', $1::text),
-					(SELECT source FROM olq.edges WHERE network = $1 AND id = 1), 1e18)`, name)
-			return err
-		})
-		return a, err
-	}
-	first, err := search()
-	if err != nil {
-		return 0, err
-	}
-	later, err := median(search)
-	if err == nil {
-		note(fmt.Sprintf("P on `%s`", name), fmt.Sprintf("%.3g s (a session's first search: %.3g s)", later.seconds, first.seconds))
-	}
-	return later.seconds, err
+	return answers[1]
 }

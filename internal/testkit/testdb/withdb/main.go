@@ -24,15 +24,19 @@ func main() {
 }
 
 func run(arguments []string) (err error) {
+	durable := len(arguments) > 0 && arguments[0] == "--durable"
+	if durable {
+		arguments = arguments[1:]
+	}
 	if len(arguments) == 0 {
-		return errors.New("usage: withdb COMMAND [ARGUMENT...]")
+		return errors.New("usage: withdb [--durable] COMMAND [ARGUMENT...]")
 	}
 	ctx, cancel := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	defer cancel()
 
 	url := os.Getenv("DATABASE_URL")
 	if url == "" {
-		postgis, startErr := startServer(ctx)
+		postgis, startErr := startServer(ctx, serverSettings(durable))
 		if startErr != nil {
 			return fmt.Errorf("starting PostGIS: %w", startErr)
 		}

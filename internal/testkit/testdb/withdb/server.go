@@ -21,26 +21,33 @@ import (
 
 const postgresPort = "5432/tcp"
 
-// The data is thrown away, so it need not reach the disk. Packages run side by side, each with pools.
-var settings = []string{"fsync=off", "full_page_writes=off", "shared_buffers=512MB", "max_wal_size=4GB", "max_connections=300"}
+// Packages run side by side, each with pools. The data is thrown away, so it need reach the disk only
+// where that is part of what is measured.
+func serverSettings(durable bool) []string {
+	settings := []string{"shared_buffers=512MB", "max_wal_size=4GB", "max_connections=300"}
+	if durable {
+		return settings
+	}
+	return append(settings, "fsync=off", "full_page_writes=off")
+}
 
 type server struct {
 	url  string
 	stop func() error
 }
 
-func startServer(ctx context.Context) (*server, error) {
+func startServer(ctx context.Context, settings []string) (*server, error) {
 	image, err := postgisScript("choose")
 	if err != nil {
 		return nil, err
 	}
 	if image == "" {
-		return startCluster()
+		return startCluster(settings)
 	}
-	return startContainer(ctx, image)
+	return startContainer(ctx, image, settings)
 }
 
-func startCluster() (*server, error) {
+func startCluster(settings []string) (*server, error) {
 	started, err := postgisScript(append([]string{"cluster-start"}, settings...)...)
 	if err != nil {
 		return nil, err
@@ -52,7 +59,7 @@ func startCluster() (*server, error) {
 	}}, nil
 }
 
-func startContainer(ctx context.Context, image string) (*server, error) {
+func startContainer(ctx context.Context, image string, settings []string) (*server, error) {
 	// The reaper is an image to pull, and this process removes the container itself.
 	if err := os.Setenv("TESTCONTAINERS_RYUK_DISABLED", "true"); err != nil {
 		return nil, err
