@@ -89,6 +89,7 @@ func (s stack) solve(t *testing.T) {
 }
 
 func TestCompose(t *testing.T) {
+	t.Parallel()
 	s := newStack(t)
 	workers := s.up(2)
 	owner := s.url("postgres", ownerPassword)

@@ -37,6 +37,7 @@ func wantDemoAnswer(t *testing.T, url, dir, credit string) {
 }
 
 func TestDemoStartsAndStopsItsOwnDatabase(t *testing.T) {
+	t.Parallel()
 	for _, kind := range []string{"docker", "local"} {
 		t.Run(kind, func(t *testing.T) {
 			if kind == "docker" {
@@ -62,6 +63,7 @@ func TestDemoStartsAndStopsItsOwnDatabase(t *testing.T) {
 }
 
 func TestDemoOnAnExtractUsesTheGivenDatabase(t *testing.T) {
+	t.Parallel()
 	url := testdb.Empty(t)
 	demo, dir := newDemo(t, "DATABASE_URL="+url, "OSM="+testdb.Shared(t, "data", "osm", "liechtenstein.osm.pbf"))
 	if printed := demo.run("scripts/demo", "start"); strings.Contains(printed, url) {

@@ -42,6 +42,7 @@ func wantStatic(t *testing.T, path string) {
 }
 
 func TestDistWorksOutsideTheCheckout(t *testing.T) {
+	t.Parallel()
 	dist := shell{t: t, dir: t.TempDir()}
 	inCheckout(t).run("make", "dist", "DIST="+dist.dir, "VERSION=v9.8.7", "PLATFORMS="+runtime.GOOS+"/"+runtime.GOARCH)
 	name := "olq-v9.8.7-" + runtime.GOOS + "-" + runtime.GOARCH
@@ -51,6 +52,7 @@ func TestDistWorksOutsideTheCheckout(t *testing.T) {
 }
 
 func TestInstallFromAClone(t *testing.T) {
+	t.Parallel()
 	origin := copyOfCheckout(t, "GIT_CONFIG_GLOBAL=/dev/null")
 	origin.run("git", "init")
 	origin.run("git", "add", ".")
