@@ -8,3 +8,4 @@ CREATE INDEX queries_waiting ON olq.queries (submitted_by, id) WHERE status = 'q
 CREATE INDEX queries_served ON olq.queries (submitted_by, started_at) WHERE started_at IS NOT NULL;
 
 DROP FUNCTION IF EXISTS olq._installation_advice();
+DROP FUNCTION IF EXISTS olq._renew(uuid, double precision, text, double precision, double precision);

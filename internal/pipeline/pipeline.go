@@ -83,6 +83,7 @@ func (p *Pipeline) run(ctx context.Context, q query.Query, budget *memory.Budget
 	problem.OnBounds = func(lower, upper float64) {
 		progress(query.Progress{Phase: "solving", LowerBound: &lower, UpperBound: &upper})
 	}
+	problem.OnGap = func(gap float64) { progress(query.Progress{Phase: "solving", Gap: &gap}) }
 	result, err := engine.Solve(ctx, problem)
 	if err != nil {
 		return nil, err

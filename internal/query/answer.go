@@ -10,6 +10,8 @@ import (
 type Progress struct {
 	Phase                  string
 	LowerBound, UpperBound *float64
+	// Gap is shown instead by the objectives that do not minimise the worst cost.
+	Gap *float64
 }
 
 // Figures are the columns of olq.queries that an answer fills in. They are nil until then, and

@@ -23,8 +23,8 @@ func (s *Store) Heartbeat(ctx context.Context, c Claimant, held map[string]query
 	batch.Queue(`SELECT olq._announce($1, $2, $3, $4, $5, $6)`,
 		c.ID, c.Name, c.Version, c.Concurrency, c.OnlyQueries, c.Lease.Seconds())
 	for token, progress := range held {
-		batch.Queue(`SELECT olq._renew($1, $2, $3, $4, $5)`,
-			token, c.Lease.Seconds(), progress.Phase, progress.LowerBound, progress.UpperBound,
+		batch.Queue(`SELECT olq._renew($1, $2, $3, $4, $5, $6)`,
+			token, c.Lease.Seconds(), progress.Phase, progress.LowerBound, progress.UpperBound, progress.Gap,
 		).QueryRow(func(row pgx.Row) error {
 			var renewed bool
 			err := row.Scan(&renewed)

@@ -47,6 +47,9 @@ func (j *job) report(p query.Progress) {
 	if p.UpperBound != nil {
 		j.progress.UpperBound = new(*p.UpperBound)
 	}
+	if p.Gap != nil {
+		j.progress.Gap = new(*p.Gap)
+	}
 }
 
 func (j *job) currentProgress() query.Progress {

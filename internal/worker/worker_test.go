@@ -42,7 +42,7 @@ func (s scriptedSolver) solve(ctx context.Context, q query.Query, progress func(
 	case kFaults:
 		return nil, errors.New("the disk is full")
 	case kBlocks:
-		progress(query.Progress{Phase: "solving", LowerBound: new(2.0), UpperBound: new(math.Inf(1))})
+		progress(query.Progress{Phase: "solving", LowerBound: new(2.0), UpperBound: new(math.Inf(1)), Gap: new(0.5)})
 		<-ctx.Done()
 		s.stopped <- q.ID
 		return nil, ctx.Err()
@@ -90,7 +90,7 @@ func TestEachEndingTouchesOnlyItsOwnQuery(t *testing.T) {
 
 	f.Expect("running|1 failed|1 failed|1 failed|5 done|1", `SELECT status, attempts FROM olq.queries ORDER BY id`)
 	f.Expect("2|0.25|{}|null|t", `SELECT gain, gain_ratio, warnings, stats -> 'gap', stats ? 'write_s' FROM olq.queries WHERE k = 1`)
-	f.Await(bystander+"|solving|2|Infinity", `SELECT id, phase, lower_bound, upper_bound FROM olq.queue`)
+	f.Await(bystander+"|solving|2|Infinity|0.5", `SELECT id, phase, lower_bound, upper_bound, gap FROM olq.queue`)
 	for _, line := range []string{
 		`olq_attempts_total{outcome="done"} 1`, `olq_attempts_total{outcome="panicked"} 1`,
 		`olq_attempts_total{outcome="retried"} 5`, `olq_queue_queries{status="running"} 1`, "olq_queue_workers 1", "olq_running 1",

@@ -4,9 +4,11 @@
 
 CREATE OR REPLACE FUNCTION olq._note_write() RETURNS trigger
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET jit = off AS $$
+DECLARE
+    writer constant name := coalesce(nullif(current_setting('role'), 'none'), session_user);
 BEGIN
-    -- The owner could drop the fence, so is let through. Here current_user is always the owner.
-    IF NOT pg_has_role(coalesce(nullif(current_setting('role'), 'none'), session_user), current_user, 'USAGE') THEN
+    -- Only workers are fenced. The owner, who is current_user here, may write results or grant that right to others.
+    IF pg_has_role(writer, to_regrole('olq_worker'), 'MEMBER') AND NOT pg_has_role(writer, current_user, 'USAGE') THEN
         INSERT INTO olq._unfinished_writes SELECT DISTINCT query_id FROM written;
     END IF;
     RETURN NULL;

@@ -108,6 +108,7 @@ BEGIN
         NEW.started_at := NULL;
         NEW.lower_bound := NULL;
         NEW.upper_bound := NULL;
+        NEW.gap := NULL;
         PERFORM pg_notify('olq_queue', '');
     ELSIF NEW.status <> 'running' THEN
         NEW.finished_at := clock_timestamp();

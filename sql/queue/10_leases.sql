@@ -121,7 +121,8 @@ $$;
 -- Extends a lease, shows the query's progress, and says whether the lease is still held. It skips
 -- locked rows, so that one query cannot hold up the renewal of the worker's others.
 CREATE OR REPLACE FUNCTION olq._renew(
-    lease_token uuid, lease_s double precision, new_phase text, new_lower double precision, new_upper double precision
+    lease_token uuid, lease_s double precision, new_phase text, new_lower double precision, new_upper double precision,
+    new_gap double precision DEFAULT NULL
 ) RETURNS boolean
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET lock_timeout = '1s' AS $$
 DECLARE
@@ -135,11 +136,11 @@ BEGIN
     UPDATE olq._leases SET expires_at = clock_timestamp() + lease_s * interval '1 s'
     WHERE token = (SELECT token FROM olq._leases WHERE token = lease_token FOR UPDATE SKIP LOCKED);
     IF FOUND THEN
-        UPDATE olq.queries SET phase = new_phase, lower_bound = new_lower, upper_bound = new_upper
+        UPDATE olq.queries SET phase = new_phase, lower_bound = new_lower, upper_bound = new_upper, gap = new_gap
         WHERE id = (
             SELECT id FROM olq.queries
             WHERE id = leased AND status = 'running'
-              AND (phase, lower_bound, upper_bound) IS DISTINCT FROM (new_phase, new_lower, new_upper)
+              AND (phase, lower_bound, upper_bound, gap) IS DISTINCT FROM (new_phase, new_lower, new_upper, new_gap)
             FOR UPDATE SKIP LOCKED);
     END IF;
     RETURN true;

@@ -21,7 +21,8 @@ SELECT id, status,
        CASE WHEN status = 'queued' THEN row_number() OVER (PARTITION BY status ORDER BY id) END AS place,
        network, k, algorithm, label, submitted_by, worker, attempts, phase, lower_bound, upper_bound,
        extract(epoch FROM coalesce(started_at, clock_timestamp()) - submitted_at)::double precision AS waited_s,
-       extract(epoch FROM clock_timestamp() - started_at)::double precision AS running_s
+       extract(epoch FROM clock_timestamp() - started_at)::double precision AS running_s,
+       objective, gap
 FROM olq.queries
 WHERE status IN ('queued', 'running')
 ORDER BY id;

@@ -60,7 +60,7 @@ func TestEditsThatSlipPastTriggersReachTheNextQuery(t *testing.T) {
 	s.Expect("0|0", `SELECT stats -> 'edges_loaded', stats -> 'points_loaded' FROM olq.queries ORDER BY id DESC LIMIT 1`)
 }
 
-// These need a server of their own: one for its settings, the other because pg_dump refuses a newer server.
+// These need a server of their own, for its settings, and because pg_dump refuses one that is newer than itself.
 func TestRowsThatArriveFromElsewhere(t *testing.T) {
 	_, url := newCluster(t, "wal_level=logical", "wal_retrieve_retry_interval=100ms")
 	testdaemon.Olqd(t, url, "migrate").Succeeds()
@@ -69,9 +69,35 @@ func TestRowsThatArriveFromElsewhere(t *testing.T) {
 		admin.Exec(`CREATE DATABASE ` + name + ` TEMPLATE postgres`)
 		return strings.Replace(url, "/postgres?", "/"+name+"?", 1)
 	}
-	restored, publisher, subscriber := copyAs("restored"), copyAs("publisher"), copyAs("subscriber")
+	old, restored, publisher, subscriber := copyAs("old"), copyAs("restored"), copyAs("publisher"), copyAs("subscriber")
+	t.Run("by a restore into a new database", func(t *testing.T) { restoreElsewhere(t, old) })
 	t.Run("by a restore under a running daemon", func(t *testing.T) { restoreUnderDaemon(t, restored) })
 	t.Run("by logical replication", func(t *testing.T) { replicate(t, publisher, subscriber) })
+}
+
+func restoreElsewhere(t *testing.T, url string) {
+	t.Parallel()
+	old := siteAt(t, url)
+	testdaemon.Olqd(t, url, "solve", "--network=street", "-k2").Succeeds()
+	old.Submit("'street', 3, area => ST_MakeEnvelope(0, -1, 1, 1, 4326)")
+	old.Submit("'street', 4")
+	old.Expect("1", `SELECT count(*) FROM olq._claim(gen_random_uuid(), 'gone', 8, 1, NULL)`)
+	old.Exec(`CREATE ROLE daemon LOGIN IN ROLE olq_worker`)
+	old.Exec(`CREATE DATABASE new TEMPLATE template0`)
+
+	restoredURL := strings.Replace(url, "/old?", "/new?", 1)
+	binaries, dump := strings.TrimSpace(postgisScript(t, "binaries")), filepath.Join(t.TempDir(), "olq.dump")
+	testdaemon.Spawn(t, exec.Command(filepath.Join(binaries, "pg_dump"), "--format=custom", "--file", dump, url)).Succeeds()
+	testdaemon.Spawn(t, exec.Command(filepath.Join(binaries, "pg_restore"), "--exit-on-error", "--dbname", restoredURL, dump)).Succeeds()
+
+	s := site{testdaemon.Connect(t, restoredURL), t}
+	const answer = `SELECT q::text, l::text FROM olq.queries q JOIN olq.locations l ON query_id = id ORDER BY rank`
+	s.Expect(old.Text(answer), answer)
+	s.serveVia(strings.Replace(restoredURL, "postgres@", "daemon@", 1))
+	s.expectAnsweredOnce("3")
+
+	s.Exec(`SET ROLE olq_analyst; DELETE FROM olq.clients WHERE id > 10`)
+	s.Expect("450", `SELECT round(max_cost) FROM olq.wait($1)`, s.Submit("'street', 1"))
 }
 
 func restoreUnderDaemon(t *testing.T, url string) {

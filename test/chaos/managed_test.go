@@ -71,7 +71,6 @@ func TestARolesTimeLimitsDoNotEndOurWork(t *testing.T) {
 					LOOP EXECUTE format('ALTER ROLE ` + user + ` SET %I = 1000', setting); END LOOP;
 				END $$`)
 			s.Exec(`SET ROLE ` + user + `; SELECT olq.cancel(olq.submit('street', 1)); RESET ROLE; DELETE FROM endings`)
-			direct := url
 			if route != "directly" {
 				url = startPgBouncer(t, url)
 			}
@@ -83,7 +82,7 @@ func TestARolesTimeLimitsDoNotEndOurWork(t *testing.T) {
 
 			loads, writes := s.holdLoads(), s.hold("olq.locations", "SHARE")
 			s.Submit("'street', 3")
-			importing := testdaemon.Olqd(t, direct, "import", "sites", sites, "--network=street")
+			importing := testdaemon.Olqd(t, url, "import", "sites", sites, "--network=street")
 			loads.awaitWaiters(2, "1.2 s")
 			loads.open()
 			importing.Succeeds()

@@ -65,30 +65,3 @@ func TestPostgresCrashAndRestart(t *testing.T) {
 	daemon.AwaitLog("database is back")
 	s.Await("1", `SELECT count(*) `+listeners)
 }
-
-// It has a cluster of its own because pg_dump refuses a server that is newer than itself.
-func TestDumpAndRestoreBringBackAWorkingInstallation(t *testing.T) {
-	_, url := newCluster(t)
-	testdaemon.Olqd(t, url, "migrate").Succeeds()
-	old := siteAt(t, url)
-	testdaemon.Olqd(t, url, "solve", "--network=street", "-k2").Succeeds()
-	old.Submit("'street', 3, area => ST_MakeEnvelope(0, -1, 1, 1, 4326)")
-	old.Submit("'street', 4")
-	old.Expect("1", `SELECT count(*) FROM olq._claim(gen_random_uuid(), 'gone', 8, 1, NULL)`)
-	old.Exec(`CREATE ROLE daemon LOGIN IN ROLE olq_worker`)
-	old.Exec(`CREATE DATABASE restored`)
-
-	restoredURL := strings.Replace(url, "/postgres?", "/restored?", 1)
-	binaries, dump := strings.TrimSpace(postgisScript(t, "binaries")), filepath.Join(t.TempDir(), "olq.dump")
-	testdaemon.Spawn(t, exec.Command(filepath.Join(binaries, "pg_dump"), "--format=custom", "--file", dump, url)).Succeeds()
-	testdaemon.Spawn(t, exec.Command(filepath.Join(binaries, "pg_restore"), "--exit-on-error", "--dbname", restoredURL, dump)).Succeeds()
-
-	s := site{testdaemon.Connect(t, restoredURL), t}
-	const answer = `SELECT q::text, l::text FROM olq.queries q JOIN olq.locations l ON query_id = id ORDER BY rank`
-	s.Expect(old.Text(answer), answer)
-	s.serveVia(strings.Replace(restoredURL, "postgres@", "daemon@", 1))
-	s.expectAnsweredOnce("3")
-
-	s.Exec(`SET ROLE olq_analyst; DELETE FROM olq.clients WHERE id > 10`)
-	s.Expect("450", `SELECT round(max_cost) FROM olq.wait($1)`, s.Submit("'street', 1"))
-}

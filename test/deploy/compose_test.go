@@ -22,7 +22,7 @@ const ownerPassword, workerPassword = `own er:/@'"x`, `wor'ker\ "$1`
 // stack is a Compose project of its own.
 type stack struct {
 	shell
-	address string
+	project, address string
 }
 
 func newStack(t *testing.T) stack {
@@ -33,8 +33,9 @@ func newStack(t *testing.T) stack {
 		t.Fatal(err)
 	}
 	defer listener.Close()
-	s := stack{address: listener.Addr().String(), shell: copyOfCheckout(t,
-		"COMPOSE_PROJECT_NAME=olqtest"+strings.ToLower(rand.Text()[:8]), "COMPOSE_HTTP_TIMEOUT=300",
+	project := "olqtest" + strings.ToLower(rand.Text()[:8])
+	s := stack{project: project, address: listener.Addr().String(), shell: copyOfCheckout(t,
+		"COMPOSE_PROJECT_NAME="+project, "COMPOSE_HTTP_TIMEOUT=300",
 		fmt.Sprint("POSTGRES_PORT=", listener.Addr().(*net.TCPAddr).Port),
 		"POSTGRES_PASSWORD="+ownerPassword, "OLQD_PASSWORD="+workerPassword,
 	)}
@@ -63,7 +64,7 @@ func (s stack) url(user, password string) string {
 func (s stack) up(workers int, flags ...string) []string {
 	s.t.Helper()
 	s.compose(append([]string{"up", "--detach", "--scale", fmt.Sprint("olqd=", workers)}, flags...)...)
-	containers := strings.Fields(s.compose("ps", "--quiet", "olqd"))
+	containers := s.containers("olqd")
 	if len(containers) != workers {
 		s.t.Fatalf("%d containers for %d workers", len(containers), workers)
 	}
@@ -71,6 +72,13 @@ func (s stack) up(workers int, flags ...string) []string {
 		eventually(s.t, "a worker is healthy", func() bool { return s.inspect(container, ".State.Health.Status") == "healthy" })
 	}
 	return containers
+}
+
+// containers asks Docker, which is much quicker than asking Compose.
+func (s stack) containers(service string) []string {
+	s.t.Helper()
+	return strings.Fields(s.run("docker", "ps", "--all", "--quiet",
+		"--filter", "label=com.docker.compose.project="+s.project, "--filter", "label=com.docker.compose.service="+service))
 }
 
 func (s stack) inspect(container, field string) string {
@@ -103,7 +111,7 @@ func TestCompose(t *testing.T) {
 		t.Errorf("both services that use the PostGIS image must name its platform:\n%s", config)
 	}
 	s.wantLeastRights(workers[0])
-	s.wantLoopbackPorts(append(workers, s.compose("ps", "--quiet", "postgis")))
+	s.wantLoopbackPorts(append(workers, s.containers("postgis")...))
 	s.wantMetrics(workers[1])
 	if logs := s.compose("logs", "--no-color"); strings.Contains(logs, "own er") || strings.Contains(logs, `ker\`) {
 		t.Errorf("a password is in the logs:\n%s", logs)

@@ -33,6 +33,10 @@ func TestOnlyTheCurrentLeaseCanTouchAQuery(t *testing.T) {
 	}
 	s.Expect("running|loading|2", `SELECT status, phase, attempts FROM olq.queries`)
 
+	s.Exec(`SELECT olq._renew($1, 3600, 'solving', 1, 2, 0.5), olq._release($1, NULL)`, current)
+	s.Expect("queued|||", `SELECT status, lower_bound, upper_bound, gap FROM olq.queries`)
+
+	current = claim(s, workerB, 3600)
 	s.Exec(finish(current))
 	s.Refused("OLQ06", "taken over", finish(current))
 }

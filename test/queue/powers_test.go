@@ -3,6 +3,8 @@ package queue
 import (
 	"slices"
 	"testing"
+
+	"olq/internal/testkit/testdaemon"
 )
 
 // powers lists all that a role can do which changes something: each table or sequence that it may
@@ -103,4 +105,15 @@ func TestResultsCommitOnlyWithTheEndOfTheirOwnQuery(t *testing.T) {
 	s.Exec(finish(token))
 	worker.Refused(forbidden, onlyHolder, `COMMIT`)
 	s.Expect(finished, `SELECT query_id FROM olq.query_points`)
+}
+
+func TestTheOwnerMayStillLetSomeoneEditResults(t *testing.T) {
+	s := withStreet(t)
+	name, url := s.NewUser("IN ROLE olq_reader")
+	s.Exec(`GRANT INSERT ON olq.query_points TO ` + name + `; GRANT UPDATE ON olq.assignments TO ` + name)
+	testdaemon.Start(t, s.URL)
+	s.AwaitStatus(s.Submit("'street', 1"), "done")
+	editor := testdaemon.Connect(t, url)
+	editor.Exec(`INSERT INTO olq.query_points (query_id, kind, point_id, status) VALUES (1, 'server', 1, 'used')`)
+	editor.Expect("7", `UPDATE olq.assignments SET weight = 7 WHERE client_id = 1 RETURNING weight`)
 }

@@ -89,7 +89,7 @@ func TestUpgrade(t *testing.T) {
 		checkSame(t, s.admin.Lines(describe), testdaemon.Connect(t, testdb.New(t)).Lines(describe))
 	})
 
-	testdaemon.Olqd(t, s.workerURL, "serve")
+	testdaemon.Olqd(t, s.workerURL, "serve").AwaitLog("worker started")
 	t.Run("the queued query is answered", func(t *testing.T) {
 		analyst := testdaemon.Connect(t, s.analyst.URL)
 		analyst.Exec(`SELECT olq.wait($1)`, queued)
