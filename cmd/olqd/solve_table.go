@@ -67,9 +67,9 @@ func measuresOf(o query.Stored) (shown []words.Measure) {
 }
 
 func locationRows(o query.Stored) [][]string {
-	rows := [][]string{{"rank", "site", "name", "place", "lon", "lat", "edge", "fraction", "clients", "weight", "worst cost"}}
+	rows := [][]string{{"rank", "site", "name", "place", "lon", "lat", "edge", "fraction", "clients", "weight", "covered", "worst cost"}}
 	for _, l := range o.Locations {
-		var lon, lat, weight, worst string
+		var lon, lat, weight, covered, worst string
 		site := textOf(l.SiteID)
 		if l.SiteOriginID != nil {
 			site = *l.SiteOriginID
@@ -80,11 +80,14 @@ func locationRows(o query.Stored) [][]string {
 		if o.Weighted() {
 			weight = words.Number(l.Weight)
 		}
+		if l.Covered != nil && o.LowerBound == nil {
+			covered = words.Number(l.Covered.Or(0))
+		}
 		if o.LowerBound != nil {
 			worst = words.ScaleOf(&o.Figures).Cost(l.MaxCost)
 		}
 		rows = append(rows, []string{fmt.Sprint(l.Rank), site, textOf(l.SiteName), textOf(l.Place), lon, lat, fmt.Sprint(l.EdgeID),
-			fmt.Sprintf("%.4f", l.Fraction), fmt.Sprint(l.Clients), weight, worst})
+			fmt.Sprintf("%.4f", l.Fraction), fmt.Sprint(l.Clients), weight, covered, worst})
 	}
 	return rows
 }

@@ -51,7 +51,9 @@ type StoredLocation struct {
 	Clients  int      `json:"clients"`
 	Weight   float64  `json:"weight"`
 	MaxCost  float64  `json:"max_cost"`
-	Place    *string  `json:"place"`
+	// Covered is the weight that it serves within max_distance, where the query has one.
+	Covered *Figure `json:"covered,omitempty"`
+	Place   *string `json:"place"`
 
 	// These tell the user which site is meant where an import had to number the rows.
 	SiteOriginID *string `json:"site_origin_id,omitempty"`

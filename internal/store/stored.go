@@ -18,7 +18,10 @@ var storedAs = map[string]string{
 	"optimal":  `optimal IS TRUE`,
 	"warnings": `coalesce(warnings, '{}')`,
 	"locations": `ARRAY(
-		SELECT (rank, l.edge_id, l.fraction, site_id, ST_X(l.geom), ST_Y(l.geom), clients, l.weight, l.max_cost, l.place, s.origin_id, s.name)
+		SELECT (rank, l.edge_id, l.fraction, site_id, ST_X(l.geom), ST_Y(l.geom), clients, l.weight, l.max_cost,
+			(ARRAY(SELECT covered_after FROM olq.query_servers
+				WHERE query_id = q.id AND status = 'new' AND covered_after IS NOT NULL ORDER BY location_rank))[rank],
+			l.place, s.origin_id, s.name)
 		FROM olq.locations l ` + joinChosenSite + ` WHERE query_id = q.id ORDER BY rank)`,
 	"servers": `ARRAY(
 		SELECT (server_id, location_rank, name, s.status, capacity, clients_before, clients_after, demand_before, demand_after)

@@ -89,7 +89,7 @@ func TestSolveGivesWeightedAnswersInPlainDistances(t *testing.T) {
 		"Query 1, on street", "Answer With 1 server moved, the mean distance falls from 2,900 m to 1,475 m.", "New servers 1",
 		"Mean distance before 2,900 m", "Mean distance after 1,475 m", "Within 1,000 m before 22 (19%)", "Within 1,000 m after 42 (36%)",
 		"Worst distance before 5,800 m", "Worst distance after 2,900 m", "Worse off 15 clients", "Proven optimal yes", "",
-		"rank lon lat edge fraction clients weight", "1 0.030000 0.000000 29 1.0000 59 118", "",
+		"rank lon lat edge fraction clients weight covered", "1 0.030000 0.000000 29 1.0000 59 118 42", "",
 		"server status clients before clients after", "1 closed 59 0")
 	s.solve("-k1", "--move=1").Fails("--move sets both")
 }

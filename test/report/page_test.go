@@ -103,7 +103,7 @@ func TestDifferentObjectivesAreComparedOnTheSameFigures(t *testing.T) {
 	worst := db.ask(t, `'line', 1, label => 'Fair'`)
 	most := db.ask(t, `'line', 1, 'max_coverage', 1500, label => 'Most'`)
 	wantText(t, read(t, db.report(t, worst, most)), "2 answers compared", "Clients within 1,500 m Worst distance Mean distance",
-		"Today 10% 10,000 m 5,500 m", "1 Fair 40% 3,000 m 1,800 m", "2 Most 50%")
+		"Today 10% 10,000 m 5,500 m", "1 Fair 1 40% 3,000 m 1,800 m", "2 Most 1 50%")
 }
 
 func TestSolveWritesTheReportOfASweep(t *testing.T) {

@@ -3,7 +3,6 @@ package report
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -15,7 +14,7 @@ import (
 
 // Budgets that keep a page under 5 MB: a segment or a corner takes about 6 bytes, and a dot 8.
 const (
-	roadBudget         = 200_000
+	roadBudget         = 180_000
 	dotBudget          = 45_000
 	areaBudget         = 40_000
 	thumbnailDotBudget = 6_000
@@ -26,9 +25,11 @@ const (
 // atlas is the maps of one query, which share a frame, a legend and their roads.
 type atlas struct {
 	frame
+	Name        string // tells its roads from those of another atlas on the page
 	Roads, Area string
 	RoadWidth   float64
 	Maps        []*sheet
+	Details     []*sheet // each with an atlas of its own
 	Thumbnails  []*sheet
 	Credit      string
 
@@ -54,15 +55,25 @@ func drawAtlas(ctx context.Context, reader *store.ReportReader, a *answer, colou
 		return nil, err
 	}
 	m := &atlas{frame: newFrame(subject.box), Credit: shorten(a.Attribution, 64), colours: colours, words: v}
-	roads := newLineSet(m.frame, roadBudget)
-	if err := reader.EachRoad(ctx, a.Network, m.box(), roads.add); err != nil {
+	if err := m.drawRoads(ctx, reader, a.Network, around, roadBudget); err != nil {
 		return nil, err
 	}
+	if err := m.drawSheets(ctx, reader, a, around); err != nil {
+		return nil, err
+	}
+	return m, m.drawDetails(ctx, reader, a, around)
+}
+
+func (m *atlas) drawRoads(ctx context.Context, reader *store.ReportReader, network string, around surroundings, budget int) error {
+	roads := newLineSet(m.frame, budget)
+	if err := reader.EachRoad(ctx, network, m.box(), roads.add); err != nil {
+		return err
+	}
 	m.Roads, m.Area, m.RoadWidth = roads.path(), linePath(m.frame, around.area), gridPerPixel*0.9
-	if len(roads.segments) > 40_000 {
+	if crowded := float64(len(roads.segments)) > m.Width*m.Height/20; crowded {
 		m.RoadWidth = gridPerPixel * 0.4
 	}
-	return m, m.drawSheets(ctx, reader, a, around)
+	return nil
 }
 
 func readSurroundings(ctx context.Context, reader *store.ReportReader, q *store.ReportQuery) (s surroundings, err error) {
@@ -109,8 +120,9 @@ func subjectOf(ctx context.Context, reader *store.ReportReader, a *answer, aroun
 	return subject, err
 }
 
-func (m *atlas) drawSheets(ctx context.Context, reader *store.ReportReader, a *answer, around surroundings) error {
-	after := m.newSheet(titleOf(a.ReportQuery, m.words), a.clients, m.colours.after, dotBudget, 1)
+// drawAnswer draws the map of the answer, with a share of the usual budgets.
+func (m *atlas) drawAnswer(ctx context.Context, reader *store.ReportReader, a *answer, around surroundings, share float64) (*sheet, error) {
+	after := m.newSheet(titleOf(a.ReportQuery, m.words), a.clients, m.colours.after, int(share*dotBudget), 1)
 	after.stamp("site", around.sites)
 	m.offMap = after.stampLeftOut(a.leftOut)
 	after.placeServers(a)
@@ -119,12 +131,18 @@ func (m *atlas) drawSheets(ctx context.Context, reader *store.ReportReader, a *a
 		after.markCritical(a, around.routes)
 	}
 	after.nameServers(a, true)
-	m.Maps = []*sheet{after}
-	err := after.shade(ctx, reader, a.ID, "after", areaBudget)
+	return after, after.shade(ctx, reader, a.ID, "after", int(math.Sqrt(share)*areaBudget))
+}
 
+func (m *atlas) drawSheets(ctx context.Context, reader *store.ReportReader, a *answer, around surroundings) error {
+	after, err := m.drawAnswer(ctx, reader, a, around, 1)
+	if err != nil {
+		return err
+	}
+	m.Maps = []*sheet{after}
 	reachedToday := slices.ContainsFunc(a.clients, func(c store.ReportClient) bool { return !math.IsInf(c.DistanceBefore, 1) })
 	if !changesAnything(a.ReportQuery) || !reachedToday || m.colours.before == nil {
-		return err
+		return nil
 	}
 	today := m.newSheet("Today", a.clients, m.colours.before, dotBudget, 1)
 	today.stampLeftOut(a.leftOut)
@@ -136,7 +154,7 @@ func (m *atlas) drawSheets(ctx context.Context, reader *store.ReportReader, a *a
 	if m.Maps = append(m.Maps, today); m.SideBySide() {
 		slices.Reverse(m.Maps)
 	}
-	return errors.Join(err, today.shade(ctx, reader, a.ID, "before", areaBudget))
+	return today.shade(ctx, reader, a.ID, "before", areaBudget)
 }
 
 // drawThumbnails draws a small map for each query, in the frame and colours of the last. It draws

@@ -173,7 +173,7 @@ func askedTable(all []compared, v words.Vocabulary) *table {
 		what, outcome := "", []string{"", "nobody is served", "", ""}
 		if len(c.measures) > 0 {
 			lead, proof := c.measures[0], proofFigure(c.ReportQuery, v)
-			what = when(len(asked) > 1, measureName(lead, c.ReportQuery, v))
+			what = when(len(asked) > 1, unbroken(measureName(lead, c.ReportQuery, v)))
 			outcome = []string{shortText(lead, lead.Before), shortText(lead, lead.After), gainText(lead), proof.Value + when(!c.Optimal, ": "+proof.Detail)}
 			t.Note = cmp.Or(t.Note, when(lead.Scale.Weighted, "Costs without a unit are weight × distance."))
 		}
@@ -209,8 +209,8 @@ func figureTable(all []compared, v words.Vocabulary) *table {
 	if len(columns) < 2 {
 		return nil
 	}
-	t := &table{TextColumns: 2, Header: []string{"Query", "Differs in"}}
-	today := []string{"Today", ""}
+	t := &table{TextColumns: 2, Header: []string{"Query", "Differs in", "New " + v.Server.Many}}
+	today := []string{"Today", "", ""}
 	for _, column := range columns {
 		t.Header = append(t.Header, words.Capital(measureName(column, all[len(all)-1].ReportQuery, v)))
 		var before []string
@@ -223,7 +223,7 @@ func figureTable(all []compared, v words.Vocabulary) *table {
 	}
 	t.add(today...).Look = "is-today"
 	for _, c := range all {
-		cells := []string{fmt.Sprint(c.ID), cmp.Or(shorten(orEmpty(c.Label), 60), c.name)}
+		cells := []string{fmt.Sprint(c.ID), cmp.Or(shorten(orEmpty(c.Label), 60), c.name), fmt.Sprint(len(c.Locations))}
 		for _, column := range columns {
 			m, known := c.on(column)
 			cells = append(cells, when(known, shortText(m, m.After)))

@@ -38,7 +38,7 @@ func drawDots(m frame, classes []swatch, clients []store.ReportClient, class fun
 		byKind[kind] = append(byKind[kind], at)
 	}
 	// About a tenth of the map is inked, whatever the number of dots.
-	width := zoom * max(2.2, min(8, math.Sqrt(0.13*m.Width*m.Height/float64(min(budget, len(points)+1)))))
+	width := zoom * max(2.2, min(7, math.Sqrt(0.13*m.Width*m.Height/float64(min(budget, len(points)+1)))))
 	for kind, places := range byKind {
 		if len(places) == 0 {
 			continue

@@ -49,7 +49,7 @@ func (s *sheet) nameServers(a *answer, ofAnswer bool) {
 }
 
 func (s *sheet) occupy(at pixel, radius float64) {
-	s.taken = append(s.taken, rectangle{at.X - radius, at.Y - radius, at.X + radius, at.Y + radius})
+	s.taken = append(s.taken, square(at, radius))
 }
 
 // label writes text on a free side of a symbol, clear of the routes if it can be, and says

@@ -78,6 +78,9 @@ func notes(a *answer, maps *atlas, v words.Vocabulary) (all []string) {
 	if maps != nil && maps.offMap > 0 {
 		all = append(all, fmt.Sprintf("Off the map: %s left out. olq.query_points lists them.", words.Noun{One: "point", Many: "points"}.Count(maps.offMap)))
 	}
+	if maps != nil && a.Capacities && a.KeepServiceAreas {
+		all = append(all, fmt.Sprintf("An area shows which %s is nearest. One that is full does not take every %s in its area.", v.Server.One, v.Client.One))
+	}
 	const cure = " Ask with keep_assignments => 'all' to see every one."
 	switch a.KeepAssignments {
 	case "none":

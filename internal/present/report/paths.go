@@ -144,12 +144,13 @@ func ringPath(f frame, rings [][]geo.Point, budget int) string {
 		corners := 0
 		for _, ring := range rings {
 			kept := []pixel{f.project(ring[0])}
+			bounds := square(kept[0], 0)
 			for _, corner := range ring[1:] {
 				if at := f.project(corner); at.distance(kept[len(kept)-1]) >= shortestSide {
-					kept = append(kept, at)
+					kept, bounds = append(kept, at), bounds.union(square(at, 0))
 				}
 			}
-			if len(kept) < 3 {
+			if len(kept) < 3 || !bounds.overlaps(rectangle{0, 0, f.Width, f.Height}) {
 				continue
 			}
 			p.step("m", onGrid(kept[0], 1))

@@ -129,7 +129,7 @@ func histogram(a *answer, all []series, v words.Vocabulary) *chart {
 		c.bars(s.look, weights[i])
 	}
 	for i, s := range all {
-		if worst := s.quantile(1); !math.IsInf(worst, 1) {
+		if worst := s.quantile(1); !math.IsInf(worst, 1) && (i == len(all)-1 || worst != all[1].quantile(1)) {
 			c.flag(s.look, worst, plotBottom-70-40*float64(i), "worst "+strings.ToLower(s.name))
 		}
 	}

@@ -21,7 +21,7 @@ func headline(a *answer, v words.Vocabulary) (string, error) {
 		return fmt.Sprintf("No %s is served, so there is nothing to measure", v.Client.One), nil
 	}
 	text, err := v.Headline(&a.Query, &a.Figures)
-	if leadOf(a.ReportQuery).Unit == query.WeightUnit {
+	if text = unbroken(text); leadOf(a.ReportQuery).Unit == query.WeightUnit {
 		return text, err // a share is of everybody, so it leaves nobody out
 	}
 	var leftOut []string

@@ -85,14 +85,15 @@ func locationTable(q *store.ReportQuery, v words.Vocabulary, limit int) *table {
 	t := &table{
 		Caption: fmt.Sprintf("Query %d: %s", q.ID, v.Server.New().Count(len(q.Locations))), TextColumns: 3,
 		Header: []string{"No.", "Site", "Place", "Latitude", "Longitude", "Edge", "Along it",
-			words.Capital(v.Client.Many) + served, "Their " + v.Weight, "Worst " + m.CostName()},
+			words.Capital(v.Client.Many) + served, "Their " + v.Weight, words.Capital(counted(q, v)) + " covered", "Worst " + m.CostName()},
 	}
 	for _, l := range q.Locations[:min(limit, len(q.Locations))] {
 		at, inWords := l.At(), l.Place != nil
 		t.add(fmt.Sprint(l.Rank), siteOf(&l), shorten(orEmpty(l.Place), 200),
 			when(at.Known(), fmt.Sprintf("%.5f", at.Lat)), when(at.Known(), fmt.Sprintf("%.5f", at.Lon)),
 			when(!inWords, fmt.Sprint(l.EdgeID)), when(!inWords, fmt.Sprintf("%.1f%%", 100*l.Fraction)),
-			words.Number(float64(l.Clients)), when(q.Weighted(), words.Number(l.Weight)), when(minimisesWorst(q), m.text(l.MaxCost)))
+			words.Number(float64(l.Clients)), when(q.Weighted(), words.Number(l.Weight)),
+			when(l.Covered != nil && !q.Capacities, words.Number(l.Covered.Or(0))), when(minimisesWorst(q), m.text(l.MaxCost)))
 	}
 	if more := len(q.Locations) - limit; more > 0 {
 		t.Note = fmt.Sprintf("The other %s are in olq.locations, under query_id %d.", words.Number(float64(more)), q.ID)
@@ -105,6 +106,8 @@ func serverName(s query.Server, v words.Vocabulary) string {
 	switch {
 	case s.Status == "new":
 		return fmt.Sprintf("No. %d %s", s.LocationRank, s.Name)
+	case unnamed.MatchString(s.Name) && s.Status == "competitor":
+		return "Competitor " + cmp.Or(s.Name, fmt.Sprint(*s.ServerID))
 	case unnamed.MatchString(s.Name):
 		return fmt.Sprintf("%s %s", words.Capital(v.Server.One), cmp.Or(s.Name, fmt.Sprint(*s.ServerID)))
 	}

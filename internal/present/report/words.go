@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"math"
+	"regexp"
 	"strings"
 
 	"olq/internal/present/words"
@@ -45,6 +46,13 @@ func (m measure) text(value float64) string {
 		return words.Number(value)
 	}
 	return strings.ReplaceAll(m.Cost(value), " ", "\u00a0")
+}
+
+var costInWords = regexp.MustCompile(`\d (min \d+ s|min|s|m|km|ft|mi|h)\b`)
+
+// unbroken keeps each cost in a sentence on one line.
+func unbroken(sentence string) string {
+	return costInWords.ReplaceAllStringFunc(sentence, func(cost string) string { return strings.ReplaceAll(cost, " ", "\u00a0") })
 }
 
 // explain gives one client's cost, with the factors of a weighted one.

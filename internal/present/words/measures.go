@@ -74,6 +74,10 @@ func Measures(q *query.Query, f *query.Figures) (all []Measure) {
 		add(Covered, CoveredName(scale, *q.MaxDistance), query.WeightUnit, f.CoveredBefore, f.CoveredAfter)
 	}
 	distance := Scale{Unit: scale.Unit}.CostName()
+	if q.Capacities && lead == Covered { // only the covered have a server, so their distances say nothing of the others
+		add(Mean, "mean "+distance+" of the covered", query.DistanceUnit, f.MeanBefore, f.MeanAfter)
+		return all
+	}
 	add(Mean, "mean "+distance, query.DistanceUnit, f.MeanBefore, f.MeanAfter)
 	if after, known := f.Stats["worst_distance_after"].(float64); known && f.MeanAfter != nil && (f.LowerBound == nil || scale.Weighted) {
 		before, finite := f.Stats["worst_distance_before"].(float64)
