@@ -3,10 +3,13 @@ package engine_test
 import (
 	"context"
 	"errors"
+	"slices"
 	"testing"
 
 	"olq/internal/engine"
 	"olq/internal/engine/graph"
+	"olq/internal/engine/maxcoverage"
+	"olq/internal/engine/minsum"
 	"olq/internal/engine/objectives"
 )
 
@@ -57,5 +60,45 @@ func TestAnUnknownObjectiveIsAnError(t *testing.T) {
 	p.Objective = nil
 	if r, err := engine.Solve(t.Context(), p); err == nil {
 		t.Errorf("got %+v", r)
+	}
+}
+
+func TestTheCheckCoversClosuresAndCapacities(t *testing.T) {
+	// Two servers at the hub hold one client each, and a new one may hold two. The second is fixed.
+	c := star(1, 10, 40, 80)
+	c.Servers = append(c.Servers, c.Servers[0])
+	p := problem(t, c)
+	p.Objective, p.Closures, p.Fixed = minsum.Objective{}, 1, []bool{false, true}
+	p.Capacities, p.Capacity, p.NewCapacity = true, []float64{1, 1}, new(2.0)
+	if r := solve(t, p); r.ValueAfter != 130 || !r.Optimal || !slices.Equal(r.Closed, []int32{0}) {
+		t.Fatalf("the plan as it is gives %+v", r)
+	}
+	for name, change := range map[string]func(*engine.Plan){
+		"nothing closed":             func(plan *engine.Plan) { plan.Closed = nil },
+		"the fixed server closed":    func(plan *engine.Plan) { plan.Closed = []int32{1} },
+		"a client of a closed one":   func(plan *engine.Plan) { plan.Assigned[slices.Index(plan.Assigned, 1)] = 0 },
+		"a new server over capacity": func(plan *engine.Plan) { plan.Assigned = []int32{2, 2, 2} },
+		"an old one over capacity":   func(plan *engine.Plan) { plan.Assigned[slices.Index(plan.Assigned, 2)] = 1 },
+		"a client without a server":  func(plan *engine.Plan) { plan.Assigned[0] = -1 },
+	} {
+		r, err := solveTampered(t, p, func(plan *engine.Plan) {
+			change(plan)
+			*plan.Bound = 0 // so that it is not the bound that gives the change away
+		})
+		if _, ok := errors.AsType[*engine.ContradictionError](err); !ok {
+			t.Errorf("%s gave %+v and the error %v", name, r, err)
+		}
+	}
+}
+
+func TestABoundBelowTheWeightCoveredIsAnError(t *testing.T) {
+	p := problem(t, star(1, 10, 40, 80))
+	p.Objective, p.MaxDistance = maxcoverage.Objective{}, new(20.0)
+	r, err := solveTampered(t, p, func(plan *engine.Plan) { *plan.Bound = 1.9 })
+	if _, ok := errors.AsType[*engine.ContradictionError](err); !ok {
+		t.Errorf("got %+v and the error %v", r, err)
+	}
+	if r, err := solveTampered(t, p, func(plan *engine.Plan) { *plan.Bound = 3 }); err != nil || r.Optimal || r.Gap() != 0.5 {
+		t.Errorf("got %+v and the error %v, want 2 covered and a gap of a half", r, err)
 	}
 }

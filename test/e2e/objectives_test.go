@@ -3,6 +3,7 @@ package e2e
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"strings"
 	"testing"
 
@@ -199,4 +200,28 @@ func TestClientsOutOfReachFailOnlyTheObjectivesThatMustServeThem(t *testing.T) {
 	p.attains(a, 3)
 	p.expect(a.of("SELECT client_id, status FROM olq.assignments WHERE query_id = $id ORDER BY 1"), "(1,unreachable)", "(2,served)")
 	p.mentions(a.Warnings, "client 1 as unreachable", "no server of this answer")
+}
+
+func TestEveryObjectiveAnswersWithinTheShortestLimit(t *testing.T) {
+	p := newPlanner(t)
+	random := rand.New(rand.NewPCG(5, 6))
+	const side = 20
+	p.load("roads", "county", "id, source, target, cost, reverse_cost, eligible, geom", randomCounty(random, side))
+	p.load("clients", "county", "id, weight, geom", randomPoints(random, 600, 300*side))
+	p.load("servers", "county", "id, unused, geom", randomPoints(random, 12, 300*side))
+	p.exec("SELECT olq.import_servers('county', 'SELECT geom FROM olq.clients WHERE id <= 9', set_name => 'rivals')")
+	for _, inputs := range []string{
+		"6, 'minsum'", "6, 'max_coverage', 700", "6, 'capture', competitor_set => 'rivals'", "NULL, 'cover', 700, target_share => 0.7",
+		"6, 'max_coverage', 700, closures => 3", "6, 'max_coverage', 700, capacities => true, new_capacity => 30",
+	} {
+		hurried, best := p.ask("county", inputs+", time_limit_s => 1e-6"), p.ask("county", inputs+", max_gap => 0.02")
+		p.agreesWithItself(hurried)
+		// Each bound must lie on the far side of the other answer too.
+		if (hurried.ValueBound-hurried.Value)*(hurried.ValueBound-best.Value) < -1e-6 || (best.ValueBound-best.Value)*(best.ValueBound-hurried.Value) < -1e-6 {
+			p.Errorf("%s: %+v in a hurry, and %+v at leisure", inputs, hurried, best)
+		}
+		if !hurried.Optimal {
+			p.mentions(hurried.Warnings, "time limit", "not proven")
+		}
+	}
 }
