@@ -112,6 +112,8 @@ func describeProgress(pending []query.Pending, total int, elapsed time.Duration)
 		if gap, known := relativeGap(*first.LowerBound, *first.UpperBound); known {
 			text += fmt.Sprintf(", gap %s (%s to %s)", percent(gap), words.Number(*first.LowerBound), words.Number(*first.UpperBound))
 		}
+	} else if first.Gap != nil {
+		text += fmt.Sprintf(", gap %.2f%%", 100**first.Gap)
 	}
 	return text
 }

@@ -74,5 +74,6 @@ type Pending struct {
 	K                      *int
 	Phase                  string // "queued" until it runs
 	LowerBound, UpperBound *float64
-	HasWorker              bool // whether a live worker serves it
+	Gap                    *float64 // in their place, where the worst cost is not what is minimised
+	HasWorker              bool     // whether a live worker serves it
 }

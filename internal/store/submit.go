@@ -43,7 +43,7 @@ func (s *Store) Cancel(ctx context.Context, ids []int64) error {
 // Pending returns those of the queries that have not finished, in the order of their ids.
 func (s *Store) Pending(ctx context.Context, ids []int64) ([]query.Pending, error) {
 	rows, _ := s.pool.Query(ctx, `
-		SELECT id, k, coalesce(phase, status), lower_bound, upper_bound, olq._has_worker(id)
+		SELECT id, k, coalesce(phase, status), lower_bound, upper_bound, gap, olq._has_worker(id)
 		FROM olq.queries WHERE id = ANY ($1) AND finished_at IS NULL ORDER BY id`, ids)
 	return pgx.CollectRows(rows, pgx.RowToStructByPos[query.Pending])
 }
