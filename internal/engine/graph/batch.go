@@ -75,3 +75,18 @@ func (s *Search) improving(offers []offer) []offer {
 	}
 	return offers[:kept]
 }
+
+// preload reads the arcs and nodes of a word of vertices, when a search first enters it. The search
+// will probably visit most of them, and memory is quicker read in order.
+func (s *Search) preload(first int32) {
+	const perLine = 4 // arcs, or nodes, in a cache line of 64 bytes
+	end := min(int(first)+wordSize, s.g.VertexCount())
+	arcs, nodes, sum := s.g.arcs[s.g.firstArc[first]:s.g.firstArc[end]], s.nodes[first:end], int32(0)
+	for i := 0; i < min(len(arcs), batchArcs); i += perLine {
+		sum += arcs[i].Head
+	}
+	for i := 0; i < len(nodes); i += perLine {
+		sum += nodes[i].label
+	}
+	s.preloaded = sum
+}

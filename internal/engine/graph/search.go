@@ -45,6 +45,7 @@ type Search struct {
 	inRing    int
 	near, far minHeap // in the current bucket; beyond the ring
 	batch     batch
+	preloaded int32 // keeps the compiler from dropping the reads of preload
 }
 
 // NewSearch returns a search whose distances start at ceiling, or at +Inf if that is nil.
@@ -149,6 +150,9 @@ func (s *Search) lower(v int32, distance float64, label int32) {
 	if n.run != s.run {
 		s.reached = append(s.reached, v)
 		if n.run == 0 {
+			if s.touched.bits[uint32(v)/wordSize] == 0 {
+				s.preload(v &^ (wordSize - 1))
+			}
 			s.touched.add(v)
 		}
 	}
