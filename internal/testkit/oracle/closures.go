@@ -6,16 +6,8 @@ import (
 	"olq/internal/engine/graph"
 )
 
-// Without is the oracle of the same case once some existing servers, given by index, are closed.
-func (o *Oracle) Without(closed []int32) *Oracle {
-	var mask uint
-	for _, server := range closed {
-		mask |= 1 << server
-	}
-	return o.withoutMask(mask)
-}
-
-func (o *Oracle) withoutMask(closed uint) *Oracle {
+// without is the oracle of the same case once a set of the existing servers is closed.
+func (o *Oracle) without(closed uint) *Oracle {
 	after := *o
 	after.Servers = []graph.Point{}
 	for i, server := range o.Servers {
@@ -39,7 +31,7 @@ func (o *Oracle) BestWithClosures(k, closures int, fixed []bool, clients []int, 
 	best := inf
 	for closed := range uint(1) << len(o.Servers) {
 		if built := k - closures + bits.OnesCount(closed); closed&fixedMask == 0 && built >= 0 && built <= k {
-			best = min(best, o.withoutMask(closed).Best(built, clients, outliers, nil))
+			best = min(best, o.without(closed).Best(built, clients, outliers, nil))
 		}
 	}
 	return best
