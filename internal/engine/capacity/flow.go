@@ -127,14 +127,19 @@ func (f *flow) cheapest(client int) int32 {
 }
 
 func (f *flow) solve() bool {
-	const dust = 1e-13 // of a capacity: what rounding may leave over
+	const (
+		dust            = 1e-13 // of a capacity: what rounding may leave over
+		mostPathsPerArc = 16
+	)
 	for c, demand := range f.demand {
 		if demand > 0 {
 			f.add(f.cheapest(c), demand)
 		}
 	}
+	// Rounding could keep specks of demand going to and fro. A flow cut short still rounds to a valid plan.
+	pathsLeft := mostPathsPerArc * len(f.arcs)
 	for j := range f.nowhere {
-		for d := &f.depots[j]; d.load > d.capacity*(1+dust); {
+		for d := &f.depots[j]; d.load > d.capacity*(1+dust) && pathsLeft > 0; pathsLeft-- {
 			if f.late() {
 				return false
 			}
@@ -255,7 +260,12 @@ func (f *flow) augment(start, end int32) {
 	source, sink := &f.depots[start], &f.depots[end]
 	amount := min(source.load-source.capacity, sink.capacity-sink.load)
 	for j := end; j != start; j = before(j) {
-		amount = min(amount, f.amount[f.depots[j].via.from])
+		// A client that only passes through a server goes straight on, or its share there would limit the path.
+		via := &f.depots[j].via
+		for before(j) != start && f.depots[before(j)].via.to == via.from {
+			via.from = f.depots[before(j)].via.from
+		}
+		amount = min(amount, f.amount[via.from])
 	}
 	for j := end; j != start; j = before(j) {
 		d := &f.depots[j]

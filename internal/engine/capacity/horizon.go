@@ -14,6 +14,9 @@ const (
 	// A horizon starts at this multiple of the client's priced distance, plus meanShare of the mean of those.
 	// Tuned on towns: shorter horizons must be widened often, and longer ones slow every iteration.
 	horizonFactor, meanShare = 1.5, 0.5
+	// Where columns would not fit, the longest horizons are cut: first to half this multiple of the mean, and at
+	// most to this fraction of it.
+	mostShortening = 8
 	// Complete columns are used for assigning while all that one plan reads stays below this.
 	completeEntries = 4_000_000
 )
@@ -57,6 +60,27 @@ func (s *solver) resetHorizons() {
 		}
 	}
 	s.setHorizons(horizon)
+	for limit := slices.Max(horizon); s.full == s.near && s.mostEntries > 0 && limit > mean/mostShortening && s.tooManyEntries(); {
+		limit = min(limit, s.longest, mostShortening*mean) / 2
+		for c := range horizon {
+			horizon[c] = min(horizon[c], limit)
+		}
+		s.setHorizons(slices.Clone(horizon))
+	}
+}
+
+// tooManyEntries judges from a sample of the incumbent's servers whether a flow would take over half of what it may.
+func (s *solver) tooManyEntries() bool {
+	const samples = 16
+	var origins []origin
+	for j := 0; j < len(s.best.servers); j += 1 + len(s.best.servers)/samples {
+		origins = append(origins, s.best.servers[j].origin())
+	}
+	entries := 0
+	for _, c := range s.near.columns(origins, math.MaxInt) {
+		entries += len(c.clients)
+	}
+	return 2*entries*len(s.best.servers) > s.mostEntries/arcShare*len(origins)
 }
 
 func (s *solver) setHorizons(horizon []float64) {

@@ -2,4 +2,4 @@
 
 package capacity
 
-func init() { seeds, cbcSeeds, pmedcapInstances = 15_000, 60, 20 }
+func init() { seeds, cbcSeeds, pmedcapInstances = 12_000, 30, 20 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"math/rand/v2"
 	"sync/atomic"
 	"testing"
 
@@ -45,6 +46,18 @@ func (q question) checkProven(t *testing.T, optimum float64) Answer {
 
 func TestAgreesWithOracle(t *testing.T) {
 	eachTinyQuestion(t, seeds, func(q question, optimum float64) { q.checkProven(t, optimum) })
+}
+
+func TestAgreesWithOracleOverWideRanges(t *testing.T) {
+	for seed := uint64(0); seed < seeds/3 && !t.Failed(); seed++ {
+		c, capacities := oracle.RandomCapacities(seed)
+		random := rand.New(rand.NewPCG(seed, 3))
+		for i := range c.Clients {
+			c.Clients[i].Weight *= math.Pow(10, float64(random.IntN(10)-3))
+			capacities.Demand[i] *= []float64{1, 1, 1, 0.1, 1e-7}[random.IntN(5)]
+		}
+		newQuestion(t, c, capacities).checkProven(t, oracle.New(c).Capacitated(capacities))
+	}
 }
 
 func TestEveryNewServerAddsSomething(t *testing.T) {

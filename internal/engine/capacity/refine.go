@@ -86,8 +86,11 @@ func (s *solver) undominated(leaves []*group) []*group {
 
 // hasMemoryToRefine tells whether the node's columns may still grow.
 func (r *relaxation) hasMemoryToRefine() bool {
-	return r.entries+columnOverhead*len(r.leaves) < r.mostEntries/4
+	return r.entries+columnOverhead*len(r.leaves) < r.mostEntries/2
 }
+
+// hasMemoryToWiden tells whether columns twice as long would still do for assigning, if they are used for that.
+func (r *relaxation) hasMemoryToWiden() bool { return r.full != r.near || !r.tooManyEntries() }
 
 // needsWiderHorizons tells whether the bound is held down by clients that are left unassigned at their ceiling.
 func (r *relaxation) needsWiderHorizons(a *ascent) bool {
@@ -101,7 +104,7 @@ func (r *relaxation) needsWiderHorizons(a *ascent) bool {
 			held += price * positive(a.direction[c])
 		}
 	}
-	return held > coarseShare*(r.target()-a.bound) && r.hasMemoryToRefine()
+	return held > coarseShare*(r.target()-a.bound) && r.hasMemoryToRefine() && r.hasMemoryToWiden()
 }
 
 // tooCoarse marks the leaves to split, or returns nil if the leaves in use are fine enough. A leaf's

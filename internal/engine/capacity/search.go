@@ -35,7 +35,7 @@ func (s *solver) branchAndBound() {
 	if s.settles(s.bound) || s.late() {
 		return
 	}
-	if !s.isBaseline() {
+	if !s.Greedy && s.reports {
 		s.polishWithin(leastDescentWork)
 	}
 	s.resetHorizons()

@@ -12,6 +12,9 @@ func (s *solver) tidy() {
 	if idle := s.idle(); (len(idle) > 0 || countNew(s.best.servers) < s.mostNew) && !s.settles(s.bound) {
 		s.offer(s.assign(s.replace(s.best, idle, 0), exchangeRounds, s.best.cost))
 	}
+	if s.best.unassigned > 0 { // some may fit in what room is left
+		s.offer(s.pour(s.best))
+	}
 	s.dropIdle()
 	budget := s.work + max(s.work/10, leastWork)
 	for s.dropOne(budget) {
