@@ -115,6 +115,46 @@ class Algorithm(unittest.TestCase):
         self.assertAlmostEqual(result["COST_BEFORE"], 3 * 70, delta=0.1)
         self.assertAlmostEqual(result["COST_AFTER"], 3 * 10, delta=0.1)
 
+    def test_coverage_with_service_areas(self):
+        import processing
+
+        project = QgsProject.instance()
+        self.addCleanup(project.clear)
+        outputs = "OUTPUT CLIENT_OUTCOMES SERVICE_AREAS SERVICE_AREAS_BEFORE SERVICE_ROADS MOVES".split()
+        result = processing.runAndLoadResults(desk.ALGORITHM, {
+            **dict.fromkeys(outputs, "TEMPORARY_OUTPUT"), "CONNECTION": desk.CONNECTION, "NETWORK": desk.NETWORK,
+            "OBJECTIVE": goal("max_coverage"), "K": 1, "MAX_DISTANCE": 450, "SITE_SET": "town's plots",
+            "KEEP_SERVICE_AREAS": True,
+        }, feedback=desk.Log())
+        self.assertEqual((result["COVERED_BEFORE"], result["VALUE_AFTER"]), (6, 12))
+        layers = {name: project.mapLayer(result[name]) for name in outputs}
+        self.assertIsNone(layers["MOVES"], "an empty layer was added to the map")
+        self.assertEqual([layers[name].featureCount() for name in ("SERVICE_AREAS_BEFORE", "SERVICE_AREAS")], [1, 2])
+        self.assertEqual(max(column(layers["SERVICE_ROADS"], "to_distance")), 450)
+        self.assertEqual(desk.Picture([layers["CLIENT_OUTCOMES"]]).colour_at(desk.junction(8, 7)), desk.BLUE)
+        areas = desk.Picture([layers["SERVICE_AREAS"]])
+        self.assertEqual(len({areas.colour_at(desk.junction(*at)) for at in ((0, 1), (4, 4), (8, 7))}), 3)
+
+    def test_competitors_as_a_layer(self):
+        result = desk.find_locations(
+            NETWORK=desk.NETWORK, OBJECTIVE=goal("capture"), K=0, SERVERS=points((0, 0)),
+            COMPETITORS=points((8, 7.5), title=["Rival"]), COMPETITOR_NAME_FIELD="title",
+            CLOSED_AND_COMPETITORS="memory:",
+        )
+        self.assertEqual(result["VALUE_AFTER"], 36 + 1)
+        self.assertEqual(column(result["CLOSED_AND_COMPETITORS"], "name"), ["Rival"])
+
+    def test_capacity_demand_and_fixed(self):
+        question = {
+            "NETWORK": desk.NETWORK, "OBJECTIVE": goal("minsum"), "K": 0,
+            "CLIENTS": points((1, 0), (2, 0), pupils=[30, 20]), "DEMAND_FIELD": "pupils",
+            "SERVERS": points((0, 0), (8, 0), capacity=[40, 25], keep=["no", "yes"]), "FIXED_FIELD": "keep",
+        }
+        result = desk.find_locations(**question, CAPACITIES=True, FULLNESS="memory:")
+        self.assertEqual(column(result["FULLNESS"], "load"), ["30 of 40", "20 of 25"])
+        result = desk.find_locations(**question, CLOSURES=1, CLOSED_AND_COMPETITORS="memory:")
+        self.assertEqual(column(result["CLOSED_AND_COMPETITORS"], "server_id"), [1])
+
     def test_levels_and_heights_keep_an_overpass_apart(self):
         corners = [((0, 1), (1, 1), (2, 1)), ((1, 0), (1, 1), (1, 2)), ((2, 1), (2, 2), (1, 2))]
         lines = [desk.road(*line) for line in corners]

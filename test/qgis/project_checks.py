@@ -155,6 +155,46 @@ class Planner(unittest.TestCase):
         self.assertIn("tile.openstreetmap.org", layer("OpenStreetMap").source())
         self.assertFalse(project.layerTreeRoot().findLayer(layer("OpenStreetMap")).isVisible())
 
+    def test_coverage_is_told_in_its_own_terms(self):
+        self.ask(objective="max_coverage", k=1, max_distance=450, site_set=PLOTS, keep_service_areas=True)
+        self.assertRegex(banner(), "15% of the clients are within 450 m, up from 7%")
+        picture = whole_map()
+        self.assertEqual(colours_at(picture, (1, 1), (4, 4), (7, 7)), [desk.GREEN, desk.SALMON, desk.BLUE])
+        self.assertIn("New 1: Far corner\ncovers 6 clients", picture.labels)
+        self.assertNotRegex("|".join(picture.labels), "Worst")
+        old, bare, new = colours_at(desk.Picture([layer("Service areas after")]), (0.5, 1.2), (4.5, 4.2), (7.5, 7.2))
+        self.assertEqual((bare, len({old, bare, new})), ("#ffffff", 3))
+        self.assertEqual(colours_at(desk.Picture([layer("Service areas before")]), (0.5, 1.2), (7.5, 7.2)), [old, bare])
+        self.assertEqual(colours_at(desk.Picture([layer("Coverage before")]), (1, 1), (7, 7)), [desk.GREEN, desk.SALMON])
+        self.assertEqual(max(road["to_distance"] for road in features("Service roads after")), 450)
+
+    def test_a_move_shows_who_is_worse_off(self):
+        self.ask(objective="minsum", k=1, closures=1)
+        self.assertIn("With 1 server moved", banner())
+        picture = whole_map()
+        self.assertEqual(colours_at(picture, (4, 4), (1, 0), (8, 8)), [GOLD, desk.ORANGE, DARKEST_BLUE])
+        self.assertIn("Closes: Corner", picture.labels)
+        (move,) = features("Moves")
+        line = desk.projected(move.geometry(), "EPSG:4326", desk.UTM).asPolyline()
+        self.assertLess(line[0].distance(desk.junction(0, 0)) + line[1].distance(desk.junction(4, 4)), 1)
+
+    def test_competitors_and_their_clients(self):
+        self.addCleanup(desk.sql, "SELECT olq.drop_set(%s, 'servers', 'rivals')", desk.NETWORK)
+        desk.sql("SELECT olq.import_servers(%s, 'SELECT junction(8, 8) AS geom', 'rivals')", desk.NETWORK)
+        layer("Sets of points").reload()
+        self.ask(objective="capture", k=0, competitor_set="rivals")
+        ours, theirs, rival = colours_at(whole_map(), (2, 2), (6, 6), (8, 8))
+        self.assertEqual((ours, theirs, rival), (desk.GREEN, "#b99bd2", desk.PURPLE))
+
+    def test_full_servers_and_the_unserved(self):
+        self.addCleanup(desk.sql, "UPDATE olq.servers SET capacity = NULL")
+        desk.sql("UPDATE olq.servers SET capacity = 4")
+        self.ask(objective="max_coverage", k=0, max_distance=450, capacities=True)
+        self.assertIn("Corner\n4 of 4", whole_map().labels)
+        self.assertEqual([server["fullness"] for server in features("How full")], [1])
+        outcomes = [client["outcome"] for client in features("Clients by outcome")]
+        self.assertEqual(outcomes.count("unserved"), 81 - 4)
+
     def test_eligible_roads_look_different(self):
         roads = desk.Picture([layer("Roads")])
         self.assertNotEqual(roads.colour_at(desk.junction(0, 0.5)), roads.colour_at(desk.junction(1, 0.5)))

@@ -44,6 +44,17 @@ func TestServiceAreasOfOneStreet(t *testing.T) {
 	s.Expect("0|0", `SELECT (SELECT count(*) FROM olq.service_roads), (SELECT count(*) FROM olq.service_areas)`)
 }
 
+func TestClosedServersAndCompetitors(t *testing.T) {
+	s := newSite(t)
+	s.importHighStreet()
+	s.Exec(`UPDATE olq.servers SET fixed = id = 2`)
+	s.expectReach(s.ask(`'town', 0, closures => 1, keep_service_areas => true`), "before 1 0-5, before 2 5-10, after 2 0-10,")
+
+	s.Exec(`SELECT olq.import_servers('town', 'SELECT 1 AS id, km(5) AS geom', set_name => 'rivals')`)
+	s.expectReach(s.ask(`'town', 0, objective => 'capture', competitor_set => 'rivals', keep_service_areas => true`),
+		"before 1 0-3, before 2 7-10, after 1 0-3, after 2 7-10,")
+}
+
 func TestFerryHasNoGround(t *testing.T) {
 	s := newSite(t)
 	s.importHighStreet()
