@@ -26,9 +26,10 @@ SELECT q.id AS query_id, q.network, q.status,
             WHERE p.query_id = q.id AND p.kind = 'client' AND p.status IN ('beyond_target', 'unreachable')) END,
         CASE WHEN q.new_servers_lower_bound < q.new_servers
             THEN format('At least %s needed', q.new_servers_lower_bound) END,
-        CASE WHEN NOT w.minimises_worst OR q.closures > 0 THEN
-            'Mean ' || olq.cost_text(q.mean_after, q.cost_unit)
+        CASE WHEN w.theme <> 'cost' THEN
+            'Mean ' || unit.distance || ' ' || olq.cost_text(q.mean_after, q.cost_unit)
             || coalesce(', today ' || olq.cost_text(nullif(nullif(q.mean_before, 'Infinity'), q.mean_after), q.cost_unit), '') END,
+        'Worse off: ' || olq._client_count_text(nullif((q.stats ->> 'worse_off_clients')::bigint, 0)),
         CASE WHEN q.site_set IS NOT NULL THEN 'Candidate sites only' END,
         CASE WHEN q.area IS NOT NULL THEN 'Within an area' END,
         CASE WHEN q.outliers > 0 THEN format('Outliers allowed: %s', q.outliers) END,
@@ -42,7 +43,7 @@ SELECT q.id AS query_id, q.network, q.status,
     CASE w.theme
         WHEN 'cost' THEN 'Clients, by ' || CASE WHEN w.weighted AND w.minimises_worst THEN 'cost' ELSE unit.distance END
         WHEN 'market' THEN 'Clients, by whose server is nearest'
-        ELSE 'Clients, and a limit of ' || olq.cost_text(q.max_distance, q.cost_unit)
+        ELSE format('Clients, by whether they are served within %s', olq.cost_text(q.max_distance, q.cost_unit))
     END AS legend_title
 FROM olq.queries q,
 LATERAL (SELECT * FROM olq._map_queries WHERE id = q.id LIMIT 1) w,

@@ -35,7 +35,7 @@ CONNECTION = "planning"
 UTM = "EPSG:32632"
 ALGORITHM = "olq:findoptimallocations"
 PATIENCE_S = 120
-BLUE, GREEN, SALMON, ORANGE, PURPLE = "#145abe", "#46966e", "#eb8273", "#f08200", "#8246aa"
+BLUE, GREEN, SALMON, ORANGE, PURPLE = "#145abe", "#0f8773", "#eb8273", "#f08200", "#8246aa"
 
 
 class Prompts(QgsCredentials):

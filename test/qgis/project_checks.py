@@ -172,7 +172,7 @@ class Planner(unittest.TestCase):
         self.ask(objective="minsum", k=1, closures=1)
         self.assertIn("With 1 server moved", banner())
         picture = whole_map()
-        self.assertEqual(colours_at(picture, (4, 4), (1, 0), (8, 8)), [GOLD, desk.ORANGE, DARKEST_BLUE])
+        self.assertEqual(colours_at(picture, (4, 4), (0, 2), (8, 0)), [GOLD, desk.ORANGE, DARKEST_BLUE])
         self.assertIn("Closes: Corner", picture.labels)
         (move,) = features("Moves")
         line = desk.projected(move.geometry(), "EPSG:4326", desk.UTM).asPolyline()

@@ -20,7 +20,7 @@ const (
 	magenta    = "190,20,120,255"
 	brown      = "140,90,30,255"
 	blue       = "20,90,190,255"
-	green      = "70,150,110,255"
+	green      = "15,135,115,255"
 	salmon     = "235,130,115,255"
 	orange     = "240,130,0,255"
 	purple     = "130,70,170,255"
@@ -45,7 +45,7 @@ func answerDot(colour string) symbol {
 
 // Neighbouring service areas are told apart by tints: cool for existing servers, warm for new ones.
 var (
-	existingTints = []string{"#9fd0c0", "#a9c6ea", "#c4dba0", "#c3bce6", "#9bd3df", "#b9c4cc", "#a5d6a7"}
+	existingTints = []string{"#9fd0c0", "#a9c6ea", "#c4dba0", "#c3bce6", "#9bd3df", "#b9c4cc", "#dcc0dc"}
 	newTints      = []string{"#ffd34d", "#ffb964", "#f3e263"}
 )
 
@@ -66,7 +66,19 @@ func thinned(width float64) string {
 	return fmt.Sprintf("if(@legend_column_count IS NULL AND @map_scale > 300000, %g, %g)", width/3, width)
 }
 
-func gauge(colour string) symbol { return symbol{marker("circle", white, 6.8, colour, 1.1)} }
+// On a map of a whole state, full-sized symbols and labels would hide the answer.
+const isWholeState = "@legend_column_count IS NULL AND coalesce(@map_scale, 0) > 600000"
+
+// badge is a marker of a server.
+func badge(shape, fill string, size float64, outline string, outlineWidth float64) symbolLayer {
+	return marker(shape, fill, size, outline, outlineWidth).
+		computing("size", fmt.Sprintf("if(%s, %.2f, %g)", isWholeState, 0.55*size, size)).
+		computing("outlineWidth", fmt.Sprintf("if(%s, %.2f, %g)", isWholeState, 0.55*outlineWidth, outlineWidth))
+}
+
+func closeUpOnly(text string) string { return fmt.Sprintf("if(%s, NULL, %s)", isWholeState, text) }
+
+func gauge(colour string) symbol { return symbol{badge("circle", white, 6.8, colour, 1.1)} }
 
 // A query names a nameless server by its origin, which for OpenStreetMap is no use on a map.
 const serverName = `if("name" ~ '^(node|way|relation)/[0-9]+$', NULL, wordwrap("name", 28))`
@@ -109,18 +121,20 @@ var (
 	}}
 
 	serviceAreasStyle = style{opacity: 0.6, rules: byServer("Area", func(sample, tint string) symbol {
-		return symbol{fill(sample).computing("fillColor", tint)}
+		ground := symbolLayer{class: "SimpleFill", properties: attrs{"color": sample, "outline_color": sample, "outline_width": 0.15}}
+		return symbol{ground.computing("fillColor", tint).computing("outlineColor", "darker("+tint+", 130)")}
 	})}
 	serviceRoadsStyle = style{rules: byServer("Road", func(sample, tint string) symbol {
 		return symbol{line(sample, 0.5).computing("outlineColor", "darker("+tint+", 135)")}
 	})}
 
 	locationsStyle = style{
-		rules: []rule{{symbol: symbol{marker("circle", white, 5.4, ink, 0.35), marker("star", gold, 4.8, ink, 0.2)}}},
+		rules: []rule{{symbol: symbol{badge("circle", white, 5.4, ink, 0.35), badge("star", gold, 4.8, ink, 0.2)}}},
 		label: &label{
 			expression: `'New ' || "rank" || coalesce(': ' || "site_name", ': site ' || "site_id", '') || ` +
-				`coalesce(if("site_id" IS NULL, ': ', '\n') || replace("place", ', ', '\n'), '') || '\n' || "load"`,
-			font: font{7.5, ink, true}, gap: 3.6, priority: 10,
+				`coalesce(if("site_id" IS NULL, ': ', '\n') || if(` + isWholeState + `, regexp_replace("place", ', .*', ''), ` +
+				`replace("place", ', ', '\n')), '') || '\n' || "load"`,
+			font: font{7.5, ink, true}, gap: 3.6, priority: 10, leader: true,
 		},
 	}
 
@@ -128,7 +142,7 @@ var (
 	changedServersStyle = style{
 		rules: []rule{
 			{"Competitor", `"status" = 'competitor'`, competitorSymbol},
-			{"Closed server", `"status" = 'closed'`, symbol{marker("square", white, 3.8, red, 0.4), marker("cross2", red, 3.4, red, 0.6)}},
+			{"Closed server", `"status" = 'closed'`, symbol{badge("square", white, 3.8, red, 0.4), badge("cross2", red, 3.4, red, 0.6)}},
 		},
 		label: &label{
 			expression: `if("status" = 'closed', concat('Closes', ': ' || ` + serverName + `), NULL)`,
@@ -160,10 +174,10 @@ var (
 		{"Beyond the target", `"status" = 'beyond_target'`, symbol{marker("triangle", red, 2, darkRed, 0.2)}},
 	}}
 
-	competitorSymbol = symbol{marker("diamond", purple, 3.8, white, 0.4)}
-	serverSymbol     = symbol{marker("square", ink, 3, white, 0.4)}
+	competitorSymbol = symbol{badge("diamond", purple, 3.8, white, 0.4)}
+	serverSymbol     = symbol{badge("square", ink, 3, white, 0.4)}
 	loadLabel        = &label{
-		expression: `trim(concat(` + serverName + `, '\n', "load"))`, font: font{6.5, ink, false}, gap: 2.4, priority: 4,
+		expression: closeUpOnly(`trim(concat(` + serverName + `, '\n', "load"))`), font: font{6.5, ink, false}, gap: 2.4, priority: 4,
 	}
 	keptServersStyle = style{rules: []rule{{symbol: serverSymbol}}, label: loadLabel}
 	standingStyle    = style{
@@ -171,13 +185,13 @@ var (
 			{"Competitor", `"status" = 'competitor'`, competitorSymbol},
 			{"Existing server", `"status" <> 'competitor'`, serverSymbol},
 		},
-		label: &label{expression: serverName, font: loadLabel.font, gap: 2.4, priority: 4},
+		label: &label{expression: closeUpOnly(serverName), font: loadLabel.font, gap: 2.4, priority: 4},
 	}
 	// Hidden under its server until that is moved, when it shows that the answer is out of date.
-	usedServersStyle = style{rules: []rule{{symbol: symbol{marker("square", white, 2.4, grey, 0.3)}}}, label: loadLabel}
+	usedServersStyle = style{rules: []rule{{symbol: symbol{badge("square", white, 2.4, grey, 0.3)}}}, label: loadLabel}
 	// Once there is an answer, its own label names the server.
 	serversStyle = style{rules: []rule{{symbol: serverSymbol}}, label: &label{
-		expression: `if(` + shownAnswer(`"query_id"`) + ` IS NULL, ` + serverName + `, NULL)`, font: loadLabel.font, gap: 2.4, priority: 4,
+		expression: `if(` + shownAnswer(`"query_id"`) + ` IS NULL, ` + closeUpOnly(serverName) + `, NULL)`, font: loadLabel.font, gap: 2.4, priority: 4,
 	}}
 
 	sitesStyle   = style{rules: []rule{{symbol: symbol{marker("diamond", "255,240,190,255", 2.4, brown, 0.2)}}}}

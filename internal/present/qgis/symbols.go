@@ -2,6 +2,7 @@ package qgis
 
 import (
 	"fmt"
+	"maps"
 	"strconv"
 )
 
@@ -15,7 +16,9 @@ type symbolLayer struct {
 }
 
 func (l symbolLayer) computing(property, expression string) symbolLayer {
-	l.computed = map[string]string{property: expression}
+	all := map[string]string{property: expression}
+	maps.Copy(all, l.computed)
+	l.computed = all
 	return l
 }
 
@@ -132,6 +135,7 @@ type label struct {
 	font       font
 	gap        float64 // from the point's centre
 	priority   int     // 0 to 10: which label stays where two collide
+	leader     bool    // a line ties it to its point, since it may stand among others
 	once       bool    // label one feature only, whatever is in the way
 }
 
@@ -142,6 +146,7 @@ func (l label) xml() element {
 	}))
 	text.attrs["fieldName"] = l.expression
 	text.attrs["isExpression"] = true
+	leader := el("callout", attrs{"type": "simple"}, option(attrs{"enabled": format(l.leader), "offsetFromAnchor": 1.6, "offsetFromLabel": 0.3}))
 	const aroundPoint, followPlacement = 0, 3
 	return el("labeling", attrs{"type": "simple"}, el("settings", nil,
 		text,
@@ -151,6 +156,7 @@ func (l label) xml() element {
 			"drawLabels": l.expression != "", "obstacle": true, "obstacleFactor": 1.5,
 			"limitNumLabels": l.once, "maxNumLabels": 1, "displayAll": l.once,
 		}),
+		leader,
 	))
 }
 
