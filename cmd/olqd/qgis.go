@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"olq/internal/present/qgis"
+	"olq/internal/present/report"
 )
 
 type qgisCommand struct {
@@ -31,6 +32,9 @@ type qgisProjectCommand struct {
 	Host    string `help:"The database's host as QGIS sees it, if that differs."`
 	Port    uint16 `placeholder:"PORT" help:"The database's port as QGIS sees it, if that differs."`
 	User    string `help:"The role that QGIS logs in as, if that differs."`
+	Server  string `default:"server" placeholder:"NOUN" help:"What the headline calls a server: \"fire station\", or pharmacy/pharmacies."`
+	Client  string `default:"client" placeholder:"NOUN" help:"What it calls a client, likewise."`
+	Weight  string `default:"weight" placeholder:"NOUN" help:"What the clients' weights count, such as population."`
 }
 
 func (qgisProjectCommand) Help() string {
@@ -64,6 +68,7 @@ func (c *qgisProjectCommand) Run(ctx context.Context, g *globals) error {
 		Connection: connection,
 		Network:    c.Network, QueryID: c.Query, CostUnit: subject.CostUnit, Attribution: subject.Attribution,
 		Sets: subject.Sets, UsedSet: subject.UsedSet,
+		Words: report.Options{Server: c.Server, Client: c.Client, Weight: c.Weight}.Vocabulary(),
 	}
 	if box := subject.Extent; box != nil {
 		project.Extent = qgis.Extent{West: box[0], South: box[1], East: box[2], North: box[3]}

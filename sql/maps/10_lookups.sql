@@ -44,7 +44,6 @@ SELECT q.id, q.max_distance, q.cost_unit, q.cost_after, q.capacities,
         WHEN q.lower_bound IS NOT NULL THEN 'cost'
         WHEN q.competitor_set IS NOT NULL THEN 'market'
         WHEN q.max_distance IS NULL THEN 'cost'
-        WHEN q.capacities THEN 'places'
         ELSE 'coverage'
     END AS theme
 FROM olq.queries q
@@ -52,4 +51,4 @@ FROM olq.queries q
 ORDER BY q.id;
 COMMENT ON VIEW olq._map_queries IS
     'What the map views need of each query. Its theme says what matters about a client: its cost, whether it is '
-    'covered, whether it gets one of a limited number of places, or whose market it is in.';
+    'covered, or whose market it is in.';

@@ -26,17 +26,17 @@ COMMENT ON COLUMN olq.map_clients.share_after IS 'cost_after over the query''s c
 COMMENT ON COLUMN olq.map_clients.shade_before IS
     'share_before if the query minimised the worst cost, and otherwise the same figure for plain distances.';
 COMMENT ON COLUMN olq.map_clients.shade_after IS 'Likewise for share_after.';
-COMMENT ON COLUMN olq.map_clients.theme IS 'What the query''s map is about: cost, coverage, places or market.';
+COMMENT ON COLUMN olq.map_clients.theme IS 'What the query''s map is about: cost, coverage or market.';
 COMMENT ON COLUMN olq.map_clients.client_count IS 'How many clients the query has, which sets the size of their dots.';
 
 CREATE OR REPLACE VIEW olq.map_outcomes AS
 SELECT a.fid, a.query_id, a.client_id, a.server_id, a.location_rank, a.weight, a.distance_before, a.distance_after,
     CASE WHEN q.theme = 'coverage' THEN facts.covered_before END AS covered_before,
     CASE
+        WHEN q.theme = 'coverage' AND a.within_target IS NOT TRUE AND facts.covered_before THEN 'no_longer_covered'
         WHEN a.status = 'unserved' OR a.status = 'unreachable' AND q.theme <> 'coverage' THEN 'unserved'
         WHEN q.theme = 'market' AND a.within_target IS NOT TRUE THEN 'competitor'
-        WHEN q.theme = 'coverage' AND a.within_target IS NOT TRUE THEN
-            CASE WHEN facts.covered_before THEN 'no_longer_covered' ELSE 'not_covered' END
+        WHEN q.theme = 'coverage' AND a.within_target IS NOT TRUE THEN 'not_covered'
         WHEN a.distance_after > a.distance_before * (1 + 1e-9) THEN 'worse_off'
         WHEN q.theme = 'coverage' THEN CASE WHEN facts.covered_before THEN 'covered' ELSE 'newly_covered' END
         WHEN a.location_rank IS NOT NULL THEN 'new_server'

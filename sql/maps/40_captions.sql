@@ -26,7 +26,7 @@ SELECT q.id AS query_id, q.network, q.status,
             WHERE p.query_id = q.id AND p.kind = 'client' AND p.status IN ('beyond_target', 'unreachable')) END,
         CASE WHEN q.new_servers_lower_bound < q.new_servers
             THEN format('At least %s needed', q.new_servers_lower_bound) END,
-        CASE WHEN w.theme <> 'cost' THEN
+        CASE WHEN w.theme <> 'cost' OR w.weighted AND w.minimises_worst THEN
             'Mean ' || unit.distance || ' ' || olq.cost_text(q.mean_after, q.cost_unit)
             || coalesce(', today ' || olq.cost_text(nullif(nullif(q.mean_before, 'Infinity'), q.mean_after), q.cost_unit), '') END,
         'Worse off: ' || olq._client_count_text(nullif((q.stats ->> 'worse_off_clients')::bigint, 0)),

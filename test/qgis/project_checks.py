@@ -123,6 +123,13 @@ class Planner(unittest.TestCase):
                 continue
             self.assertTrue(each.isValid(), each.name())
             self.assertRegex(each.source(), "^service='planning' key=")
+        self.assertEqual(other.customVariables()["olq_servers"], "web servers")
+
+    def test_headline_takes_the_users_nouns(self):
+        self.addCleanup(project.setCustomVariables, project.customVariables())
+        project.setCustomVariables({**project.customVariables(), "olq_servers": "web servers [% 1 %]"})
+        self.ask(k=2)
+        self.assertIn("With 2 new web servers [% 1 %] the worst", banner())
 
     def test_answer_is_drawn_and_explained(self):
         query = self.ask(k=1, site_set=PLOTS, label="<i>one</i> [% 2 %]")

@@ -146,7 +146,7 @@ func TestProjectInQGIS(t *testing.T) {
 	d.loadTown()
 	d.startDaemon()
 	d.olqd("qgis", "project", "--network", network, "-o", "town.qgz")
-	d.olqd("qgis", "project", "--network", network, "--service", "planning", "-o", "service.qgs")
+	d.olqd("qgis", "project", "--network", network, "--service", "planning", "--server", "web server", "-o", "service.qgs")
 	d.runQGIS("project_checks")
 }
 

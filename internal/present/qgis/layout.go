@@ -40,7 +40,7 @@ func (p Project) printLayout() element {
 	}
 	return el("Layout", attrs{"name": "Before and after", "units": "mm", "printResolution": 300},
 		el("PageCollection", nil, symbol{fill(white)}.xml("", 0), page),
-		pageText("headline", frame{10, 4, 277, 12}, "[% "+shownAnswer(`"headline"`)+" %]", font{13, ink, true}).set("valign", bottom),
+		pageText("headline", frame{10, 4, 277, 12}, "[% "+shownAnswer(headline)+" %]", font{13, ink, true}).set("valign", bottom),
 		pageText("detail", frame{10, 17, 277, 9}, "[% "+shownAnswer(`"detail"`)+" %]", font{9, grey, false}),
 		pageText("before title", frame{left.x, 26, 100, 7}, "Today", font{11, ink, true}),
 		pageText("after title", frame{right.x, 26, 100, 7}, "With this answer", font{11, ink, true}),
@@ -55,10 +55,10 @@ func (p Project) printLayout() element {
 		legend("costs", frame{left.x, legends + 3, left.width, 15}, attrs{"map_uuid": "before", "columnCount": 3}, costLegend()).
 			with(computedItem("dataDefinedOpacity", "if("+shownAnswer(byCost)+", 100, 0)")),
 		legend("symbols", frame{right.x, legends, right.width, 22}, ofKey(3),
-			legendEntry(locationsID, "New server"), legendEntry(usedServersID, "Existing server"),
+			legendEntry(locationsID, "New [% @olq_server %]"), legendEntry(usedServersID, "Existing [% @olq_server %]"),
 			legendEntry(changedID, "Closed"), legendEntry(movesID, "Move"), legendEntry(fullnessID, "How full"),
 			legendEntry(groundAfterID, "Service areas"),
-			legendEntry(criticalID, "Worst-served client"), legendEntry(routesID, "Its route"),
+			legendEntry(criticalID, "Worst-served [% @olq_client %]"), legendEntry(routesID, "Its route"),
 			legendEntry(leftOutID, "Left out"), legendEntry(areasID, "Area")),
 		scaleBar("before", frame{248, 198, 39, 8}),
 		pageText("credit", frame{10, 201, 230, 5}, creditText, font{7, grey, false}),

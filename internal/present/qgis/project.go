@@ -8,6 +8,8 @@ import (
 	"io"
 	"math"
 	"slices"
+
+	"olq/internal/present/words"
 )
 
 // Project is what a project file says about its network. Everything else is read live.
@@ -17,6 +19,7 @@ type Project struct {
 	CostUnit    string
 	Attribution string
 	Extent      Extent
+	Words       words.Vocabulary
 	// By table (clients, servers, sites): all sets, and the one that the shown query used, if any.
 	Sets    map[string][]string
 	UsedSet map[string]string
@@ -103,10 +106,27 @@ const creditText = "[% @olq_attribution %]"
 // backgroundCredit is owed while the background shows.
 const backgroundCredit = "[% if(is_layer_visible('" + backgroundID + "'), '\\nBackground " + openStreetMapCredit + "', '') %]"
 
+// headline puts the reader's nouns in place of the manual's. It marks them all before it replaces
+// any, since one may hold another, as "web server" does.
+const headline = `if("status" <> 'done', "headline", replace(` +
+	`replace("headline", array(' servers', ' server', ' clients', ' client', 'the weight is'), array(' {1}', ' {2}', ' {3}', ' {4}', 'the {5} is')), ` +
+	`array('{1}', '{2}', '{3}', '{4}', '{5}'), array(@olq_servers, @olq_server, @olq_clients, @olq_client, @olq_weight)))`
+
+func (p Project) variables() element {
+	names, values := el("variableNames", attrs{"type": "QStringList"}), el("variableValues", attrs{"type": "QStringList"})
+	for _, variable := range [][2]string{
+		{"attribution", p.Attribution}, {"weight", p.Words.Weight},
+		{"server", p.Words.Server.One}, {"servers", p.Words.Server.Many}, {"client", p.Words.Client.One}, {"clients", p.Words.Client.Many},
+	} {
+		names, values = names.with(textEl("value", "olq_"+variable[0])), values.with(textEl("value", variable[1]))
+	}
+	return el("Variables", nil, names, values)
+}
+
 func (p Project) properties() (element, error) {
 	const topLeft, bottomRight = 1, 3
-	banner := fmt.Sprintf(`[%% coalesce(nullif(aggregate('%s', 'concatenate', concat("headline", '\n' || "detail"), `+
-		`concatenator:='\n', order_by:="query_id"), ''), 'To ask a question, add a row to Queries and save it.') %%]`, captionsID)
+	banner := fmt.Sprintf(`[%% coalesce(nullif(aggregate('%s', 'concatenate', concat(%s, '\n' || "detail"), `+
+		`concatenator:='\n', order_by:="query_id"), ''), 'To ask a question, add a row to Queries and save it.') %%]`, captionsID, headline)
 	title, err := decoration("TitleLabel", banner, topLeft, font{10, ink, false})
 	if err != nil {
 		return element{}, err
@@ -119,9 +139,7 @@ func (p Project) properties() (element, error) {
 		el("SpatialRefSys", nil, property("ProjectionsEnabled", "int", 1)),
 		el("Measure", nil, property("Ellipsoid", "QString", "EPSG:7030")),
 		el("Measurement", nil, property("DistanceUnits", "QString", "meters")),
-		el("Variables", nil,
-			el("variableNames", attrs{"type": "QStringList"}, textEl("value", "olq_attribution")),
-			el("variableValues", attrs{"type": "QStringList"}, textEl("value", p.Attribution))),
+		p.variables(),
 		title.with(property("BackgroundColor", "QString", "255,255,255,225")),
 		credit,
 	), nil

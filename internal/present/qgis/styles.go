@@ -12,6 +12,7 @@ const (
 	clearFill  = "0,0,0,0"
 	ink        = "33,37,41,255"
 	grey       = "108,117,125,255"
+	paleGrey   = "145,152,160,255"
 	roadGrey   = "176,181,187,255"
 	barredRoad = "214,196,170,255"
 	gold       = "255,196,0,255"
@@ -43,9 +44,15 @@ func answerDot(colour string) symbol {
 	return dot(colour, `clamp(0.6, 36 / sqrt(coalesce("client_count", 1e6)), 2)`)
 }
 
+// rimmed keeps a pale dot from vanishing in a service area. Thousands of rims would only be a smudge.
+func rimmed(dot symbol) symbol {
+	delete(dot[0].properties, "outline_style")
+	return symbol{dot[0].computing("outlineColor", `if("client_count" < 3000 OR @map_scale < 20000, '60,90,80,170', '0,0,0,0')`)}
+}
+
 // Neighbouring service areas are told apart by tints: cool for existing servers, warm for new ones.
 var (
-	existingTints = []string{"#9fd0c0", "#a9c6ea", "#c4dba0", "#c3bce6", "#9bd3df", "#b9c4cc", "#dcc0dc"}
+	existingTints = []string{"#9fd0c0", "#a9c6ea", "#c4dba0", "#aab4e8", "#9bd3df", "#b9c4cc", "#cfc9b4"}
 	newTints      = []string{"#ffd34d", "#ffb964", "#f3e263"}
 )
 
@@ -71,9 +78,10 @@ const isWholeState = "@legend_column_count IS NULL AND coalesce(@map_scale, 0) >
 
 // badge is a marker of a server.
 func badge(shape, fill string, size float64, outline string, outlineWidth float64) symbolLayer {
+	scale := fmt.Sprintf("if(@legend_column_count IS NOT NULL, %.2f, if(%s, 0.55, 1))", min(1, 3.6/size), isWholeState)
 	return marker(shape, fill, size, outline, outlineWidth).
-		computing("size", fmt.Sprintf("if(%s, %.2f, %g)", isWholeState, 0.55*size, size)).
-		computing("outlineWidth", fmt.Sprintf("if(%s, %.2f, %g)", isWholeState, 0.55*outlineWidth, outlineWidth))
+		computing("size", fmt.Sprintf("%g * %s", size, scale)).
+		computing("outlineWidth", fmt.Sprintf("%g * %s", outlineWidth, scale))
 }
 
 func closeUpOnly(text string) string { return fmt.Sprintf("if(%s, NULL, %s)", isWholeState, text) }
@@ -90,7 +98,7 @@ func costClasses() []class {
 	classes := make([]class, len(costColours))
 	for i, colour := range costColours {
 		wording := fmt.Sprintf("Up to %d%% of the new worst", 20*(i+1))
-		classes[i] = class{wording, float64(i) / 5, float64(i+1)/5 + rounding, answerDot(colour)}
+		classes[i] = class{wording, float64(i) / 5, float64(i+1)/5 + rounding, rimmed(answerDot(colour))}
 	}
 	return classes
 }
@@ -115,7 +123,7 @@ var (
 		{"No longer covered", "no_longer_covered", answerDot(darkRed)},
 	}}
 	outcomesBeforeStyle = style{measure: `if("covered_before", 'yes', if("covered_before" IS NULL, 'unknown', 'no'))`, categories: []category{
-		{"Client", "unknown", answerDot(grey)},
+		{"Client", "unknown", answerDot(paleGrey)},
 		{"Not covered", "no", answerDot(salmon)},
 		{"Covered", "yes", answerDot(green)},
 	}}
@@ -135,6 +143,7 @@ var (
 				`coalesce(if("site_id" IS NULL, ': ', '\n') || if(` + isWholeState + `, regexp_replace("place", ', .*', ''), ` +
 				`replace("place", ', ', '\n')), '') || '\n' || "load"`,
 			font: font{7.5, ink, true}, gap: 3.6, priority: 10, leader: true,
+			computed: map[string]string{"AlwaysShow": `"rank" <= 10`, "LabelDistance": "if(" + isWholeState + ", 7, 3.6)"},
 		},
 	}
 
@@ -142,7 +151,7 @@ var (
 	changedServersStyle = style{
 		rules: []rule{
 			{"Competitor", `"status" = 'competitor'`, competitorSymbol},
-			{"Closed server", `"status" = 'closed'`, symbol{badge("square", white, 3.8, red, 0.4), badge("cross2", red, 3.4, red, 0.6)}},
+			{"Closed server", `"status" = 'closed'`, symbol{badge("square", white, 3.8, red, 0.4), badge("cross2", red, 3.6, red, 0.6)}},
 		},
 		label: &label{
 			expression: `if("status" = 'closed', concat('Closes', ': ' || ` + serverName + `), NULL)`,

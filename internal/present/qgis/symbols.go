@@ -133,10 +133,11 @@ func (f font) description() string {
 type label struct {
 	expression string
 	font       font
-	gap        float64 // from the point's centre
-	priority   int     // 0 to 10: which label stays where two collide
-	leader     bool    // a line ties it to its point, since it may stand among others
-	once       bool    // label one feature only, whatever is in the way
+	gap        float64           // from the point's centre
+	priority   int               // 0 to 10: which label stays where two collide
+	leader     bool              // a line ties it to its point, since it may stand among others
+	computed   map[string]string // as in a symbolLayer
+	once       bool              // label one feature only, whatever is in the way
 }
 
 func (l label) xml() element {
@@ -146,9 +147,9 @@ func (l label) xml() element {
 	}))
 	text.attrs["fieldName"] = l.expression
 	text.attrs["isExpression"] = true
-	leader := el("callout", attrs{"type": "simple"}, option(attrs{"enabled": format(l.leader), "offsetFromAnchor": 1.6, "offsetFromLabel": 0.3}))
+	leader := el("callout", attrs{"type": "simple"}, option(attrs{"enabled": format(l.leader), "offsetFromAnchor": 1.6, "minLength": 3}))
 	const aroundPoint, followPlacement = 0, 3
-	return el("labeling", attrs{"type": "simple"}, el("settings", nil,
+	return el("labeling", attrs{"type": "simple"}, el("settings", attrs{"calloutType": "simple"},
 		text,
 		el("text-format", attrs{"multilineAlign": followPlacement}),
 		el("placement", attrs{"placement": aroundPoint, "dist": l.gap, "distUnits": "MM", "priority": l.priority}),
@@ -156,6 +157,7 @@ func (l label) xml() element {
 			"drawLabels": l.expression != "", "obstacle": true, "obstacleFactor": 1.5,
 			"limitNumLabels": l.once, "maxNumLabels": 1, "displayAll": l.once,
 		}),
+		byExpression("dd_properties", l.computed),
 		leader,
 	))
 }

@@ -95,11 +95,16 @@ func readQueries(ctx context.Context, reader *store.ReportReader, wanted []Wante
 	return queries, leftOut, nil
 }
 
-func compose(ctx context.Context, reader *store.ReportReader, queries []*store.ReportQuery, options Options) (*page, error) {
-	v := words.Vocabulary{
-		Server: parseNoun(options.Server, words.Plain.Server), Client: parseNoun(options.Client, words.Plain.Client),
-		Weight: cmp.Or(options.Weight, words.Plain.Weight),
+// Vocabulary reads the nouns, which may give their plural after a slash.
+func (o Options) Vocabulary() words.Vocabulary {
+	return words.Vocabulary{
+		Server: parseNoun(o.Server, words.Plain.Server), Client: parseNoun(o.Client, words.Plain.Client),
+		Weight: cmp.Or(o.Weight, words.Plain.Weight),
 	}
+}
+
+func compose(ctx context.Context, reader *store.ReportReader, queries []*store.ReportQuery, options Options) (*page, error) {
+	v := options.Vocabulary()
 	shown, err := readAnswer(ctx, reader, queries[len(queries)-1])
 	if err != nil {
 		return nil, err
