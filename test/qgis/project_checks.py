@@ -172,7 +172,8 @@ class Planner(unittest.TestCase):
         old, bare, new = colours_at(desk.Picture([layer("Service areas after")]), (0.5, 1.2), (4.5, 4.2), (7.5, 7.2))
         self.assertEqual((bare, len({old, bare, new})), ("#ffffff", 3))
         self.assertEqual(colours_at(desk.Picture([layer("Service areas before")]), (0.5, 1.2), (7.5, 7.2)), [old, bare])
-        self.assertEqual(colours_at(desk.Picture([layer("Coverage before")]), (1, 1), (7, 7)), [desk.GREEN, desk.SALMON])
+        today = desk.Picture([layer("Coverage before")])
+        self.assertEqual(colours_at(today, (1, 1), (7, 7)), [desk.GREEN, desk.SALMON])
         self.assertEqual(max(road["to_distance"] for road in features("Service roads after")), 450)
 
     def test_a_move_shows_who_is_worse_off(self):

@@ -49,6 +49,7 @@ func describeInputs() []input {
 func (p Project) questionTabs() []tab {
 	question, options := tab{name: "Question"}, tab{name: "Options"}
 	inputs := describeInputs()
+	slices.SortStableFunc(inputs, func(a, b input) int { return a.formOrder() - b.formOrder() })
 	for _, in := range inputs {
 		if in.Name == "network" || in.Kind == query.Polygon {
 			continue
@@ -65,6 +66,17 @@ func (p Project) questionTabs() []tab {
 		box.fields = append(box.fields, p.inputField(in, inputs))
 	}
 	return []tab{question, options}
+}
+
+// formOrder puts what a goal needs first, then what only some goals take, and then the rest.
+func (in input) formOrder() int {
+	switch {
+	case in.UsedBy != nil:
+		return 1
+	case in.Name == "objective" || in.NeededBy != nil:
+		return 0
+	}
+	return 2
 }
 
 // shownWhen keeps a field that holds a value in sight, since the query would be refused for it.
