@@ -30,9 +30,9 @@ func (s site) ask(arguments string) string {
 	return id
 }
 
-func (s site) olqd(arguments ...string) string {
+func (s site) olqd(arguments ...string) {
 	s.t.Helper()
-	return testdaemon.Olqd(s.t, s.URL, arguments...).Succeeds()
+	testdaemon.Olqd(s.t, s.URL, arguments...).Succeeds()
 }
 
 // importHighStreet makes the network "town": ten edges of 1 km along the equator, and a client in
