@@ -28,6 +28,8 @@ const (
 	// one region in sparseRegions is like that, a single search is quicker. Both are tuned.
 	regionSeeds   = 32
 	sparseRegions = 4
+	// A graph of up to fewRegions fits the cache well enough that copying it would not pay. Tuned.
+	fewRegions = 4
 )
 
 // NewLabelling returns a labelling with no seeds.
@@ -83,13 +85,18 @@ func (l *Labelling) seedsAreDense(regionSize int) bool {
 		}
 		regions, sparse = regions+1, sparse+count(seeds*regionSize < regionSeeds*len(labels))
 	}
-	return regions > 1 && sparse*sparseRegions <= regions
+	return regions > fewRegions && sparse*sparseRegions <= regions
 }
 
 // search runs a clear search, whose vertices are those from first on, from the seeds among them.
 func (l *Labelling) search(ctx context.Context, s *Search, first int) error {
 	distances, labels := l.Distance[first:][:s.g.VertexCount()], l.Label[first:]
 	s.Begin(math.Inf(1))
+	seeds := 0
+	for _, label := range labels[:len(distances)] {
+		seeds += count(label != NoLabel)
+	}
+	s.near = slices.Grow(s.near, seeds) // where most of them go
 	for v, distance := range distances {
 		s.SeedVertex(int32(v), distance, labels[v])
 	}
@@ -136,7 +143,8 @@ func (r *region) load(g *Graph, first, end int32) (border []crossing) {
 		r.graph.layout = &layout{bucketWidth: g.bucketWidth}
 	}
 	base := g.firstArc[first]
-	offsets, arcs := r.graph.firstArc[:0], append(r.graph.arcs[:0], g.arcs[base:g.firstArc[end]]...)
+	offsets := slices.Grow(r.graph.firstArc[:0], int(end-first)+1)
+	arcs := append(r.graph.arcs[:0], g.arcs[base:g.firstArc[end]]...)
 	for _, offset := range g.firstArc[first : end+1] {
 		offsets = append(offsets, offset-base)
 	}

@@ -51,6 +51,7 @@ type Search struct {
 // NewSearch returns a search whose distances start at ceiling, or at +Inf if that is nil.
 func NewSearch(g *Graph, ceiling []float64) *Search {
 	s := &Search{g: g, nodes: make([]node, g.VertexCount()), ceiling: ceiling, perBucket: 1 / g.bucketWidth}
+	s.reached = make([]int32, 0, len(s.nodes)) // growing it would take five times as much in all
 	s.touched.bits = make([]uint64, len(s.nodes)/wordSize+1)
 	parallel.Ranges(len(s.nodes), verticesPerJob, func(first, end int) {
 		for v := first; v < end; v++ {
