@@ -8,6 +8,7 @@ import (
 	"olq/internal/engine/graph"
 	"olq/internal/engine/instance"
 	"olq/internal/engine/sums/catchment"
+	"olq/internal/engine/sums/pmedian"
 )
 
 // The work of centring: searches from so many clients narrow down and rank the spans, so many spans
@@ -196,9 +197,9 @@ func (c *centring) rank(spans []graph.Span, limit float64) []graph.Span {
 		}
 		gathered = 0
 	}
-	order := indices(len(spans))
+	order := pmedian.Indices(len(spans))
 	slices.SortStableFunc(order, func(i, j int32) int { return cmp.Compare(travel[i], travel[j]) })
-	return pick(spans, order[:triedSpans])
+	return pmedian.Pick(spans, order[:triedSpans])
 }
 
 // bestOn finds the point of a span that covers the bound clients with the least travel, which is

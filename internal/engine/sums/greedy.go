@@ -86,7 +86,7 @@ func (s *search) greedy(groups, open []*group) (picks, divided []*group) {
 }
 
 func (l *lazyGreedy) pay(open []*group) {
-	l.paid = l.model.problem(open, l.quota).RowCosts(indices(len(open)))
+	l.paid = l.model.problem(open, l.quota).RowCosts(pmedian.Indices(len(open)))
 	l.left = l.model.blank.Offset + pmedian.Sum(l.paid)
 	l.scale = l.left
 }

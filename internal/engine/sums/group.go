@@ -17,6 +17,7 @@ type group struct {
 	gaps   []cluster.Gap // before each place
 	server int32         // the existing server that it stands for, or noServer
 	halves []*group
+	sample *group // one of its places
 
 	// Its column, in the model that measured it. That is nil once the entries are let go.
 	model   *model
@@ -35,6 +36,17 @@ func (g *group) existing() bool { return g.server != noServer }
 
 // point is a place amid the group.
 func (g *group) point() graph.Point { return middle(g.places[len(g.places)/2]) }
+
+// samplePlace is the group of that point alone.
+func (g *group) samplePlace() *group {
+	if g.single() {
+		return g
+	}
+	if g.sample == nil {
+		g.sample = groupAt(g.point(), noServer)
+	}
+	return g.sample
+}
 
 // halve gives the parts of a group that is not single. A lone span is first reduced to its peaks, by
 // the probe, and may then have just one part.
@@ -77,6 +89,9 @@ func (g *group) partition(most int, groups []*group) []*group {
 // walk visits g and every group that has been made below it.
 func (g *group) walk(visit func(*group)) {
 	visit(g)
+	if g.sample != nil {
+		visit(g.sample)
+	}
 	for _, half := range g.halves {
 		half.walk(visit)
 	}

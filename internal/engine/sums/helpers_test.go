@@ -84,7 +84,9 @@ func gap(value, bound float64) float64 {
 func same(a, b float64) bool { return a == b || math.Abs(a-b) <= 1e-9*min(math.Abs(a), math.Abs(b)) }
 
 // better tells whether a is a better value than b, by more than rounding.
-func (p *problem) better(a, b float64) bool { return !same(a, b) && a < b == (p.Objective == oracle.MinSum) }
+func (p *problem) better(a, b float64) bool {
+	return !same(a, b) && a < b == (p.Objective == oracle.MinSum)
+}
 
 // checkRules fails unless an answer keeps to the counts, the fixed servers and the allowed spans.
 func (p *problem) checkRules(t testing.TB, a sums.Answer) {

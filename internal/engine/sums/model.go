@@ -116,7 +116,7 @@ func (m *model) row(member int) int32 {
 }
 
 // searchEffort is how many entries can be read in the time that a search takes over a vertex or a member.
-const searchEffort = 20
+const searchEffort = 16
 
 // measure gives a group its column in this model, unless it has it.
 func (m *model) measure(probe *catchment.Probe, g *group) {
@@ -212,6 +212,9 @@ func (m *model) problem(groups []*group, quota pmedian.Quota) *pmedian.Problem {
 	p := m.blank
 	p.Columns, p.Quota = make([]pmedian.Column, len(groups)), quota
 	for j, g := range groups {
+		if g.model != m {
+			panic("sums: a group has not been measured") // an empty column would make a false bound
+		}
 		p.Columns[j] = pmedian.Column{Entries: g.entries, Existing: g.existing()}
 	}
 	return &p

@@ -2,7 +2,6 @@ package sums
 
 import (
 	"fmt"
-	"math/rand/v2"
 	"time"
 
 	"olq/internal/engine/sums/pmedian"
@@ -34,9 +33,6 @@ func (s *search) prove() {
 // mostTreeBytes is for the nodes that wait in a branch and bound.
 const mostTreeBytes = 256 << 20
 
-// exploreShare is the work of local search for each unit of work in the tree.
-var exploreShare = pmedian.Tune("explore", 0.2)
-
 // branch runs branch and bound on the live groups, which are all single, by turns with local search.
 func (s *search) branch() {
 	var columns pool
@@ -55,20 +51,19 @@ func (s *search) branch() {
 		return
 	}
 	tree := pmedian.NewTree(p, prices, incumbent, min(s.in.Memory.Free()/2, mostTreeBytes))
-	solution, random := pmedian.NewSolution(p, incumbent), rand.New(rand.NewPCG(0, 0))
+	explorer := pmedian.NewExplorer(p, prices)
 	offered, start := tree.Cost, s.work
 	for !tree.Finished() && !s.finished() && s.hold(base+tree.Bytes()) {
-		tree.Advance(s.ctx, s.cutoffAt(min(tree.Cost, s.cost)))
-		if due := int64(exploreShare*float64(tree.Work)) - solution.Work; due > 0 {
-			solution.Reset(tree.Best)
-			solution.Explore(s.ctx, random, due)
-			tree.Offer(solution.Open(), solution.Cost())
+		if explorer.Due(tree) {
+			explorer.Run(s.ctx, tree)
+		} else {
+			tree.Advance(s.ctx, s.cutoffAt(min(tree.Cost, s.cost)))
 		}
 		if tree.Cost < offered {
 			offered = tree.Cost
 			s.offerColumns(columns.groups, tree.Best, tree.Cost)
 		}
-		s.work = start + tree.Work + solution.Work
+		s.work = start + tree.Work + explorer.Work
 		s.raise(tree.Bound())
 		if trace && (tree.Nodes < 20 || tree.Nodes%400 < 4) {
 			fmt.Printf("%6d ms nodes %d rows %d cols %d nnz %d cost %.9g bound %.9g value %.9g work %dM\n", time.Since(began).Milliseconds(), tree.Nodes, len(p.Ceiling), len(p.Columns), p.Size(), s.cost, s.lower, s.value(s.cost), s.work/1e6)

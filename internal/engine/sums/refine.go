@@ -15,6 +15,10 @@ import (
 // Tuned on road networks of a hundred thousand to a million vertices.
 var (
 	stepsPerRound = int(pmedian.Tune("steps", 30))
+	// An ascent looks at so many columns for each new server, counting a few more servers than there
+	// are. It looks at more once the others have taken back this share of the gap.
+	firstFocus, focusReserve, mostMisled = int(pmedian.Tune("focus", 30)), 8, pmedian.Tune("misled", 0.4)
+	ascentShare                          = pmedian.Tune("ashare", 0.5)
 	// A group is halved if the relaxation uses it this much, or if its reduced cost is below this share
 	// of the gap for each new server.
 	leastUsage, nearlyUsed = pmedian.Tune("usage", 0.02), pmedian.Tune("near", 0.3)
@@ -65,10 +69,8 @@ func (s *search) refine(thorough bool) {
 func (s *search) round(thorough bool) bool {
 	s.rounds++
 	p := s.problem(s.live)
-	usage := s.ascent.Run(s.ctx, p, s.prices, s.cost, s.cutoff(), stepsPerRound)
-	s.work, s.ascent.Work = s.work+s.ascent.Work, 0
-	relaxed := p.Relax(s.prices)
-	if s.raise(relaxed.Bound()); s.finished() {
+	relaxed, usage := s.ascend(p)
+	if s.finished() {
 		return false
 	}
 	s.improve(relaxed, usage)
@@ -85,6 +87,32 @@ func (s *search) round(thorough bool) bool {
 		return s.remodel(s.model.rowSize, true)
 	}
 	return len(halving) > 0
+}
+
+// ascend raises the bound. Halving by poor prices wastes searches, so it goes on while it gains
+// much and has cost less than the searches since the last time.
+func (s *search) ascend(p *pmedian.Problem) (relaxed *pmedian.Relaxation, usage []float64) {
+	budget, size := int64(ascentShare*float64(s.searched)), int64(p.Size())
+	relaxed, s.searched = p.Relax(s.prices), 0
+	for {
+		before := relaxed.Bound()
+		focused := relaxed.Focus(s.focus * (s.quota.New + focusReserve))
+		usage = s.ascent.Run(s.ctx, focused, s.prices, s.cost, s.cutoff(), stepsPerRound)
+		relaxed = p.Relax(s.prices)
+		s.work, budget, s.ascent.Work = s.work+s.ascent.Work+size, budget-s.ascent.Work-size, 0
+		s.raise(relaxed.Bound())
+		gap := s.cutoff() - relaxed.Bound()
+		misled := focused != p && s.ascent.Reached-relaxed.Bound() > mostMisled*gap
+		if misled {
+			s.focus += s.focus / 2
+		}
+		if trace {
+			fmt.Printf("    ascent %.9g reached %.9g focus %d %s\n", relaxed.Bound(), s.ascent.Reached, s.focus, s.ascent.Debug())
+		}
+		if s.finished() || gap <= 0 || budget <= 0 || !misled && relaxed.Bound()-before < leastProgress*gap/2 {
+			return relaxed, usage
+		}
+	}
 }
 
 // sift drops the groups that the relaxation rules out, or that a single place makes needless. Of

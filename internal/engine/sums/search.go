@@ -36,6 +36,8 @@ type search struct {
 	ascent pmedian.Ascent
 	// generosity is how far above the usual distance the model's ceilings are.
 	generosity     float64
+	focus          int
+	searched       int64 // the work of measuring since the last ascent
 	measured       int64 // bytes of columns so far
 	greedyFinished bool
 }
@@ -44,7 +46,7 @@ func (r *run) newSearch(k int) *search {
 	all := max(len(r.movable)+k-r.o.Closures, 0)
 	s := &search{
 		run: r, quota: pmedian.Quota{New: min(k, all), All: all}, enough: -1, onBounds: func(float64, float64) {},
-		lower: r.least, dropped: math.Inf(1), unit: r.granule, generosity: firstGenerosity,
+		lower: r.least, dropped: math.Inf(1), unit: r.granule, generosity: firstGenerosity, focus: firstFocus,
 	}
 	// Only a strictly better plan replaces this one, so nothing changes for nothing.
 	s.best = plan{closed: slices.Clone(r.movable[:max(len(r.movable)-all, 0)])}
@@ -109,7 +111,7 @@ const roundingNoise = 0x1p-48
 
 // offerColumns is offer for some of the groups of a problem, which gives them the cost modelled.
 func (s *search) offerColumns(groups []*group, columns []int32, modelled float64) {
-	open := pick(groups, columns)
+	open := pmedian.Pick(groups, columns)
 	p := s.planOf(open)
 	if s.model.rowOf == nil && !s.model.truncated {
 		s.take(p, open, modelled)
@@ -177,7 +179,7 @@ func (s *search) measure(groups []*group) bool {
 // count adds the measuring of some groups to the work, whether or not their columns were at hand.
 func (s *search) count(groups ...*group) {
 	for _, g := range groups {
-		s.work, s.measured = s.work+int64(g.effort), s.measured+g.bytes()
+		s.work, s.searched, s.measured = s.work+int64(g.effort), s.searched+int64(g.effort), s.measured+g.bytes()
 	}
 }
 

@@ -2,6 +2,7 @@ package sums
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"olq/internal/engine/sums/catchment"
@@ -21,7 +22,7 @@ type thresholds struct {
 
 // sizes are tuned on road networks of ten thousand to a million vertices. Only tests change them.
 var sizes = thresholds{
-	smallMatrix: 1 << 22, fewPlaces: 1024, mergeAbove: int(pmedian.Tune("mergeAbove", 6000)), mergedSize: int(pmedian.Tune("mergedSize", 600)), leastGroups: 64, groupsPerServer: 4,
+	smallMatrix: 1 << 22, fewPlaces: 1024, mergeAbove: int(pmedian.Tune("mergeAbove", 6000)), mergedSize: int(pmedian.Tune("mergedSize", 400)), leastGroups: 64, groupsPerServer: 4,
 }
 
 var groupsPerCatchment = pmedian.Tune("gpc", 1)
@@ -139,6 +140,9 @@ func (s *search) start() bool {
 	if s.quota.New > 0 {
 		groups = s.firstGroups()
 	}
+	if s.model.rowOf != nil && !s.scout(groups) {
+		return false
+	}
 	if s.model.rowOf == nil {
 		var picks []*group
 		if picks, groups = s.greedy(groups, s.standing); !s.offerShrunk(picks) {
@@ -156,6 +160,32 @@ func (s *search) start() bool {
 	return s.priceIncumbent()
 }
 
+// scout stands in for the greedy where columns are large: it searches among one place from each group.
+// Ceilings that came from a rough first plan are then set again from this better one.
+func (s *search) scout(groups []*group) bool {
+	var candidates pool
+	incumbent := candidates.add(s.incumbent()...)
+	candidates.add(s.standing...)
+	for _, i := range rand.New(rand.NewPCG(0, 0)).Perm(len(groups)) { // so that any prefix is spread out
+		candidates.add(groups[i].samplePlace())
+	}
+	complete := s.measure(candidates.groups)
+	measured := slices.IndexFunc(candidates.groups, func(g *group) bool { return g.model != s.model })
+	if measured >= 0 {
+		candidates.groups = candidates.groups[:measured]
+	}
+	if len(candidates.groups) > len(incumbent) {
+		solution := pmedian.NewSolution(s.model.wholeRows(candidates.groups, s.quota), incumbent)
+		solution.Descend(s.o.Grace)
+		s.offerColumns(candidates.groups, solution.Open(), solution.Cost())
+	}
+	if s.excess = 0; !complete || !s.model.truncated {
+		return complete
+	}
+	s.eachGroup((*group).letGo)
+	return s.chooseModel() && s.measure(s.standing)
+}
+
 // offerShrunk offers some single groups with the existing servers, less those that are missed least.
 func (s *search) offerShrunk(picks []*group) bool {
 	open := slices.Concat(picks, s.standing)
@@ -163,7 +193,7 @@ func (s *search) offerShrunk(picks []*group) bool {
 		s.offer(s.closeLeastUsed(s.planOf(open)), nil)
 		return false
 	}
-	solution := pmedian.NewSolution(s.model.wholeRows(open, s.quota), indices(len(open)))
+	solution := pmedian.NewSolution(s.model.wholeRows(open, s.quota), pmedian.Indices(len(open)))
 	solution.Shrink()
 	s.offerColumns(open, solution.Open(), solution.Cost())
 	return true
@@ -175,7 +205,7 @@ func (s *search) priceIncumbent() bool {
 	if !s.measure(open) {
 		return false
 	}
-	s.prices = pmedian.NewSolution(s.model.wholeRows(open, s.quota), indices(len(open))).Prices()
+	s.prices = pmedian.NewSolution(s.model.wholeRows(open, s.quota), pmedian.Indices(len(open))).Prices()
 	return true
 }
 
@@ -190,11 +220,3 @@ func (s *search) findUnit() {
 }
 
 func divisible(g *group) bool { return !g.single() }
-
-func indices(count int) []int32 {
-	list := make([]int32, count)
-	for i := range list {
-		list[i] = int32(i)
-	}
-	return list
-}

@@ -56,7 +56,7 @@ func (s *search) simplify() {
 	solution := pmedian.NewSolution(s.model.wholeRows(columns.groups, s.quota), open)
 	solution.Simplify()
 	if simpler := solution.Open(); !slices.Equal(simpler, open) {
-		s.takeIfNoWorse(s.planOf(pick(columns.groups, simpler)))
+		s.takeIfNoWorse(s.planOf(pmedian.Pick(columns.groups, simpler)))
 	}
 }
 
@@ -134,12 +134,4 @@ func (s *search) closeLeastUsed(p plan) plan {
 	p.closed = slices.SortedStableFunc(slices.Values(s.movable), func(a, b int32) int { return cmp.Compare(load[a], load[b]) })[:surplus]
 	slices.Sort(p.closed)
 	return p
-}
-
-func pick[T any](items []T, at []int32) []T {
-	picked := make([]T, len(at))
-	for i, j := range at {
-		picked[i] = items[j]
-	}
-	return picked
 }

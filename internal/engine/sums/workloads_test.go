@@ -156,4 +156,6 @@ func checkMedians(t *testing.T, names ...string) {
 }
 
 // The relaxation leaves a gap on the last three.
-func TestPublishedMedians(t *testing.T) { checkMedians(t, "pmed1", "pmed5", "pmed2", "pmed6", "pmed16") }
+func TestPublishedMedians(t *testing.T) {
+	checkMedians(t, "pmed1", "pmed5", "pmed2", "pmed6", "pmed16")
+}

@@ -24,22 +24,40 @@ type Map struct {
 
 	baseline *instance.Baseline
 	// reach is, for each vertex, how far a search may have come there and still find a member.
-	reach      []float64
-	firstEntry []int32 // in entrances, by vertex
-	entrances  []entrance
-	firstOwn   []int32 // in Members, by the source of their edge
-	probes     []*Probe
+	reach []float64
+	ways  []way // by member
+	// Members come in blocks, and vertices in patches. A search reads the blocks that have a way from a
+	// patch that it reached, in order, which is quicker than following each vertex to its members.
+	firstBlock, blocks []int32 // by patch
+	firstOwn           []int32 // in Members, by the source of their edge
+	probes             []*Probe
 }
 
-// entrance is the way from a vertex to a member on one of its edges.
-type entrance struct {
-	member          int32
-	length, horizon float64
+// Near vertices have near numbers, and so have near members.
+const patchSize, blockSize = 4, 8
+
+// way is how a member is reached from the two ends of its edge.
+type way struct {
+	ends    [2]int32
+	lengths [2]float64 // never −0: see lesser
+	horizon float64    // finite
 }
 
 // New prepares for members in ascending order of client. It returns nil if ctx ends.
 func New(ctx context.Context, b *instance.Baseline, members []Member) *Map {
 	m := &Map{Members: members, baseline: b, probes: make([]*Probe, workers(b.Graph, len(members)))}
+	m.ways = make([]way, len(members))
+	for i, member := range members {
+		p := b.Clients[member.Client].Point
+		road := b.Graph.Road(p.Edge)
+		m.ways[i] = way{
+			[2]int32{road.Source, road.Target}, [2]float64{math.Abs(road.Along(0, p.Fraction)), math.Abs(road.Along(1, p.Fraction))},
+			min(member.Horizon, math.MaxFloat64),
+		}
+		if v, ok := b.Graph.Vertex(p); ok {
+			m.ways[i].ends, m.ways[i].lengths = [2]int32{v, v}, [2]float64{}
+		}
+	}
 	parallel.Each(2, func(_, job int) {
 		if job == 0 {
 			m.findReach(ctx)
@@ -53,73 +71,93 @@ func New(ctx context.Context, b *instance.Baseline, members []Member) *Map {
 	return m
 }
 
-// eachEntrance visits the ends of a member's edge from which it can be reached within its horizon.
-func (m *Map) eachEntrance(member Member, visit func(v int32, length float64)) {
-	p := m.baseline.Clients[member.Client].Point
-	road, horizon := m.baseline.Graph.Road(p.Edge), min(member.Horizon, math.MaxFloat64)
-	if length := road.Along(0, p.Fraction); length <= horizon && p.Fraction < 1 {
-		visit(road.Source, length)
-	}
-	if length := road.Along(1, p.Fraction); length <= horizon && p.Fraction > 0 {
-		visit(road.Target, length)
-	}
-}
-
 func (m *Map) indexMembers() {
 	g := m.baseline.Graph
-	first, own := make([]int32, g.VertexCount()+2), make([]int32, g.VertexCount()+1)
+	m.firstOwn = make([]int32, g.VertexCount()+1)
 	for _, member := range m.Members {
-		own[g.Road(m.baseline.Clients[member.Client].Edge).Source+1]++
-		m.eachEntrance(member, func(v int32, _ float64) { first[v+2]++ })
+		m.firstOwn[g.Road(m.baseline.Clients[member.Client].Edge).Source+1]++
 	}
 	for v := range g.VertexCount() {
-		first[v+2] += first[v+1]
-		own[v+1] += own[v]
+		m.firstOwn[v+1] += m.firstOwn[v]
 	}
-	m.entrances = make([]entrance, first[len(first)-1])
-	for i, member := range m.Members {
-		m.eachEntrance(member, func(v int32, length float64) {
-			m.entrances[first[v+1]] = entrance{int32(i), length, member.Horizon}
-			first[v+1]++
-		})
+	patches := g.VertexCount()/patchSize + 1
+	eachPair := func(visit func(patch, block int32)) {
+		listed := make([]int32, patches) // the last block, plus 1
+		for i := range m.ways {
+			for _, v := range m.ways[i].ends {
+				if block := int32(i / blockSize); listed[v/patchSize] != block+1 {
+					listed[v/patchSize] = block + 1
+					visit(v/patchSize, block)
+				}
+			}
+		}
 	}
-	m.firstEntry, m.firstOwn = first[:len(first)-1], own
+	first := make([]int32, patches+2)
+	eachPair(func(patch, _ int32) { first[patch+2]++ })
+	for patch := range patches {
+		first[patch+2] += first[patch+1]
+	}
+	m.firstBlock, m.blocks = first[:patches+1], make([]int32, first[patches+1])
+	eachPair(func(patch, block int32) {
+		m.blocks[first[patch+1]] = block
+		first[patch+1]++
+	})
 }
 
 // findReach searches backward from all members at once. Each starts as far behind the one with the
 // widest horizon as its own is narrower, so a vertex's reach is what is left of that widest horizon.
+// Members without a limit have a search of their own.
 func (m *Map) findReach(ctx context.Context) {
+	const unlimited = math.MaxFloat64 / 2
 	back := m.baseline.Graph.Reverse()
-	m.reach = make([]float64, back.VertexCount())
 	widest := 0.0
-	for _, member := range m.Members {
-		if member.Horizon < math.MaxFloat64/2 {
-			widest = max(widest, member.Horizon)
+	for i := range m.ways {
+		if m.ways[i].horizon < unlimited {
+			widest = max(widest, m.ways[i].horizon)
 		}
 	}
 	// The two searches round differently. A search enters a vertex only below its reach, never at it.
 	slack := widest*instance.Tolerance + math.SmallestNonzeroFloat64
 	search := back.Borrow()
 	defer search.Release()
-	for _, unlimited := range []bool{false, true} {
-		limit := widest + slack
-		if unlimited {
-			limit = math.Inf(1)
-		}
-		search.Clear()
-		search.Begin(limit)
-		for _, member := range m.Members {
-			if (member.Horizon > widest) == unlimited {
-				m.eachEntrance(member, func(v int32, length float64) { search.SeedVertex(v, max(widest-member.Horizon, 0)+length, 0) })
-			}
-		}
+	finish := func(limit float64) {
 		for search.Step() && ctx.Err() == nil {
 			continue
 		}
 		for _, v := range search.Reached() {
 			m.reach[v] = limit - search.Distance(v) + slack
 		}
+		search.Clear()
 	}
+	starts := slices.Repeat([]float64{math.Inf(1)}, back.VertexCount())
+	for _, w := range m.ways {
+		for end, v := range w.ends {
+			if start := widest - w.horizon + w.lengths[end]; w.horizon < unlimited && start < starts[v] {
+				starts[v] = start
+			}
+		}
+	}
+	search.Begin(widest + slack)
+	for v, start := range starts {
+		// Most starts follow from a neighbour's, and would only crowd the queue.
+		follows := func(arc graph.Arc) bool {
+			return starts[arc.Head] < start && starts[arc.Head]+arc.Cost <= start*(1+0x1p-50)
+		}
+		if start <= widest+slack && !slices.ContainsFunc(m.baseline.Graph.Arcs(int32(v)), follows) {
+			search.SeedVertex(int32(v), start, 0)
+		}
+	}
+	m.reach = starts
+	clear(m.reach)
+	finish(widest + slack)
+	search.Begin(math.Inf(1))
+	for _, w := range m.ways {
+		if w.horizon >= unlimited {
+			search.SeedVertex(w.ends[0], w.lengths[0], 0)
+			search.SeedVertex(w.ends[1], w.lengths[1], 0)
+		}
+	}
+	finish(math.Inf(1))
 }
 
 // Each calls do for every job, side by side, with a probe that is its own for the call.
@@ -129,6 +167,8 @@ func (m *Map) Each(jobs int, do func(probe *Probe, job int)) {
 			m.probes[worker] = &Probe{
 				m: m, search: graph.NewSearch(m.baseline.Graph, m.reach),
 				Distance: slices.Repeat([]float64{math.Inf(1)}, len(m.Members)),
+				patches:  make([]uint64, len(m.firstBlock)/wordSize+1),
+				marked:   make([]uint64, len(m.Members)/blockSize/wordSize+1),
 			}
 		}
 		do(m.probes[worker], job)
@@ -148,6 +188,6 @@ func workers(g *graph.Graph, members int) int {
 
 // Bytes is the most memory that a map of so many members holds.
 func Bytes(g *graph.Graph, members int) int64 {
-	const perVertex, perMember = 8 + 4 + 4, 16 + 2*24
+	const perVertex, perMember = 8 + 4 + 1, 16 + 32 + 4
 	return int64(g.VertexCount()*perVertex+members*perMember) + int64(workers(g, members))*probeBytes(g, members)
 }

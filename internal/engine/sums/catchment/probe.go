@@ -3,6 +3,7 @@ package catchment
 import (
 	"cmp"
 	"math"
+	"math/bits"
 	"slices"
 
 	"olq/internal/engine/graph"
@@ -10,14 +11,18 @@ import (
 
 // Probe runs one search at a time.
 type Probe struct {
-	// Found lists the members that the last search reached within their horizon, roughly the nearest
-	// first, and Distance gives how far each is. It is +Inf for the others.
+	// Found lists the members that the last search reached within their horizon, in ascending
+	// order, and Distance gives how far each is. It is +Inf for the others.
 	Found    []int32
 	Distance []float64
 
-	m      *Map
-	search *graph.Search
+	m       *Map
+	search  *graph.Search
+	patches []uint64 // a bit for each patch whose blocks are marked
+	marked  []uint64 // a bit for each block of members that is still to be read
 }
+
+const wordSize = 64
 
 // Visited counts the vertices of the last search.
 func (p *Probe) Visited() int { return len(p.search.Reached()) }
@@ -37,8 +42,9 @@ func (p *Probe) From(spans []graph.Span) {
 		p.search.SeedVertex(road.Target, road.Along(s.To, 1), 0)
 		if s.To > 0 && s.From < 1 {
 			p.m.eachOn(s.Edge, func(member int32, fraction float64) {
-				if d := road.Along(min(max(fraction, s.From), s.To), fraction); d <= p.m.Members[member].Horizon {
-					p.find(member, d)
+				if d := road.Along(min(max(fraction, s.From), s.To), fraction); d <= p.m.ways[member].horizon {
+					p.Distance[member] = min(p.Distance[member], math.Abs(d))
+					p.mark(member / blockSize)
 				}
 			})
 		}
@@ -62,24 +68,50 @@ func (p *Probe) begin() {
 	p.search.Begin(math.Inf(1))
 }
 
+func (p *Probe) mark(block int32) {
+	p.marked[uint32(block)/wordSize] |= 1 << (uint32(block) % wordSize)
+}
+
 func (p *Probe) finish() {
 	p.search.Finish()
+	m := p.m
 	for _, v := range p.search.Reached() {
-		distance := p.search.Distance(v)
-		for _, e := range p.m.entrances[p.m.firstEntry[v]:p.m.firstEntry[v+1]] {
-			if d := distance + e.length; d <= e.horizon {
-				p.find(e.member, d)
+		patch := uint32(v) / patchSize
+		if bit := uint64(1) << (patch % wordSize); p.patches[patch/wordSize]&bit == 0 {
+			p.patches[patch/wordSize] |= bit
+			for _, block := range m.blocks[m.firstBlock[patch]:m.firstBlock[patch+1]] {
+				p.mark(block)
 			}
+		}
+	}
+	clear(p.patches)
+	for word, rest := range p.marked {
+		for ; rest != 0; rest &= rest - 1 {
+			p.read(word*wordSize + bits.TrailingZeros64(rest))
+		}
+	}
+	clear(p.marked)
+}
+
+// read measures the members of a block.
+func (p *Probe) read(block int) {
+	first := block * blockSize
+	ways := p.m.ways[first:min(first+blockSize, len(p.m.ways))]
+	for i := range ways {
+		w := &ways[i]
+		if d := lesser(lesser(p.by(w, 0), p.by(w, 1)), p.Distance[first+i]); d <= w.horizon {
+			p.Found, p.Distance[first+i] = append(p.Found, int32(first+i)), d
 		}
 	}
 }
 
-func (p *Probe) find(member int32, distance float64) {
-	if known := p.Distance[member]; distance < known {
-		if p.Distance[member] = distance; known > math.MaxFloat64 {
-			p.Found = append(p.Found, member)
-		}
-	}
+// by is the distance to a member through one end of its edge. At a vertex that the search has not
+// entered it reads the reach, which is beyond the horizon of every member there.
+func (p *Probe) by(w *way, end int) float64 { return p.search.Distance(w.ends[end]) + w.lengths[end] }
+
+// lesser is min for numbers that are not negative, whose bits compare as they do, without a branch.
+func lesser(a, b float64) float64 {
+	return math.Float64frombits(min(math.Float64bits(a), math.Float64bits(b)))
 }
 
 // eachOn visits the members on an edge.

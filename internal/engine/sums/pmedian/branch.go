@@ -49,14 +49,12 @@ type outcome struct {
 	pruned   float64
 	solution []int32
 	cost     float64
+	work     int64
 }
 
 // NewTree starts a search from a solution, whose waiting nodes may take about so many bytes.
 func NewTree(p *Problem, prices []float64, best []int32, bytes int64) *Tree {
-	root := &node{prices: prices, bound: math.Inf(-1), free: make([]int32, len(p.Columns))}
-	for j := range root.free {
-		root.free[j] = int32(j)
-	}
+	root := &node{prices: prices, bound: math.Inf(-1), free: Indices(len(p.Columns))}
 	return &Tree{
 		Best: best, Cost: p.Cost(best), p: p, waiting: []*node{root}, pruned: math.Inf(1),
 		mostWaiting: int(bytes / p.nodeBytes()),
@@ -98,7 +96,7 @@ func (t *Tree) Advance(ctx context.Context, cutoff float64) {
 	outcomes := make([]outcome, len(nodes))
 	parallel.Each(len(nodes), func(_, i int) { outcomes[i] = t.solve(ctx, &t.ascents[i], *nodes[i], cutoff) })
 	for i, o := range outcomes {
-		t.Nodes, t.Work, t.ascents[i].Work = t.Nodes+1, t.Work+t.ascents[i].Work, 0
+		t.Nodes, t.Work, t.ascents[i].Work = t.Nodes+1, t.Work+t.ascents[i].Work+o.work, 0
 		t.pruned = min(t.pruned, o.pruned)
 		t.Offer(o.solution, o.cost)
 		for _, child := range o.children {
@@ -131,7 +129,7 @@ func (t *Tree) subproblem(n *node) *Problem {
 // solve raises a node's bound and fixes columns by it, for as long as that pays, and then branches.
 func (t *Tree) solve(ctx context.Context, ascent *Ascent, n node, cutoff float64) outcome {
 	o := outcome{pruned: math.Inf(1), cost: math.Inf(1)}
-	n.prices, ascent.stepShare = slices.Clone(n.prices), 0
+	n.prices, ascent.stepShare, ascent.trust = slices.Clone(n.prices), 0, 0
 	for n.bound < cutoff {
 		sub := t.subproblem(&n)
 		if len(n.free) == 0 {
@@ -149,8 +147,10 @@ func (t *Tree) solve(ctx context.Context, ascent *Ascent, n node, cutoff float64
 		if n.bound = max(n.bound, relaxed.Bound()); n.bound >= cutoff {
 			break
 		}
+		forced, free := len(n.forced), n.free
 		pivot := o.fix(&n, relaxed, usage, cutoff)
 		if pivot >= 0 && (ctx.Err() != nil || n.bound-before <= worthAnotherAscent*(cutoff-before) && !math.IsInf(before, -1)) {
+			o.round(ctx, t.p, sub, usage, n.forced[:forced], free)
 			with, without := n, n
 			with.free = slices.DeleteFunc(n.free, func(j int32) bool { return j == pivot })
 			with.forced, without.free = append(slices.Clip(n.forced), pivot), with.free
@@ -166,6 +166,15 @@ func (o *outcome) offer(p *Problem, solution []int32) {
 	if cost := p.Cost(solution); cost < o.cost {
 		o.solution, o.cost = solution, cost
 	}
+}
+
+// round offers what local search makes of the relaxation's usage of a node's free columns.
+func (o *outcome) round(ctx context.Context, p, sub *Problem, usage []float64, forced, free []int32) {
+	s := NewSolution(sub, nil)
+	s.Round(usage)
+	s.Descend(ctx)
+	o.offer(p, slices.Concat(forced, Pick(free, s.Open())))
+	o.work += s.Work
 }
 
 // fix opens or drops the free columns for which the other choice is cut off. Of the rest, it

@@ -3,6 +3,8 @@ package pmedian
 import (
 	"math"
 	"slices"
+
+	"olq/internal/engine/instance"
 )
 
 // core is a smaller problem with the same columns, and the same relaxation while no price passes a
@@ -30,8 +32,12 @@ type rowClass struct {
 func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 
 // build makes the core of p that lets each price rise by about a share trust, reusing its memory.
-func (c *core) build(p *Problem, prices []float64, trust float64) {
+// If p is partial, it lacks columns that would hold prices down, and none may rise further than that.
+func (c *core) build(p *Problem, prices []float64, trust float64, partial bool) {
 	c.setLimits(p, prices, trust)
+	if c.ceiling = append(c.ceiling[:0], p.Ceiling...); partial {
+		copy(c.ceiling, c.limit)
+	}
 	c.classify(p)
 	c.Problem = Problem{
 		Ceiling: c.Ceiling[:0], Weight: c.Weight[:0], Columns: resize(c.Columns, len(p.Columns)),
@@ -60,9 +66,9 @@ func (c *core) setLimits(p *Problem, prices []float64, trust float64) {
 	for r, price := range prices {
 		paid, weight = paid+price, weight+p.Weight[r]
 	}
-	usual := paid / weight // lets a price near 0 rise too
+	usual := max(paid/weight, instance.SmallestCost) // lets a price near 0 rise too
 	for r, price := range prices {
-		if limit := price + trust*(price+usual*p.Weight[r]) + math.SmallestNonzeroFloat64; limit < c.limit[r] {
+		if limit := price + trust*(price+usual*p.Weight[r]); limit < c.limit[r] {
 			c.limit[r] = limit
 		}
 	}
@@ -70,7 +76,6 @@ func (c *core) setLimits(p *Problem, prices []float64, trust float64) {
 
 // classify leaves in class 0 the rows that keep no entry, and finds how high each price may go.
 func (c *core) classify(p *Problem) {
-	c.ceiling = append(c.ceiling[:0], p.Ceiling...)
 	c.class, c.classes = resize(c.class, len(p.Ceiling)), append(c.classes[:0], rowClass{})
 	clear(c.class)
 	for j, column := range p.Columns {
@@ -148,7 +153,7 @@ func (c *core) spread(prices []float64) {
 // Compact returns an equivalent problem with the same columns and fewer rows, and the prices for it.
 func (p *Problem) Compact(prices []float64) (*Problem, []float64) {
 	var c core
-	c.build(p, prices, math.Inf(1))
+	c.build(p, prices, math.Inf(1), false)
 	compact := c.Problem
 	return &compact, c.prices
 }

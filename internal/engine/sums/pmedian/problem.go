@@ -55,6 +55,8 @@ type Problem struct {
 	Unit float64
 	// Covering promises that every entry has share 1 and cost 0.
 	Covering bool
+
+	partial bool // made by Focus
 }
 
 // Size is the number of entries.
@@ -101,4 +103,22 @@ func (p *Problem) roundUp(bound float64) float64 {
 		return bound
 	}
 	return p.Offset + p.Unit*math.Ceil((bound-p.Offset)/p.Unit)
+}
+
+// Indices lists the numbers below count.
+func Indices(count int) []int32 {
+	list := make([]int32, count)
+	for i := range list {
+		list[i] = int32(i)
+	}
+	return list
+}
+
+// Pick lists the items at some indices.
+func Pick[T any](items []T, at []int32) []T {
+	picked := make([]T, len(at))
+	for i, j := range at {
+		picked[i] = items[j]
+	}
+	return picked
 }

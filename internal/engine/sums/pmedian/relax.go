@@ -2,6 +2,7 @@ package pmedian
 
 import (
 	"math"
+	"slices"
 
 	"olq/internal/engine/parallel"
 )
@@ -80,6 +81,27 @@ func (r *Relaxation) BoundWithout(j int) float64 {
 		substitute = max(substitute, r.runnerUp[newKind])
 	}
 	return r.p.roundUp(r.value + r.Worth[j] - substitute)
+}
+
+// Focus returns the problem with every new column emptied but so many of the greatest worth. An
+// ascent on it is quicker, and as good while the others stay out of the choice.
+func (r *Relaxation) Focus(count int) *Problem {
+	var built []int32
+	for j, c := range r.p.Columns {
+		if !c.Existing {
+			built = append(built, int32(j))
+		}
+	}
+	if len(built) <= count {
+		return r.p
+	}
+	focused := *r.p
+	focused.partial, focused.Columns = true, slices.Clone(r.p.Columns)
+	keepGreatest(built, r.Worth, count)
+	for _, j := range built[count:] {
+		focused.Columns[j].Entries = nil
+	}
+	return &focused
 }
 
 // worthSharing entries take some 100 µs to read, which pays for waking another goroutine.

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"math/rand/v2"
 	"slices"
 )
 
@@ -114,28 +113,6 @@ func (s *Solution) Round(usage []float64) {
 	}
 	s.Reset(keepGreatest(used, usage, s.p.Quota.All+surplus*s.p.Quota.New))
 	s.Shrink()
-}
-
-// Explore is iterated local search, for about so much work: it forces a few random swaps, descends,
-// and goes on from there unless that is worse. It ends at the best solution that it met.
-func (s *Solution) Explore(ctx context.Context, random *rand.Rand, work int64) {
-	const mostKicks = 4
-	best, bestCost := s.Open(), s.Cost()
-	for end := s.Work + work; s.Work < end && ctx.Err() == nil; {
-		for range min(1+random.IntN(mostKicks), len(s.slot)) {
-			if j := random.Int32N(int32(len(s.slot))); s.slot[j] < 0 {
-				if move := s.bestSwap(j); !math.IsInf(move.saving, -1) {
-					s.apply(move)
-				}
-			}
-		}
-		s.Descend(ctx)
-		if cost := s.Cost(); cost <= bestCost {
-			best, bestCost = s.Open(), cost
-		} else {
-			s.Reset(best)
-		}
-	}
 }
 
 // Simplify closes the new columns that are not missed, and opens existing columns wherever there is

@@ -21,8 +21,8 @@ var (
 	stepGrowth, stepShrinkage, failuresToShrink = Tune("grow", 1.3), Tune("shrink", 0.66), int(Tune("fail", 6))
 	// A new subgradient makes up this much of the direction.
 	leastBlend, mostBlend = Tune("lblend", 0.02), Tune("mblend", 0.2)
-	// In one ascent a price may rise by about this share.
-	trustRegion = Tune("trust", 0.08)
+	// In one run a price may rise by about this share, which doubles if so many rows are held back by it.
+	leastTrust, mostTrust, manyHeldBack = Tune("trust", 0.06), 1.0, Tune("held", 0.1)
 )
 
 // Ascent raises the Lagrangian bound by the volume algorithm of Barahona and Anbil: a subgradient
@@ -32,9 +32,12 @@ type Ascent struct {
 	// Work counts the entries and rows read.
 	Work int64
 
-	stepShare float64
-	core      core
-	size      int
+	// Reached is the value at which the last run ended. It is no bound if the problem was partial.
+	Reached float64
+
+	stepShare, trust float64
+	core             core
+	size             int
 
 	trial, subgradient, direction, worth []float64
 	chosen                               []int32
@@ -45,7 +48,8 @@ type Ascent struct {
 // which estimates the solution of the linear relaxation.
 func (a *Ascent) Run(ctx context.Context, p *Problem, prices []float64, target, cutoff float64, steps int) (usage []float64) {
 	c := &a.core
-	c.build(p, prices, trustRegion)
+	a.trust = max(a.trust, leastTrust)
+	c.build(p, prices, a.trust, p.partial)
 	a.size, a.Work = c.Size(), a.Work+int64(3*(p.Size()+len(prices)))
 	rows := len(c.prices)
 	a.trial, a.subgradient, a.worth = resize(a.trial, rows), resize(a.subgradient, rows), resize(a.worth, len(p.Columns))
@@ -76,8 +80,25 @@ func (a *Ascent) Run(ctx context.Context, p *Problem, prices []float64, target, 
 		}
 		norm = a.blend(max(share, 1/float64(step+2)), usage)
 	}
+	a.Reached = best
+	a.adjustTrust(p)
 	c.spread(prices)
 	return usage
+}
+
+// adjustTrust widens the next core if this one kept many prices from rising, and otherwise narrows it.
+func (a *Ascent) adjustTrust(p *Problem) {
+	c, held := &a.core, 0
+	for r, row := range c.rowOf {
+		if c.ceiling[r] < p.Ceiling[r] && (row < 0 || !a.free(int(row))) {
+			held++
+		}
+	}
+	if float64(held) > manyHeldBack*float64(len(c.rowOf)) {
+		a.trust = min(2*a.trust, mostTrust)
+	} else {
+		a.trust /= 2
+	}
 }
 
 // evaluate returns the relaxation's value at some prices, and leaves its choice and subgradient.
@@ -154,5 +175,5 @@ func (a *Ascent) blend(share float64, usage []float64) (norm float64) {
 }
 
 func (a *Ascent) Debug() string {
-	return "core " + strconv.Itoa(len(a.core.prices)) + "x" + strconv.Itoa(a.size) + " step " + strconv.FormatFloat(a.stepShare, 'g', 3, 64)
+	return "trust " + strconv.FormatFloat(a.trust, 'g', 3, 64) + " core " + strconv.Itoa(len(a.core.prices)) + "x" + strconv.Itoa(a.size) + " step " + strconv.FormatFloat(a.stepShare, 'g', 3, 64)
 }

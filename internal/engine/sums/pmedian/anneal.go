@@ -1,0 +1,37 @@
+package pmedian
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+)
+
+// An annealing cools between these shares of its scale. Tuned on maximal covering in a city.
+var hottest, coldest = Tune("hot", 4), Tune("cold", 0.5)
+
+// anneal is simulated annealing, for about so much work. It draws one of the candidates, and makes
+// its best swap if that loses less than a random amount, which shrinks from about scale. It ends at
+// the best solution that it met, improved by Descend.
+func (s *Solution) anneal(ctx context.Context, random *rand.Rand, candidates []int32, scale float64, work int64) {
+	const trialsPerCheck = 256
+	best, above := s.Open(), 0.0 // how much more than best the solution costs
+	for start := s.Work; s.Work < start+work && len(candidates) > 0 && ctx.Err() == nil; s.Work++ {
+		temperature := scale * hottest * math.Pow(coldest/hottest, float64(s.Work-start)/float64(work))
+		for range trialsPerCheck {
+			j := candidates[random.IntN(len(candidates))]
+			if s.slot[j] >= 0 {
+				continue
+			}
+			move := s.bestSwap(j)
+			if move.saving < -temperature*random.ExpFloat64() {
+				continue
+			}
+			s.apply(move)
+			if above -= move.saving; above < 0 {
+				best, above = s.Open(), 0
+			}
+		}
+	}
+	s.Reset(best)
+	s.Descend(ctx)
+}
