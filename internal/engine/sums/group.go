@@ -1,6 +1,8 @@
 package sums
 
 import (
+	"cmp"
+
 	"olq/internal/engine/graph"
 	"olq/internal/engine/sums/catchment"
 	"olq/internal/engine/sums/cluster"
@@ -16,8 +18,10 @@ type group struct {
 	places []graph.Span
 	gaps   []cluster.Gap // before each place
 	server int32         // the existing server that it stands for, or noServer
-	halves []*group
-	sample *group // one of its places
+	// from and to are its share of a line on which all places lie in order.
+	from, to float64
+	halves   []*group
+	sample   *group // one of its places
 
 	// Its column, in the model that measured it. That is nil once the entries are let go.
 	model   *model
@@ -63,13 +67,14 @@ func (g *group) halve(probe *catchment.Probe) []*group {
 		gaps = make([]cluster.Gap, len(places))
 	}
 	if len(places) == 1 {
-		g.halves = []*group{{places: places, server: noServer}}
+		g.halves = []*group{{places: places, server: noServer, from: g.from, to: g.to}}
 		return g.halves
 	}
 	cut := cluster.Cut(gaps)
+	middle := g.from + (g.to-g.from)*float64(cut)/float64(len(places))
 	g.halves = []*group{
-		{places: places[:cut], gaps: gaps[:cut], server: noServer},
-		{places: places[cut:], gaps: gaps[cut:], server: noServer},
+		{places: places[:cut], gaps: gaps[:cut], server: noServer, from: g.from, to: middle},
+		{places: places[cut:], gaps: gaps[cut:], server: noServer, from: middle, to: g.to},
 	}
 	return g.halves
 }
@@ -95,6 +100,11 @@ func (g *group) walk(visit func(*group)) {
 	for _, half := range g.halves {
 		half.walk(visit)
 	}
+}
+
+// compareGroups puts neighbours side by side, after the existing servers.
+func compareGroups(a, b *group) int {
+	return cmp.Or(cmp.Compare(b.server, a.server), cmp.Compare(a.from, b.from))
 }
 
 func (g *group) bytes() int64 { return int64(len(g.entries)) * pmedian.EntryBytes }

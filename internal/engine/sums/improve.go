@@ -8,7 +8,9 @@ import (
 )
 
 // A round measures a sample place in at most this many groups for each new server: the most used.
-var samplesPerServer, usageToSample = pmedian.Tune("samples", 3), pmedian.Tune("sampleUsage", 0.05)
+var samplesPerServer, usageToSample = pmedian.Tune("samples", 3), pmedian.Tune("sampleUsage", 0.02)
+
+var kickShare = pmedian.Tune("kick", 0.1)
 
 // pool is a list of single groups without repeats.
 type pool struct {
@@ -37,7 +39,8 @@ func (s *search) improve(relaxed *pmedian.Relaxation, usage []float64) {
 	places := s.samples(usage)
 	var candidates pool
 	incumbent := candidates.add(s.incumbent()...)
-	shares := make([]float64, len(incumbent)+len(places))
+	candidates.add(s.standing...)
+	shares := make([]float64, len(candidates.groups)+len(places))
 	near := (s.cost - relaxed.Bound()) / float64(max(s.quota.New, 1))
 	for j, g := range places {
 		if g != nil && (usage[j] >= leastUsage || g != s.live[j] || relaxed.ReducedCost(j) <= near) {
@@ -65,6 +68,11 @@ func (s *search) improve(relaxed *pmedian.Relaxation, usage []float64) {
 	if rounded := solution.Cost(); rounded < cost {
 		best, cost = solution.Open(), rounded
 	}
+	order := pmedian.Indices(len(candidates.groups))
+	slices.SortStableFunc(order, func(i, j int32) int { return cmp.Compare(shares[j], shares[i]) })
+	solution.Reset(best)
+	solution.Kick(s.ctx, order, int64(kickShare*float64(s.work-s.improvedAt))-solution.Work)
+	best, cost, s.improvedAt = solution.Open(), solution.Cost(), s.work+solution.Work
 	if cost < before*(1-roundingNoise) {
 		s.offerColumns(candidates.groups, best, cost)
 	}
@@ -83,7 +91,7 @@ func (s *search) samples(usage []float64) []*group {
 		}
 	}
 	slices.SortStableFunc(used, func(i, j int) int { return cmp.Compare(usage[j], usage[i]) })
-	for _, j := range used[:min(len(used), int(samplesPerServer*float64(s.quota.New)))] {
+	for _, j := range used[:min(len(used), int(samplesPerServer*float64(s.quota.New+4)))] {
 		places[j] = s.live[j].samplePlace()
 	}
 	return places

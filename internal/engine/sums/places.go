@@ -39,7 +39,7 @@ func allPlaces(in *instance.Instance, tree *cluster.Hierarchy, travel bool) *gro
 	}
 	places := slices.Compact(list.places)
 	order, gaps := tree.Line(in.Graph, len(places), func(i int) graph.Point { return middle(places[i]) })
-	all := &group{places: make([]graph.Span, len(places)), gaps: gaps, server: noServer}
+	all := &group{places: make([]graph.Span, len(places)), gaps: gaps, server: noServer, to: float64(len(places))}
 	for i, at := range order {
 		all.places[i] = places[at]
 	}

@@ -2,6 +2,7 @@ package sums
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"olq/internal/engine/sums/pmedian"
@@ -36,6 +37,7 @@ const mostTreeBytes = 256 << 20
 // branch runs branch and bound on the live groups, which are all single, by turns with local search.
 func (s *search) branch() {
 	var columns pool
+	slices.SortFunc(s.live, compareGroups)
 	columns.add(s.live...)
 	incumbent := columns.add(s.incumbent()...)
 	if !s.measure(s.incumbent()) {
@@ -65,7 +67,7 @@ func (s *search) branch() {
 		}
 		s.work = start + tree.Work + explorer.Work
 		s.raise(tree.Bound())
-		if trace && (tree.Nodes < 20 || tree.Nodes%400 < 4) {
+		if trace && (tree.Nodes < 20 || tree.Nodes%40 < 4) {
 			fmt.Printf("%6d ms nodes %d rows %d cols %d nnz %d cost %.9g bound %.9g value %.9g work %dM\n", time.Since(began).Milliseconds(), tree.Nodes, len(p.Ceiling), len(p.Columns), p.Size(), s.cost, s.lower, s.value(s.cost), s.work/1e6)
 		}
 	}

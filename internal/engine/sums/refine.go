@@ -18,6 +18,7 @@ var (
 	// An ascent looks at so many columns for each new server, counting a few more servers than there
 	// are. It looks at more once the others have taken back this share of the gap.
 	firstFocus, focusReserve, mostMisled = int(pmedian.Tune("focus", 30)), 8, pmedian.Tune("misled", 0.4)
+	extraShare                           = pmedian.Tune("extra", 0.3)
 	ascentShare                          = pmedian.Tune("ashare", 0.5)
 	// A group is halved if the relaxation uses it this much, or if its reduced cost is below this share
 	// of the gap for each new server.
@@ -68,6 +69,7 @@ func (s *search) refine(thorough bool) {
 // the model or the groups became finer.
 func (s *search) round(thorough bool) bool {
 	s.rounds++
+	slices.SortFunc(s.live, compareGroups)
 	p := s.problem(s.live)
 	relaxed, usage := s.ascend(p)
 	if s.finished() {
@@ -92,14 +94,15 @@ func (s *search) round(thorough bool) bool {
 // ascend raises the bound. Halving by poor prices wastes searches, so it goes on while it gains
 // much and has cost less than the searches since the last time.
 func (s *search) ascend(p *pmedian.Problem) (relaxed *pmedian.Relaxation, usage []float64) {
-	budget, size := int64(ascentShare*float64(s.searched)), int64(p.Size())
+	searched, size, start := float64(s.searched+1), int64(p.Size()), s.work
 	relaxed, s.searched = p.Relax(s.prices), 0
 	for {
 		before := relaxed.Bound()
 		focused := relaxed.Focus(s.focus * (s.quota.New + focusReserve))
 		usage = s.ascent.Run(s.ctx, focused, s.prices, s.cost, s.cutoff(), stepsPerRound)
 		relaxed = p.Relax(s.prices)
-		s.work, budget, s.ascent.Work = s.work+s.ascent.Work+size, budget-s.ascent.Work-size, 0
+		run := s.ascent.Work + size
+		s.work, s.ascent.Work, s.ascended = s.work+run, 0, s.work+run-start
 		s.raise(relaxed.Bound())
 		gap := s.cutoff() - relaxed.Bound()
 		misled := focused != p && s.ascent.Reached-relaxed.Bound() > mostMisled*gap
@@ -109,7 +112,7 @@ func (s *search) ascend(p *pmedian.Problem) (relaxed *pmedian.Relaxation, usage 
 		if trace {
 			fmt.Printf("    ascent %.9g reached %.9g focus %d %s\n", relaxed.Bound(), s.ascent.Reached, s.focus, s.ascent.Debug())
 		}
-		if s.finished() || gap <= 0 || budget <= 0 || !misled && relaxed.Bound()-before < leastProgress*gap/2 {
+		if s.finished() || gap <= 0 || float64(s.ascended) >= ascentShare*searched || !misled && relaxed.Bound()-before < leastProgress*gap*float64(run)/searched {
 			return relaxed, usage
 		}
 	}
@@ -135,11 +138,13 @@ func (s *search) sift(p *pmedian.Problem, relaxed *pmedian.Relaxation, usage []f
 	})
 	near := nearlyUsed * (cutoff - relaxed.Bound()) / float64(max(s.quota.New, 1))
 	kept = make([]*group, 0, len(survivors))
+	var effort int64
 	for _, j := range survivors {
 		g := s.live[j]
-		wanted := thorough || usage[j] >= leastUsage || relaxed.ReducedCost(j) <= near
+		// A few more are a bargain beside the round that they may save.
+		wanted := thorough || usage[j] >= leastUsage || relaxed.ReducedCost(j) <= near || effort > 0 && float64(effort) < extraShare*float64(s.ascended)
 		if wanted && !g.single() && len(halving) < max(leastHalved, len(survivors)/2) {
-			halving = append(halving, g)
+			halving, effort = append(halving, g), effort+2*int64(g.effort)
 		} else {
 			kept = append(kept, g)
 		}
@@ -155,7 +160,7 @@ func (s *search) undominated(p *pmedian.Problem, columns []int) []int {
 		for i, j := range columns {
 			groups[i] = s.live[j]
 		}
-		dominated = s.problem(groups).Dominated(func(i int) bool { return groups[i].single() })
+		dominated = s.problem(groups).Dominated(s.ctx, func(i int) bool { return groups[i].single() })
 	}
 	rest := columns[:0]
 	for i, j := range columns {

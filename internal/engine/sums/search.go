@@ -36,6 +36,8 @@ type search struct {
 	ascent pmedian.Ascent
 	// generosity is how far above the usual distance the model's ceilings are.
 	generosity     float64
+	improvedAt     int64 // the work done by the last local search
+	ascended       int64 // the work of the last ascent
 	focus          int
 	searched       int64 // the work of measuring since the last ascent
 	measured       int64 // bytes of columns so far

@@ -38,13 +38,15 @@ func (c *core) build(p *Problem, prices []float64, trust float64, partial bool) 
 	if c.ceiling = append(c.ceiling[:0], p.Ceiling...); partial {
 		copy(c.ceiling, c.limit)
 	}
-	c.classify(p)
+	kept := c.classify(p)
 	c.Problem = Problem{
 		Ceiling: c.Ceiling[:0], Weight: c.Weight[:0], Columns: resize(c.Columns, len(p.Columns)),
 		Quota: p.Quota, Unit: p.Unit, Covering: p.Covering,
 	}
 	c.gatherRows(p, prices)
-	c.entries = slices.Grow(c.entries[:0], p.Size())
+	if c.entries = c.entries[:0]; cap(c.entries) < kept {
+		c.entries = make([]Entry, 0, kept+kept/2) // the next core is often larger
+	}
 	for j, column := range p.Columns {
 		first := len(c.entries)
 		for _, e := range column.Entries {
@@ -75,7 +77,8 @@ func (c *core) setLimits(p *Problem, prices []float64, trust float64) {
 }
 
 // classify leaves in class 0 the rows that keep no entry, and finds how high each price may go.
-func (c *core) classify(p *Problem) {
+// It returns how many entries are within the limits.
+func (c *core) classify(p *Problem) (kept int) {
 	c.class, c.classes = resize(c.class, len(p.Ceiling)), append(c.classes[:0], rowClass{})
 	clear(c.class)
 	for j, column := range p.Columns {
@@ -85,13 +88,16 @@ func (c *core) classify(p *Problem) {
 				if e.Cost < c.ceiling[e.Row] {
 					c.ceiling[e.Row] = max(e.Cost, 0)
 				}
+				kept--
 			case p.Covering:
 				c.class[e.Row] = c.split(c.class[e.Row], int32(j))
 			default:
 				c.class[e.Row] = 1
 			}
 		}
+		kept += len(column.Entries)
 	}
+	return kept
 }
 
 // split gives the class for those rows of a class that lie in a column.

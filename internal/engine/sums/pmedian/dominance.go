@@ -2,12 +2,14 @@ package pmedian
 
 import (
 	"cmp"
+	"context"
+	"math/bits"
 	"slices"
 )
 
 // Dominated marks the new columns of a covering problem whose rows all lie in one other new column
 // that is real: one that stands for a single server. Of equal columns, a real one stays.
-func (p *Problem) Dominated(real func(j int) bool) []bool {
+func (p *Problem) Dominated(ctx context.Context, real func(j int) bool) []bool {
 	var order []int32
 	for j, c := range p.Columns {
 		if !c.Existing {
@@ -22,29 +24,49 @@ func (p *Problem) Dominated(real func(j int) bool) []bool {
 	}
 	slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(rank(b), rank(a)) })
 
+	// Real columns are tried a word at a time, against the columns that come after them.
+	const wordSize = 64
 	dominated := make([]bool, len(p.Columns))
-	holders := make([][]int32, len(p.Ceiling)) // the real columns kept so far, by their turn in order
-	var common []int32
-	for turn, j := range order {
-		entries := p.Columns[j].Entries
-		if len(entries) == 0 {
-			dominated[j] = true
-			continue
+	holders := make([]uint64, len(p.Ceiling)) // by row: a bit for each column on trial that holds it
+	for next := 0; next < len(order); {
+		var tried []int32
+		first, earlier := next, uint64(0)
+		for ; next < len(order) && len(tried) < wordSize && ctx.Err() == nil; next++ {
+			if j := order[next]; real(int(j)) && !dominated[j] {
+				for _, e := range p.Columns[j].Entries {
+					holders[e.Row] |= 1 << len(tried)
+				}
+				tried = append(tried, j)
+			}
 		}
-		rarest := slices.MinFunc(entries, func(a, b Entry) int { return len(holders[a.Row]) - len(holders[b.Row]) })
-		common = append(common[:0], holders[rarest.Row]...)
-		// A column's last rows are its farthest, which the fewest others share.
-		for i := len(entries) - 1; i >= 0 && len(common) > 0; i-- {
-			common = slices.DeleteFunc(common, func(holder int32) bool {
-				_, holds := slices.BinarySearch(holders[entries[i].Row], holder)
-				return !holds
-			})
+		if len(tried) == 0 {
+			break
 		}
-		if dominated[j] = len(common) > 0; !dominated[j] && real(int(j)) {
-			for _, e := range entries {
-				holders[e.Row] = append(holders[e.Row], int32(turn))
+		for _, j := range order[first:] {
+			dominated[j] = dominated[j] || holdAll(holders, p.Columns[j].Entries, earlier)
+			if turn := bits.OnesCount64(earlier); turn < len(tried) && tried[turn] == j {
+				earlier |= 1 << turn
+			}
+		}
+		for _, j := range tried {
+			for _, e := range p.Columns[j].Entries {
+				holders[e.Row] = 0
 			}
 		}
 	}
 	return dominated
+}
+
+// holdAll tells whether one of some holders has every row of a column. Near rows have the same
+// holders, so it reads them in strides, which rules holders out sooner.
+func holdAll(holders []uint64, entries []Entry, among uint64) bool {
+	const stride = 32
+	for start := range min(stride, len(entries)) {
+		for i := start; i < len(entries); i += stride {
+			if among &= holders[entries[i].Row]; among == 0 {
+				return false
+			}
+		}
+	}
+	return among != 0
 }

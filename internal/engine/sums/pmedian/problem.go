@@ -53,7 +53,7 @@ type Problem struct {
 	Offset float64
 	// Unit, if not 0, divides every ceiling and every entry's cost, so bounds can be rounded up.
 	Unit float64
-	// Covering promises that every entry has share 1 and cost 0.
+	// Covering promises that every entry has share 1 and cost 0, and that rows ascend in each column.
 	Covering bool
 
 	partial bool // made by Focus

@@ -92,7 +92,7 @@ func (r *Relaxation) Focus(count int) *Problem {
 			built = append(built, int32(j))
 		}
 	}
-	if len(built) <= count {
+	if len(built) <= count || r.p.Covering { // whose core is small anyway
 		return r.p
 	}
 	focused := *r.p

@@ -19,42 +19,52 @@ type Solution struct {
 	weakest  [2]int32  // for each kind, the slot of the least loss, or -1
 	regained []float64 // scratch, by slot
 	rivals   []int32   // scratch: the slots where regained is not 0
+	orphans  []int32   // scratch: the rows that a closing left without their best or second best
+	isOrphan []bool
+	byRow    [][]rowEntry // may be nil
 }
 
 type openColumn struct {
 	column            int32
 	firstRow, lastRow int32   // near clients have near rows, so most pairs of these ranges do not meet
 	loss              float64 // what closing it would add to the cost
+	touched           bool
 }
 
 // service is what a row pays, and what it would pay without the column that serves it.
 type service struct {
 	first, second float64
 	column        int32 // -1 at the ceiling
-	stale         bool
+	offers        int32 // how many open columns hold the row
 }
 
 // NewSolution opens the given columns, which may be more than the quota admits: see Shrink.
 func NewSolution(p *Problem, open []int32) *Solution {
-	s := &Solution{p: p, slot: slices.Repeat([]int32{-1}, len(p.Columns)), rows: make([]service, len(p.Ceiling)), room: p.Quota}
-	for r, ceiling := range p.Ceiling {
-		s.rows[r] = service{first: ceiling, second: ceiling, column: -1}
+	s := &Solution{p: p, slot: slices.Repeat([]int32{-1}, len(p.Columns)), rows: make([]service, len(p.Ceiling))}
+	for r := range s.rows {
+		s.clearRow(int32(r))
 	}
 	s.Reset(open)
 	return s
+}
+
+func (s *Solution) clearRow(r int32) {
+	s.rows[r] = service{first: s.p.Ceiling[r], second: s.p.Ceiling[r], column: -1}
 }
 
 // Reset opens these columns instead.
 func (s *Solution) Reset(open []int32) {
 	for _, o := range s.open {
 		s.slot[o.column] = -1
-		s.forget(o.column, false)
+		for _, e := range s.p.Columns[o.column].Entries {
+			s.clearRow(e.Row)
+		}
 	}
 	s.open, s.room = s.open[:0], s.p.Quota
 	for _, j := range open {
 		s.insert(j)
 	}
-	s.appraise(openColumn{lastRow: math.MaxInt32})
+	s.appraise()
 }
 
 // Open lists the open columns, in ascending order.
@@ -77,39 +87,38 @@ func (s *Solution) Cost() float64 {
 	return total.Value()
 }
 
+// offer tells a row of an open column.
 func (r *service) offer(column int32, cost float64) {
-	if cost < r.first {
+	if r.offers++; cost < r.first {
 		r.first, r.second, r.column = cost, r.first, column
 	} else if cost < r.second {
 		r.second = cost
 	}
 }
 
-func (o openColumn) meets(other openColumn) bool {
-	return o.firstRow <= other.lastRow && other.firstRow <= o.lastRow
+// touch notes that the loss of a column, which may be -1, must be found again.
+func (s *Solution) touch(column int32) {
+	if column >= 0 && s.slot[column] >= 0 {
+		s.open[s.slot[column]].touched = true
+	}
 }
 
-func (s *Solution) insert(j int32) openColumn {
-	o := openColumn{column: j, firstRow: math.MaxInt32}
+func (s *Solution) insert(j int32) {
+	o := openColumn{column: j, firstRow: math.MaxInt32, touched: true}
 	for _, e := range s.p.Columns[j].Entries {
-		s.rows[e.Row].offer(j, e.Cost)
+		row := &s.rows[e.Row]
+		if e.Cost < row.second {
+			s.touch(row.column)
+		}
+		row.offer(j, e.Cost)
 		o.firstRow, o.lastRow = min(o.firstRow, e.Row), max(o.lastRow, e.Row)
 	}
 	s.Work += int64(len(s.p.Columns[j].Entries))
 	s.slot[j], s.room = int32(len(s.open)), s.room.less(s.p.Columns[j])
 	s.open = append(s.open, o)
-	return o
 }
 
-// forget puts the rows of a column back at their ceilings.
-func (s *Solution) forget(j int32, stale bool) {
-	for _, e := range s.p.Columns[j].Entries {
-		s.rows[e.Row] = service{s.p.Ceiling[e.Row], s.p.Ceiling[e.Row], -1, stale}
-	}
-}
-
-func (s *Solution) add(j int32) { s.appraise(s.insert(j)) }
-
+// remove closes a column. The rows that had it first or second must hear again from the others.
 func (s *Solution) remove(j int32) {
 	at, last := s.slot[j], len(s.open)-1
 	gone := s.open[at]
@@ -119,42 +128,103 @@ func (s *Solution) remove(j int32) {
 	if s.room.All++; !s.p.Columns[j].Existing {
 		s.room.New++
 	}
-	s.forget(j, true)
+	orphans := s.orphans[:0]
+	for _, e := range s.p.Columns[j].Entries {
+		row := &s.rows[e.Row]
+		switch row.offers--; {
+		case e.Cost > row.second:
+		case row.offers == 0:
+			s.clearRow(e.Row)
+		case row.offers == 1 && row.column != j:
+			row.second = s.p.Ceiling[e.Row]
+			s.touch(row.column)
+		default:
+			s.clearRow(e.Row)
+			orphans = append(orphans, e.Row)
+		}
+	}
+	s.Work += int64(len(s.p.Columns[j].Entries))
+	if s.orphans = orphans; s.byRow != nil {
+		s.adoptByRow()
+	} else {
+		s.adoptByColumn(gone)
+	}
+	for _, r := range orphans {
+		s.touch(s.rows[r].column)
+	}
+}
+
+func (s *Solution) adoptByRow() {
+	for _, r := range s.orphans {
+		for _, o := range s.byRow[r] {
+			if s.slot[o.column] >= 0 {
+				s.rows[r].offer(o.column, o.cost)
+			}
+		}
+		s.Work += int64(len(s.byRow[r]) / 2)
+	}
+}
+
+func (s *Solution) adoptByColumn(gone openColumn) {
+	if s.isOrphan == nil {
+		s.isOrphan = make([]bool, len(s.rows))
+	}
+	for _, r := range s.orphans {
+		s.isOrphan[r] = true
+	}
 	for _, o := range s.open {
-		if !o.meets(gone) {
+		if o.firstRow > gone.lastRow || gone.firstRow > o.lastRow {
 			continue
 		}
 		for _, e := range s.p.Columns[o.column].Entries {
-			if row := &s.rows[e.Row]; row.stale {
-				row.offer(o.column, e.Cost)
+			if s.isOrphan[e.Row] {
+				s.rows[e.Row].offer(o.column, e.Cost)
 			}
 		}
+		s.Work += int64(len(s.p.Columns[o.column].Entries))
 	}
-	for _, e := range s.p.Columns[j].Entries {
-		s.rows[e.Row].stale = false
+	for _, r := range s.orphans {
+		s.isOrphan[r] = false
 	}
-	s.appraise(gone)
 }
 
-// appraise finds afresh the losses that a change to the rows of one column may have touched.
-func (s *Solution) appraise(changed openColumn) {
+// rowEntry is an Entry as its row sees it.
+type rowEntry struct {
+	column int32
+	cost   float64
+}
+
+// transpose lists the entries of each row. It makes closing a column quicker, and pays if many are.
+func (p *Problem) transpose() [][]rowEntry {
+	byRow := make([][]rowEntry, len(p.Ceiling))
+	for j, c := range p.Columns {
+		for _, e := range c.Entries {
+			byRow[e.Row] = append(byRow[e.Row], rowEntry{int32(j), e.Cost})
+		}
+	}
+	return byRow
+}
+
+// appraise finds afresh the losses that were touched, so that no rounding builds up in them.
+func (s *Solution) appraise() {
 	s.weakest = [2]int32{-1, -1}
 	for i := range s.open {
 		o := &s.open[i]
-		column := s.p.Columns[o.column]
-		if o.meets(changed) {
-			o.loss = 0
+		column := &s.p.Columns[o.column]
+		if o.touched {
+			o.loss, o.touched = 0, false
 			for _, e := range column.Entries {
 				if row := &s.rows[e.Row]; row.column == o.column {
 					o.loss += row.second - row.first
 				}
 			}
-			s.Work += int64(2 * len(column.Entries))
+			s.Work += int64(len(column.Entries))
 		}
 		if weakest := &s.weakest[column.kind()]; *weakest < 0 || o.loss < s.open[*weakest].loss {
 			*weakest = int32(i)
 		}
 	}
+	s.Work += int64(len(s.open))
 	s.regained = append(s.regained, make([]float64, max(len(s.open)-len(s.regained), 0))...)
 }
 
@@ -172,6 +242,7 @@ func (s *Solution) cheapestToClose(onlyNew bool) int32 {
 func (s *Solution) Shrink() {
 	for s.room.New < 0 || s.room.All < 0 {
 		s.remove(s.open[s.cheapestToClose(s.room.New < 0)].column)
+		s.appraise()
 	}
 }
 

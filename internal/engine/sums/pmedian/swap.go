@@ -69,7 +69,8 @@ func (s *Solution) apply(move swap) {
 	if move.out >= 0 {
 		s.remove(move.out)
 	}
-	s.add(move.in)
+	s.insert(move.in)
+	s.appraise()
 }
 
 // Descend swaps until no swap saves anything. Each pass values every column, then makes the swaps
@@ -115,6 +116,29 @@ func (s *Solution) Round(usage []float64) {
 	s.Shrink()
 }
 
+// Kick forces in each of some columns in turn and descends, which finds improvements that take
+// several swaps at once. It stops after about so much work, and ends at the best solution that it met.
+func (s *Solution) Kick(ctx context.Context, columns []int32, work int64) {
+	best, cost, end := s.Open(), s.Cost(), s.Work+work
+	for _, j := range columns {
+		if s.Work >= end || ctx.Err() != nil {
+			return
+		}
+		if s.slot[j] >= 0 {
+			continue
+		}
+		if move := s.bestSwap(j); !math.IsInf(move.saving, -1) {
+			s.apply(move)
+		}
+		s.Descend(ctx)
+		if after := s.Cost(); after < cost {
+			best, cost = s.Open(), after
+		} else if !slices.Equal(s.Open(), best) {
+			s.Reset(best)
+		}
+	}
+}
+
 // Simplify closes the new columns that are not missed, and opens existing columns wherever there is
 // room or a new one can make way at no loss.
 func (s *Solution) Simplify() {
@@ -122,6 +146,7 @@ func (s *Solution) Simplify() {
 		changed = false
 		for at := s.weakest[newKind]; at >= 0 && s.open[at].loss == 0; at = s.weakest[newKind] {
 			s.remove(s.open[at].column)
+			s.appraise()
 		}
 		for j, column := range s.p.Columns {
 			if !column.Existing || s.slot[j] >= 0 {
