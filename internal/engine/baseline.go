@@ -22,11 +22,18 @@ type Baseline struct {
 
 // NewBaseline measures the trips from the servers to the clients, or the other way if fromClients.
 func NewBaseline(ctx context.Context, g *graph.Graph, clients []Client, servers []graph.Point, fromClients bool) (*Baseline, error) {
+	client := func(id int) (graph.Point, float64) { return clients[id].Point, clients[id].Weight }
+	return NewBaselineOf(ctx, g, len(clients), client, servers, fromClients)
+}
+
+// NewBaselineOf is NewBaseline for clients that are too many to list twice. It calls client from several goroutines.
+func NewBaselineOf(
+	ctx context.Context, g *graph.Graph, count int, client func(id int) (graph.Point, float64), servers []graph.Point, fromClients bool,
+) (*Baseline, error) {
 	if fromClients {
 		g = g.Reverse()
 	}
-	client := func(id int) (graph.Point, float64) { return clients[id].Point, clients[id].Weight }
-	data, err := instance.NewBaseline(ctx, g, len(clients), client, servers)
+	data, err := instance.NewBaseline(ctx, g, count, client, servers)
 	if err != nil {
 		return nil, err
 	}

@@ -30,7 +30,7 @@ func newRoads(edges *Edges) *Roads {
 	r.bytes.Add(bytesOf(r.IDs) + bytesOf(r.traits) + bytesOf(twins) + r.Lines.Bytes())
 	vertexCount, ends := len(edges.vertices.ids), edges.ends
 	r.Graph = start(func() *graph.Graph {
-		g := graph.New(vertexCount, ends)
+		g := graph.Adopt(vertexCount, ends)
 		r.bytes.Add(g.Bytes())
 		return g
 	})
