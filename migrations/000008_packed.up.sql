@@ -54,7 +54,7 @@ ALTER TABLE olq._assignment_blocks
 CREATE TABLE olq._assignment_sets (
     first_fid bigint PRIMARY KEY,
     query_id bigint NOT NULL,
-    sheet bigint REFERENCES olq._assignment_sheets
+    sheet bigint NOT NULL REFERENCES olq._assignment_sheets
 );
 CREATE INDEX _assignment_sets_query ON olq._assignment_sets (query_id);
 CREATE INDEX _assignment_sets_sheet ON olq._assignment_sets (sheet);
@@ -91,7 +91,7 @@ BEGIN
             HINT = 'Put the conditions into a view of your own, run "ALTER TABLE olq.assignments DISABLE ROW LEVEL SECURITY", and migrate again.';
     END IF;
     redefinitions := ARRAY(
-        SELECT format('CREATE OR REPLACE VIEW %s %s AS %s', oid::regclass,
+        SELECT format('CREATE OR REPLACE VIEW %s.%I %s AS %s', relnamespace::regnamespace, relname,
                       'WITH (' || array_to_string(reloptions, ', ') || ')', pg_get_viewdef(oid))
         FROM pg_class
         WHERE relkind = 'v' AND oid IN (
@@ -139,6 +139,3 @@ COMMENT ON TABLE olq._assignment_rows IS 'Private. The rows of olq.assignments t
 
 -- Each value of this sequence begins the keys of one query, so its step exceeds the most clients in a set.
 ALTER TABLE olq._assignment_rows ALTER fid SET INCREMENT BY 100000000 SET CACHE 1;
-
-INSERT INTO olq._assignment_sets (first_fid, query_id)
-SELECT min(fid), query_id FROM olq._assignment_rows GROUP BY query_id;

@@ -67,7 +67,9 @@ func (c *serveCommand) serve(ctx context.Context, g *globals) error {
 	log := c.logger()
 	limits := c.limits()
 	log.Info("memory limits", "memory_mb", limits.MemoryBytes/mebibyte, "cache_mb", limits.CacheBytes/mebibyte)
-	w := worker.New(st, c.solver(ctx, st), worker.Options{
+	solver := c.solver(ctx, st)
+	solver.Memory.Prime()
+	w := worker.New(st, solver.Run, worker.Options{
 		Concurrency: c.Concurrency, Lease: c.Lease, Version: programVersion(), Log: log, OwnsProcess: true,
 	})
 	if c.HTTP != "" {

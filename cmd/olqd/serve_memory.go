@@ -6,7 +6,6 @@ import (
 	"olq/internal/memory"
 	"olq/internal/pipeline"
 	"olq/internal/store"
-	"olq/internal/worker"
 )
 
 const mebibyte = 1 << 20
@@ -30,9 +29,9 @@ func (f memoryFlags) limits() pipeline.Options {
 	return limits
 }
 
-func (f memoryFlags) solver(ctx context.Context, st *store.Store) worker.Solver {
+func (f memoryFlags) solver(ctx context.Context, st *store.Store) *pipeline.Pipeline {
 	limits := f.limits()
 	solver := pipeline.New(st, limits)
 	solver.Memory.GuardHeap(ctx, limits.CacheBytes)
-	return solver.Run
+	return solver
 }

@@ -41,7 +41,7 @@ func (c *solveCommand) await(ctx context.Context, st *store.Store, ids []int64) 
 	var failure atomic.Pointer[error]
 	start := sync.OnceFunc(func() {
 		options := worker.Options{Concurrency: ownConcurrency, Version: programVersion(), OnlyQueries: ids}
-		w := worker.New(st, c.solver(workerCtx, st), options)
+		w := worker.New(st, c.solver(workerCtx, st).Run, options)
 		working.Go(func() { failure.Store(new(w.Run(workerCtx))) })
 	})
 	err := watch(ctx, st, ids, func(deserted time.Duration) error {

@@ -95,6 +95,16 @@ type Assignment struct {
 	Won bool
 }
 
+// Assignments is Assignment for a few hundred clients, and several times as fast.
+func (r *Result) Assignments(clients []int32, into []Assignment) {
+	for i, client := range clients { // in a loop of their own, the cache misses overlap
+		into[i].Before = r.problem.Baseline.Distance(int(client))
+	}
+	for i, client := range clients {
+		into[i] = r.Assignment(int(client))
+	}
+}
+
 // Assignment tells who serves a client, in constant time.
 func (r *Result) Assignment(client int) Assignment {
 	today := r.problem.Baseline.data

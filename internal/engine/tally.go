@@ -36,6 +36,7 @@ func (r *Result) tally(s Search, plan Plan) error {
 	for _, stage := range []*Stage{r.Before, r.After, unchanged} {
 		stage.Loads = make([]Load, servers)
 	}
+	plain := make([]Load, servers) // without competitors, their totals follow from their loads
 	counted := s.In.Without(slices.Concat(plan.Abandoned, plan.Outliers))
 	changed := rankedSet{words: make([]uint64, len(s.In.Clients)/64+1)}
 	var dearest []int32 // a superset of the critical clients
@@ -48,7 +49,11 @@ func (r *Result) tally(s Search, plan Plan) error {
 			r.CostAfter, dearest = max(r.CostAfter, cost), append(dearest, client)
 		}
 		if from == to && to >= 0 && counts {
-			t.add(unchanged, client, c, to, after, true)
+			if s.Competitors == nil {
+				t.addToLoad(&plain[to], c, after, true)
+			} else {
+				t.add(unchanged, client, c, to, after, true)
+			}
 			continue
 		}
 		outlier := !counts && contains(r.Outliers, c.ID)
@@ -69,6 +74,10 @@ func (r *Result) tally(s Search, plan Plan) error {
 		if after > before*(1+instance.Tolerance) {
 			r.WorseOff.Clients, r.WorseOff.Weight = r.WorseOff.Clients+1, r.WorseOff.Weight+c.Weight
 		}
+	}
+	for server, load := range plain {
+		unchanged.Loads[server].add(load)
+		unchanged.merge(&Stage{WorstCost: load.MaxCost, WorstDistance: load.MaxDistance, Travel: load.Travel, ServedWeight: load.Weight, Covered: load.Covered})
 	}
 	r.Before.merge(unchanged)
 	r.After.merge(unchanged)
@@ -108,19 +117,25 @@ func (t *tallier) add(s *Stage, client int32, c *instance.Client, server int32, 
 			server, distance = t.firstCompetitor+rival.Server, rival.Before
 		}
 	}
-	if server < 0 {
-		return
+	if server >= 0 {
+		t.addToLoad(&s.Loads[server], c, distance, served)
 	}
-	load := &s.Loads[server]
+}
+
+func (t *tallier) addToLoad(load *Load, c *instance.Client, distance float64, served bool) {
 	if Within(distance, t.radius) {
 		load.Covered += c.Weight
 	}
-	if served {
-		demand := c.Weight
-		if t.Demand != nil {
-			demand = t.Demand[c.ID]
-		}
-		load.add(Load{Clients: 1, Weight: c.Weight, Demand: demand, Travel: c.Weight * distance, MaxDistance: distance, MaxCost: c.Weight * distance})
+	if !served {
+		return
+	}
+	demand, cost := c.Weight, c.Weight*distance
+	if t.Demand != nil {
+		demand = t.Demand[c.ID]
+	}
+	load.Clients, load.Weight, load.Demand, load.Travel = load.Clients+1, load.Weight+c.Weight, load.Demand+demand, load.Travel+cost
+	if distance > load.MaxDistance || cost > load.MaxCost { // which is rare, and quicker to test than to take a maximum
+		load.MaxDistance, load.MaxCost = max(load.MaxDistance, distance), max(load.MaxCost, cost)
 	}
 }
 
@@ -139,7 +154,7 @@ func (s *Stage) merge(other *Stage) {
 	s.ServedWeight += other.ServedWeight
 	s.Covered += other.Covered
 	s.Won += other.Won
-	for i := range s.Loads {
+	for i := range other.Loads {
 		s.Loads[i].add(other.Loads[i])
 	}
 }

@@ -62,6 +62,22 @@ func (p *Pool) GuardHeap(ctx context.Context, cacheBytes int64) {
 	}()
 }
 
+// Prime takes from the system the memory that a small heap grows to anyway, and hands it to the first
+// query. On a virtual machine, touching fresh memory is otherwise half of that query's time.
+func (p *Pool) Prime() {
+	block := make([]byte, min(leastGarbage, p.Limit/8))
+	for at := 0; at < len(block); at += os.Getpagesize() {
+		block[at] = 1
+	}
+	p.primed.Store(&block)
+}
+
+func (p *Pool) releasePrimed() {
+	if p.primed.Swap(nil) != nil {
+		runtime.GC()
+	}
+}
+
 // minimumHeap is the runtime's own: it takes any smaller heap to be this large.
 const minimumHeap = 4 << 20
 

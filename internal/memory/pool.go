@@ -6,6 +6,7 @@ import (
 	"errors"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
@@ -19,6 +20,8 @@ var errCrowded = errors.New("other queries need the memory")
 // The oldest large query is never stopped, so each is answered in the end. Nor is a small one.
 type Pool struct {
 	Limit int64
+
+	primed atomic.Pointer[[]byte]
 
 	mu      sync.Mutex
 	shares  []*share      // oldest first
@@ -45,6 +48,7 @@ func (s *share) isLarge() bool { return s.stop != nil && s.bytes() > smallQuery 
 
 // Within runs work under a budget, and again whenever other queries crowded it out.
 func (p *Pool) Within(ctx context.Context, work func(context.Context, *Budget) error) error {
+	p.releasePrimed()
 	own := new(share)
 	p.mu.Lock()
 	p.shares = append(p.shares, own)

@@ -36,6 +36,7 @@ type cache struct {
 	entries  map[string]*entry
 	building map[key]chan struct{}
 	clock    int64
+	built    int64 // the bytes of what has been built since the last collection
 }
 
 func newCache(budget int64) *cache {
@@ -94,6 +95,7 @@ func (c *cache) release(k key) {
 func (c *cache) put(e *entry) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	c.built += e.value.Bytes()
 	if e.value.Bytes() > c.budget || slices.ContainsFunc(e.parents, func(parent key) bool { return !c.holds(parent) }) {
 		return
 	}

@@ -102,14 +102,14 @@ func newNumbering(edges int) numbering {
 
 func (n *numbering) number(id int64) int32 {
 	slot := n.find(id)
-	if *slot == 0 {
-		n.ids = append(n.ids, id)
-		*slot = int32(len(n.ids))
-		if 3*len(n.ids) > 2*len(n.slots) {
-			n.grow()
-		}
+	if *slot != 0 {
+		return *slot - 1
 	}
-	return *slot - 1
+	n.ids = append(n.ids, id)
+	if *slot = int32(len(n.ids)); 3*len(n.ids) > 2*len(n.slots) {
+		n.grow()
+	}
+	return int32(len(n.ids)) - 1
 }
 
 func (n *numbering) find(id int64) *int32 {

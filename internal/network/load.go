@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"fmt"
+	"runtime"
 	"strings"
 	"sync"
 	"time"
@@ -25,10 +26,19 @@ func NewLoader(source Source, cacheBytes int64) *Loader {
 }
 
 // Trim brings the cache back within its size. A solve makes the warm start that it uses grow.
+//
+// Building something large leaves about as much garbage, as does the version that it replaces. That is
+// collected at once, so that the next query can reuse its memory: on a virtual machine, touching fresh
+// memory takes ten times as long as repairing today's distances in it.
 func (ld *Loader) Trim() {
+	const worthCollecting = 16 << 20
 	ld.cache.mu.Lock()
 	defer ld.cache.mu.Unlock()
 	ld.cache.trim()
+	if ld.cache.built >= worthCollecting {
+		ld.cache.built = 0
+		go runtime.GC()
+	}
 }
 
 // Loaded is a scene, with what one query learnt while loading it.

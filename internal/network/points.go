@@ -85,6 +85,19 @@ func (p *Points) Place(row int32) Placement {
 	}
 }
 
+// usedPoint is the place and weight of the engine's point of this index. It reads as few columns as
+// it can, since the engine asks in an order in which each of them is a cache miss.
+func (p *Points) usedPoint(index int) (graph.Point, float64) {
+	row := int32(index)
+	if len(p.Used) < p.Len() {
+		row = p.Used[index]
+	}
+	if p.fractions == nil {
+		return graph.Point{Edge: p.edges[row], Fraction: p.fraction.values[row]}, p.Weight(row)
+	}
+	return graph.Point{Edge: p.edges[row], Fraction: p.fractions[row]}, p.Weight(row)
+}
+
 // Position returns a point's own geometry, or else its place on its edge.
 func (p *Points) Position(row int32) geo.Point {
 	return p.roads.position(p.at.at(row), p.Place(row))
@@ -125,8 +138,8 @@ func (p *Points) sumUp() {
 // usedPlaces returns where the engine's points lie.
 func (p *Points) usedPlaces() []graph.Point {
 	places := make([]graph.Point, len(p.Used))
-	for i, row := range p.Used {
-		places[i] = p.Place(row).Point
+	for i := range places {
+		places[i], _ = p.usedPoint(i)
 	}
 	return places
 }

@@ -14,6 +14,7 @@ import (
 // Roads is a network, or a part of one, with its edges numbered in order of id. It is safe to share.
 type Roads struct {
 	IDs    []int64
+	runs   *idRuns
 	traits []Traits
 	twins  []twin // the rows that are no edges of their own, in order of id
 	Lines  *geo.Lines
@@ -26,7 +27,7 @@ type Roads struct {
 // newRoads takes over edges, which must be in order of id.
 func newRoads(edges *Edges) *Roads {
 	edges, twins := mergeTwins(edges)
-	r := &Roads{IDs: edges.ids, traits: edges.traits, twins: twins, Lines: edges.lines}
+	r := &Roads{IDs: edges.ids, runs: runsOf(edges.ids), traits: edges.traits, twins: twins, Lines: edges.lines}
 	r.bytes.Add(bytesOf(r.IDs) + bytesOf(r.traits) + bytesOf(twins) + r.Lines.Bytes())
 	vertexCount, ends := len(edges.vertices.ids), edges.ends
 	r.Graph = start(func() *graph.Graph {
@@ -104,14 +105,44 @@ func (r *Roads) fragments(share float64) []bool {
 
 // edge returns the number of the edge with this id.
 func (r *Roads) edge(id int64) (int32, bool) {
-	if len(r.IDs) == 0 {
+	if r.runs == nil {
+		edge, found := slices.BinarySearch(r.IDs, id)
+		return int32(edge), found
+	}
+	run, found := slices.BinarySearch(r.runs.firstIDs, id)
+	if !found {
+		run--
+	}
+	if run < 0 {
 		return 0, false
 	}
-	if guess := id - r.IDs[0]; guess >= 0 && guess < int64(len(r.IDs)) && r.IDs[guess] == id {
-		return int32(guess), true
+	first, end := r.runs.firstEdges[run], r.runs.firstEdges[run+1]
+	offset := uint64(id - r.runs.firstIDs[run])
+	return first + int32(offset), offset < uint64(end-first)
+}
+
+// idRuns lists the runs of consecutive ids. Most networks have few, and to search those is far
+// quicker than to search all ids, which misses the processor's cache at nearly every step.
+type idRuns struct {
+	firstIDs   []int64
+	firstEdges []int32 // and at the end, the number of edges
+}
+
+// runsOf returns nil where the runs are so short that they would only take memory.
+func runsOf(ids []int64) *idRuns {
+	const leastMeanLength = 8
+	runs := &idRuns{}
+	for edge, id := range ids {
+		if edge > 0 && id == ids[edge-1]+1 {
+			continue
+		}
+		if len(runs.firstIDs) > len(ids)/leastMeanLength {
+			return nil
+		}
+		runs.firstIDs, runs.firstEdges = append(runs.firstIDs, id), append(runs.firstEdges, int32(edge))
 	}
-	edge, found := slices.BinarySearch(r.IDs, id)
-	return int32(edge), found
+	runs.firstEdges = append(runs.firstEdges, int32(len(ids)))
+	return runs
 }
 
 // point returns the place that an edge_id and a fraction name, on whichever row of a street.

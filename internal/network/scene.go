@@ -56,11 +56,7 @@ func (s *Scene) Bytes() int64 {
 }
 
 func (s *Scene) newBaseline(ctx context.Context, q query.Query, servers *Points) (*engine.Baseline, error) {
-	client := func(id int) (graph.Point, float64) {
-		row := s.Clients.Used[id]
-		return s.Clients.Place(row).Point, s.Clients.Weight(row)
-	}
-	return engine.NewBaselineOf(ctx, s.Roads.Graph(), len(s.Clients.Used), client, servers.usedPlaces(), q.FromClients())
+	return engine.NewBaselineOf(ctx, s.Roads.Graph(), len(s.Clients.Used), s.Clients.usedPoint, servers.usedPlaces(), q.FromClients())
 }
 
 // spans lists the sites, if there is a set of them, or else the eligible road.

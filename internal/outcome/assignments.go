@@ -12,16 +12,30 @@ func (o *outcome) assignments(sheet *network.Sheet) *query.Assignments {
 	if sheet.Rows == 0 {
 		return nil
 	}
-	return &query.Assignments{Sheet: &sheet.Sheet, Service: func(row int) query.Service {
-		if client, isUsed := sheet.Used(row); isUsed {
-			return o.service(client)
+	return &query.Assignments{Sheet: &sheet.Sheet, Services: func(first int, into []query.Service) {
+		var room [query.BlockRows]int32
+		var assignments [query.BlockRows]engine.Assignment
+		clients := room[:0]
+		for i := range into {
+			if client, isUsed := sheet.Used(first + i); isUsed {
+				clients = append(clients, client)
+			}
 		}
-		return sheet.Usual(row)
+		o.result.Assignments(clients, assignments[:])
+		next := 0
+		for i := range into {
+			if client, isUsed := sheet.Used(first + i); isUsed {
+				into[i] = o.service(client, assignments[next])
+				next++
+			} else {
+				into[i] = sheet.Usual(first + i)
+			}
+		}
 	}}
 }
 
-func (o *outcome) service(client int32) query.Service {
-	assignment, outlier := o.result.Assignment(int(client)), has(o.result.Outliers, client)
+func (o *outcome) service(client int32, assignment engine.Assignment) query.Service {
+	outlier := has(o.result.Outliers, client)
 	if math.IsInf(assignment.After, 1) && !outlier {
 		s := query.Service{Status: query.StatusUnreachable, DistanceBefore: math.NaN(), DistanceAfter: math.NaN()}
 		if o.result.Rationed {

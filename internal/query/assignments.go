@@ -6,12 +6,17 @@ import (
 	"olq/internal/geo"
 )
 
+// BlockRows is how many rows are stored together: the most whose seven arrays fit in one page of
+// Postgres. The view olq.assignments has the same number.
+const BlockRows = 128
+
 // Assignments are an answer's rows of olq.assignments. They are made as they are written, and only
 // where they differ from a sheet that other answers share are they stored again.
 type Assignments struct {
 	Sheet *Sheet
-	// Service is how the answer serves a row of the sheet. It is safe for concurrent use.
-	Service func(row int) Service
+	// Services tells how the answer serves the rows of the sheet from first on, at most BlockRows of
+	// them. It is safe for concurrent use.
+	Services func(first int, into []Service)
 }
 
 // Sheet lists clients, with how each was served when the sheet was made. It never changes, and

@@ -10,8 +10,7 @@ import (
 	"olq/internal/query"
 )
 
-// blockRows is the most rows whose seven arrays fit in one page of Postgres. The view has the same number.
-const blockRows = 128
+const blockRows = query.BlockRows
 
 // The bits of a row's state, above its status.
 const (
@@ -30,6 +29,7 @@ const (
 type blockEncoder struct {
 	out           []byte
 	states, slots [blockRows]byte
+	services      [blockRows]query.Service
 	arrays        [7][blockRows]uint64 // the bits of integers or of floats
 }
 
@@ -78,9 +78,10 @@ func (e *blockEncoder) patch(queryID int64, a *query.Assignments, first, end int
 	var statesDiffer, beforesDiffer, needsCosts bool
 	count, slots := end-first, 0
 	e.slots = [blockRows]byte{}
+	a.Services(first, e.services[:count])
 	for i := range count {
-		own, usual, weight := a.Service(first+i), a.Sheet.Usual(first+i), a.Sheet.Weight(first+i)
-		state, server := stateOf(&own)
+		own, usual, weight := &e.services[i], a.Sheet.Usual(first+i), a.Sheet.Weight(first+i)
+		state, server := stateOf(own)
 		usualState, usualServer := stateOf(&usual)
 		e.states[i], statesDiffer = state, statesDiffer || state != usualState
 		before, after, distance := math.Float64bits(own.DistanceBefore), math.Float64bits(own.DistanceAfter), math.Float64bits(usual.DistanceBefore)

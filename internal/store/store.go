@@ -4,6 +4,7 @@ package store
 import (
 	"context"
 	"fmt"
+	"sync"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
@@ -27,6 +28,31 @@ func Open(ctx context.Context, url string) (*Store, error) {
 		return nil, fmt.Errorf("connecting to the database: %w", err)
 	}
 	return &Store{pool: p}, nil
+}
+
+// WarmUp opens the connections that one query uses at once: to claim, to work and to renew its lease. A
+// new session takes longer to load PostGIS and compile our functions than to read a state's packed roads.
+// Whatever goes wrong here is left for the work itself to meet.
+func (s *Store) WarmUp(ctx context.Context) {
+	const connections = 3
+	ctx, cancel := context.WithTimeout(ctx, pingTimeout)
+	defer cancel()
+	var held [connections]*pgxpool.Conn
+	var warming sync.WaitGroup
+	for i := range held {
+		warming.Go(func() {
+			var err error
+			if held[i], err = s.pool.Acquire(ctx); err == nil {
+				_, _ = held[i].Exec(ctx, `SELECT olq._pack('', 'edges', ''), (SELECT geom::bytea FROM olq.servers LIMIT 0)`)
+			}
+		})
+	}
+	warming.Wait()
+	for _, conn := range held {
+		if conn != nil {
+			conn.Release()
+		}
+	}
 }
 
 // Close waits for connections in use and closes them all.

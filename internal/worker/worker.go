@@ -125,6 +125,9 @@ func (w *Worker) join(ctx context.Context) error {
 	if err := w.store.CheckSchema(ctx); err != nil {
 		return err
 	}
+	if w.ownsProcess && w.self.OnlyQueries == nil {
+		w.store.WarmUp(ctx)
+	}
 	trouble := outage{log: w.log, activity: "starting"}
 	for {
 		err := w.beat(ctx)

@@ -51,4 +51,9 @@ LANGUAGE sql STABLE SET search_path = pg_catalog, pg_temp AS $$
     WHERE me.rolname = current_user AND me.rolcreaterole AND current_setting('server_version_num')::integer >= 160000
       AND NOT pg_has_role(id, 'MEMBER WITH ADMIN OPTION')
     HAVING count(*) > 0
+    UNION ALL
+    SELECT format('olq.assignments is a view, but the table that it replaced, olq._assignment_rows, is still used by %s. '
+                  'Until that is dropped, or made again on the view, every answer stores all of its rows there, which is slow and takes room.',
+                  string_agg(item, ', '))
+    FROM olq._users_of_assignment_rows() item HAVING count(*) > 0
 $$;

@@ -119,7 +119,7 @@ BEGIN
     IF NOT afresh THEN
         SELECT * INTO id, row_count, byte_count FROM olq._find_pack(network, layer, set_name, NULL);
     END IF;
-    IF id IS NOT NULL OR (layer = 'edges' AND set_name = '' OR EXISTS (
+    IF id IS NOT NULL OR (layer = 'edges' AND set_name = '' AND network IN (SELECT name FROM olq.networks) OR EXISTS (
         SELECT FROM olq._point_sets s WHERE (s.network, s.layer, s.set_name) = ($1, $2, $3))) IS NOT TRUE THEN
         RETURN;
     END IF;

@@ -9,7 +9,7 @@
 -- block. The slot is 0 if the row's server and distances are the sheet's, and otherwise their place in the
 -- patch's arrays.
 --
--- A query without a sheet has plain rows in olq._assignment_rows.
+-- A query without a sheet may have plain rows in olq._assignment_rows.
 --
 -- A row's state is one byte, written by internal/store/assignments_encode.go:
 --   bits 0 to 2  the status
@@ -17,16 +17,16 @@
 --   bit 5        critical
 --   bits 6, 7    within_target: true (64), false (128), or NULL
 
--- query_id comes from the small table outside, so that a filter or a join on it picks the queries first.
+-- query_id comes from olq.queries, so that a filter or a join on it picks the queries first.
 CREATE OR REPLACE VIEW olq.assignments AS
-SELECT a.fid, kept.query_id, a.client_id, a.status, a.server_id, a.location_rank, a.weight, a.distance_before,
+SELECT a.fid, q.id AS query_id, a.client_id, a.status, a.server_id, a.location_rank, a.weight, a.distance_before,
     a.distance_after, a.cost_before, a.cost_after, a.snap_m, a.critical, a.within_target, a.geom
-FROM olq._assignment_sets kept, LATERAL (
+FROM olq.queries q, LATERAL (
     SELECT fid, client_id, status, server_id, location_rank, weight, distance_before,
         distance_after, cost_before, cost_after, snap_m, critical, within_target, geom
-    FROM olq._assignment_rows plain WHERE plain.query_id = kept.query_id
+    FROM olq._assignment_rows plain WHERE plain.query_id = q.id
     UNION ALL
-    SELECT kept.first_fid + b.first_row + i - 1,
+    SELECT b.first_fid + i - 1,
         coalesce(b.client_ids[i], b.client_ids[1]),
         CASE state & 7 WHEN 0 THEN 'served' WHEN 1 THEN 'outlier' WHEN 2 THEN 'unreachable' WHEN 3 THEN 'too_far'
             WHEN 4 THEN 'zero_weight' WHEN 5 THEN 'unserved' END,
@@ -45,15 +45,15 @@ FROM olq._assignment_sets kept, LATERAL (
                                 coalesce(b.latitudes[i], b.latitudes[1])), 4326)::geometry(Point, 4326)
     FROM (
         -- LIMIT and OFFSET make the planner look up each block's patch once, whatever its statistics say.
-        SELECT block.first_row, coalesce(patch.states, block.states) AS states, client_ids, weights, snaps_m, longitudes,
-            latitudes, block.servers, distances, slots, patch.servers AS patched_servers,
+        SELECT kept.first_fid + block.first_row AS first_fid, coalesce(patch.states, block.states) AS states,
+            client_ids, weights, snaps_m, longitudes, latitudes, block.servers, distances, slots, patch.servers AS patched_servers,
             distances_before, distances_after, costs_before, costs_after
-        FROM olq._assignment_blocks block
+        FROM (SELECT * FROM olq._assignment_sets s WHERE s.query_id = q.id LIMIT 1) kept
+        JOIN olq._assignment_blocks block USING (sheet)
         LEFT JOIN LATERAL (
             SELECT * FROM olq._assignment_patches p WHERE p.query_id = kept.query_id AND p.first_row = block.first_row LIMIT 1
         ) patch ON true
-        WHERE block.sheet = kept.sheet
-        ORDER BY block.first_row OFFSET 0
+        OFFSET 0
     ) b,
     -- A constant length, which is a block's, tells the planner how many rows to expect.
     generate_series(1, 128) i,
@@ -62,7 +62,7 @@ FROM olq._assignment_sets kept, LATERAL (
         coalesce(b.patched_servers[slot], b.servers[i], b.servers[1]) AS server,
         coalesce(b.distances_before[slot], b.distances[i], b.distances[1]) AS before,
         coalesce(b.distances_after[slot], b.distances[i], b.distances[1]) AS after) figures
-    WHERE state <> 255 -- which pads a sheet's last block
+    WHERE state < 255 -- which pads a sheet's last block
 ) a;
 COMMENT ON VIEW olq.assignments IS
     'Who serves each client after a query, and at what cost. The query''s keep_assignments says which clients are kept.';
@@ -164,13 +164,15 @@ DECLARE
     ids bigint[];
 BEGIN
     IF TG_OP = 'TRUNCATE' THEN
-        ids := ARRAY(SELECT query_id FROM olq._assignment_sets);
+        DELETE FROM olq._assignment_sets;
+        DELETE FROM olq._assignment_patches;
+        DELETE FROM olq._assignment_rows;
     ELSE
         ids := ARRAY(SELECT id FROM deleted);
+        DELETE FROM olq._assignment_sets WHERE query_id = ANY (ids);
+        DELETE FROM olq._assignment_patches WHERE query_id = ANY (ids);
+        DELETE FROM olq._assignment_rows WHERE query_id = ANY (ids);
     END IF;
-    DELETE FROM olq._assignment_sets WHERE query_id = ANY (ids);
-    DELETE FROM olq._assignment_patches WHERE query_id = ANY (ids);
-    DELETE FROM olq._assignment_rows WHERE query_id = ANY (ids);
     PERFORM olq._drop_unused_sheets();
     RETURN NULL;
 END $$;
@@ -185,10 +187,10 @@ FOR EACH STATEMENT EXECUTE FUNCTION olq._delete_assignments();
 CREATE OR REPLACE FUNCTION olq._store_plain_rows(query bigint) RETURNS void
 LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
-    PERFORM FROM olq._assignment_sets WHERE query_id = query AND sheet IS NOT NULL FOR UPDATE;
+    PERFORM FROM olq._assignment_sets WHERE query_id = query FOR UPDATE;
     IF FOUND THEN
         INSERT INTO olq._assignment_rows SELECT * FROM olq.assignments WHERE query_id = query;
-        UPDATE olq._assignment_sets SET sheet = NULL WHERE query_id = query;
+        DELETE FROM olq._assignment_sets WHERE query_id = query;
         DELETE FROM olq._assignment_patches WHERE query_id = query;
         PERFORM olq._drop_unused_sheets();
     END IF;
@@ -216,9 +218,6 @@ BEGIN
              cost_before, cost_after, snap_m, critical, within_target, geom) = ROW(NEW.*)
         WHERE fid = OLD.fid;
     END IF;
-    INSERT INTO olq._assignment_sets (first_fid, query_id)
-    SELECT nextval('olq.assignments_fid_seq'), NEW.query_id
-    WHERE NOT EXISTS (SELECT FROM olq._assignment_sets WHERE query_id = NEW.query_id);
     RETURN NEW;
 END $$;
 
