@@ -47,13 +47,13 @@ func TestEveryKindOfEditOutdatesTheCopy(t *testing.T) {
 		{"UPDATE olq.edges SET cost = 200, reverse_cost = 200", "40|1|1"},
 		{"DELETE FROM olq.servers WHERE fraction = 0.5", "200|1|0"},
 		{asReplica + "UPDATE olq.edges SET cost = 100, reverse_cost = 100" + asUsual, "100|1|1"},
-		{"ALTER TABLE olq.clients ALTER weight TYPE double precision USING weight * 2", "200|1|1"},
+		{"ALTER TABLE olq.servers ALTER fraction TYPE double precision USING fraction * 2", "80|1|0"},
 		{"ALTER TABLE olq.clients DISABLE TRIGGER USER; UPDATE olq.clients SET weight = 1;" +
-			"ALTER TABLE olq.clients ENABLE TRIGGER USER; SELECT olq._watch_replicas()", "50|1|1"},
-		{"WITH edit AS (UPDATE olq.servers SET fraction = 0.2 RETURNING 1) SELECT olq._pack('town', 'servers', 'default', true) FROM edit", "40|1|0"},
-		{"BEGIN; UPDATE olq.servers SET fraction = 0.3; SELECT olq._pack('town', 'servers', 'default'); ROLLBACK", "40|0|0"},
-		{"SELECT olq.import_clients('town', 'SELECT 1 AS edge_id, 1 AS fraction', append => true)", "80|0|2"},
-		{"UPDATE olq.networks SET name = 'village'; UPDATE olq.networks SET name = 'town'", "80|4|2"},
+			"ALTER TABLE olq.clients ENABLE TRIGGER USER; SELECT olq._watch_replicas()", "40|1|1"},
+		{"WITH edit AS (UPDATE olq.servers SET fraction = 0.25 RETURNING 1) SELECT olq._pack('town', 'servers', 'default', true) FROM edit", "35|1|0"},
+		{"BEGIN; UPDATE olq.servers SET fraction = 0.3; SELECT olq._pack('town', 'servers', 'default'); ROLLBACK", "35|0|0"},
+		{"SELECT olq.import_clients('town', 'SELECT 1 AS edge_id, 1 AS fraction', append => true)", "75|0|2"},
+		{"UPDATE olq.networks SET name = 'village'; UPDATE olq.networks SET name = 'town'", "75|4|2"},
 		{"TRUNCATE olq.clients", "0|0|0"},
 	} {
 		s.Exec(edit.sql)
@@ -65,7 +65,7 @@ func TestEveryKindOfEditOutdatesTheCopy(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s.expectToday("COPY", "10|1|0")
+	s.expectToday("COPY", "5|1|0")
 
 	s.Exec("DELETE FROM olq.networks")
 	importTown(s.Session)
