@@ -11,20 +11,34 @@ import (
 // How often a search for a place goes down the tree of groups. Tuned on towns.
 const placingDives, recentreDives = 4, 3
 
+// roughSize is the number of spans at which a rough dive stops: a small part of a server's territory.
+func (p *problem) roughSize() int {
+	const territoryParts = 64
+	return len(p.spanCapacity) / territoryParts / p.mostStanding
+}
+
 // greedy adds the new servers one by one, each where it gains most, and then closes those least missed.
 func (s *solver) greedy() (servers []server, ok bool) {
-	const mostFlows = 12 // for adding, and for closing: with more servers than this, several go by one flow
+	const (
+		mostFlows = 12 // for adding, and for closing: with more servers than this, several go by one flow
+		// On a large problem the bound must not wait. After this much work, the other servers get no fresh
+		// prices, and one rough dive each.
+		carefulWork = 2_000_000_000
+	)
+	dives, budget := placingDives, s.work+carefulWork
 	servers = s.closed(nil)
 	p := s.newProspector(nil, map[int32]bool{}, s.tree.places)
 	for i := range s.mostNew {
-		if i%(1+(s.mostNew-1)/mostFlows) == 0 {
+		if s.work > budget {
+			dives, p.smallEnough = 1, s.roughSize()
+		} else if i%(1+(s.mostNew-1)/mostFlows) == 0 {
 			f := s.relax(servers, s.ceiling)
 			if f == nil {
 				return nil, false
 			}
 			p.bids = s.newBids(func(c int) float64 { return f.pricedCost(f.cheapest(c)) })
 		}
-		if place, _ := p.find(-1, placingDives); place != nil {
+		if place, _ := p.find(-1, dives); place != nil {
 			servers = append(servers, place.server)
 			p.build(place.server)
 		}
@@ -160,7 +174,10 @@ func (s *solver) replace(p *plan, removed []int32, blur float64) []server {
 // comb of evenly spaced teeth is laid over the leaves in the order of the tree, so every group gets its
 // own use, rounded up or down, and no count is broken.
 func (s *solver) roundRelaxation(r *relaxation, prices []float64) []server {
-	const margin = 0.01 // keeps the teeth clear of sums that are whole but for rounding
+	const (
+		margin  = 0.01 // keeps the teeth clear of sums that are whole but for rounding
+		wideGap = 0.1  // above this, exact places are not worth their searches
+	)
 	var servers []server
 	bids, taken := s.newBids(func(c int) float64 { return prices[c] }), map[int32]bool{}
 	comb := margin + (1-2*margin)*s.random.Float64()
@@ -174,6 +191,9 @@ func (s *solver) roundRelaxation(r *relaxation, prices []float64) []server {
 			}
 			if p == nil {
 				p = s.newProspector(bids, taken, l.group)
+				if s.bound < (1-wideGap)*s.best.loss && s.assignsAll {
+					p.smallEnough = s.roughSize()
+				}
 			}
 			if place, _ := p.find(-1, 1); place != nil {
 				servers = append(servers, place.server)

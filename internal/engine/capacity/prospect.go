@@ -12,6 +12,8 @@ type prospector struct {
 	taken map[int32]bool // sites
 	open  queue[lead]    // by falling profit
 	epoch int            // counts the changes of the bids
+	// A group of at most smallEnough spans is not looked into, and any of its members stands for it.
+	smallEnough int
 }
 
 // lead is a group that is still to be looked into, with the epoch in which its profit was measured.
@@ -60,7 +62,7 @@ func (p *prospector) find(floor float64, dives int) (best *group, profit float64
 		}
 		dives--
 		if end, gain := p.dive(next.group, bound, profit); end != nil && !p.taken[end.server.Span] {
-			if p.open.push(-gain, lead{end, p.epoch}); end.single && gain > profit {
+			if p.open.push(-gain, lead{end, p.epoch}); p.isEnd(end) && gain > profit {
 				best, profit = end, gain
 			}
 		}
@@ -68,10 +70,12 @@ func (p *prospector) find(floor float64, dives int) (best *group, profit float64
 	return best, profit
 }
 
+func (p *prospector) isEnd(g *group) bool { return g.single || len(g.spans) <= p.smallEnough }
+
 // dive follows the better child down to a single place, or until the profit is no more than floor. It
 // leaves the other children open. It returns nil at a dead end.
 func (p *prospector) dive(g *group, profit, floor float64) (*group, float64) {
-	for g != nil && !g.single && profit > floor {
+	for g != nil && !p.isEnd(g) && profit > floor {
 		children, _ := p.split(g)
 		g = nil
 		p.near.columns(originsOf(children), p.mostEntries) // side by side
@@ -85,7 +89,7 @@ func (p *prospector) dive(g *group, profit, floor float64) (*group, float64) {
 			}
 		}
 	}
-	if g != nil && !g.single && p.taken[g.server.Span] { // the group has other sites
+	if g != nil && !p.isEnd(g) && p.taken[g.server.Span] { // the group has other sites
 		p.open.push(-profit, lead{g, p.epoch})
 		return nil, 0
 	}

@@ -35,7 +35,7 @@ func (s *solver) branchAndBound() {
 	if s.settles(s.bound) || s.late() {
 		return
 	}
-	if !s.Greedy && s.reports {
+	if !s.Greedy && s.reports && s.work < leastDescentWork { // a larger problem gets its first bound first
 		s.polishWithin(leastDescentWork)
 	}
 	s.resetHorizons()
