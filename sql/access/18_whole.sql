@@ -10,8 +10,9 @@ BEGIN
             missing text;
         BEGIN
             SELECT expected.name || ' on ' || expected.relation INTO missing
-            FROM (VALUES %s) expected (relation, name)
-            WHERE (SELECT tgname FROM pg_trigger WHERE tgrelid = to_regclass(relation) AND tgname = expected.name::name) IS NULL
+            -- Every claim runs this. OFFSET has each table looked up once, rather than once for each trigger that exists.
+            FROM (SELECT *, to_regclass(relation) AS id FROM (VALUES %s) listed (relation, name) OFFSET 0) expected
+            WHERE (SELECT tgname FROM pg_trigger WHERE tgrelid = expected.id AND tgname = expected.name::name) IS NULL
             LIMIT 1;
             IF FOUND THEN
                 RAISE SQLSTATE 'OLQ07' USING
