@@ -3,13 +3,11 @@ package sums
 import (
 	"math"
 	"slices"
-
-	"olq/internal/engine/sums/pmedian"
 )
 
 // A truncated ceiling is the client's distance, or the usual one around it if that is more, plus
-// generosity times the usual one. On an even plain, the first reaches about the next server.
-var firstGenerosity, generosityGrowth = pmedian.Tune("generosity", 1), 2.0
+// generosity times the usual one. The first is tuned on a city without servers.
+const firstGenerosity, generosityGrowth = 0.75, 2.0
 
 // worthTruncating tells whether, under Travel, the servers that cannot close are so few that
 // catchments up to the fallback distances would be far larger than any that matter.
@@ -105,12 +103,10 @@ func (s *search) remodel(rowSize int, widen bool) bool {
 		}
 	})
 	s.prices = s.model.inherit(old, s.prices)
-	groups := s.live
-	if s.live = nil; !s.measure(groups) {
+	if !s.measureLive() {
 		return false
 	}
-	s.live = groups
-	s.count(groups...)
+	s.count(s.live...)
 	s.findUnit()
 	return true
 }

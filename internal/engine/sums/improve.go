@@ -7,10 +7,13 @@ import (
 	"olq/internal/engine/sums/pmedian"
 )
 
-// A round measures a sample place in at most this many groups for each new server: the most used.
-var samplesPerServer, usageToSample = pmedian.Tune("samples", 3), pmedian.Tune("sampleUsage", 0.02)
-
-var kickShare = pmedian.Tune("kick", 0.1)
+// Tuned on road networks of ten thousand to a million vertices.
+const (
+	// A round measures a sample place in so many of the most used groups for each new server, and a few more.
+	samplesPerServer, extraSamples = 3, 12
+	// Local search goes on kicking until it has had this share of the round's work.
+	localSearchShare = 0.1
+)
 
 // pool is a list of single groups without repeats.
 type pool struct {
@@ -33,66 +36,65 @@ func (p *pool) add(groups ...*group) (columns []int32) {
 	return columns
 }
 
-// improve looks for a better plan by local search among the single places that the relaxation
-// favours. It starts once from the best plan, and once from the relaxation's own choice.
+// improve looks for a better plan among the single places that the relaxation favours.
 func (s *search) improve(relaxed *pmedian.Relaxation, usage []float64) {
-	places := s.samples(usage)
 	var candidates pool
 	incumbent := candidates.add(s.incumbent()...)
 	candidates.add(s.standing...)
-	shares := make([]float64, len(candidates.groups)+len(places))
+	shares := make([]float64, len(candidates.groups)+len(s.live))
 	near := (s.cost - relaxed.Bound()) / float64(max(s.quota.New, 1))
-	for j, g := range places {
-		if g != nil && (usage[j] >= leastUsage || g != s.live[j] || relaxed.ReducedCost(j) <= near) {
+	for j, g := range s.live {
+		if g.single() && (usage[j] >= leastUsage || relaxed.ReducedCost(j) <= near) {
 			shares[candidates.add(g)[0]] = usage[j]
 		}
+	}
+	var samples []*group
+	for _, j := range s.worthSampling(usage) {
+		samples = append(samples, s.live[j].samplePlace())
+		shares[candidates.add(s.live[j].samplePlace())[0]] = usage[j]
 	}
 	if !s.measure(candidates.groups) {
 		return
 	}
-	defer func() {
-		for j, g := range places {
-			if g != nil && g != s.live[j] {
-				s.count(g)
-				s.shelve(g)
-			}
-		}
-	}()
-	solution := pmedian.NewSolution(s.model.wholeRows(candidates.groups, s.quota), incumbent)
-	defer func() { s.work += solution.Work }()
-	before := solution.Cost()
-	solution.Descend(s.ctx)
-	best, cost := solution.Open(), solution.Cost()
-	solution.Round(shares[:len(candidates.groups)])
-	solution.Descend(s.ctx)
-	if rounded := solution.Cost(); rounded < cost {
-		best, cost = solution.Open(), rounded
-	}
-	order := pmedian.Indices(len(candidates.groups))
-	slices.SortStableFunc(order, func(i, j int32) int { return cmp.Compare(shares[j], shares[i]) })
-	solution.Reset(best)
-	solution.Kick(s.ctx, order, int64(kickShare*float64(s.work-s.improvedAt))-solution.Work)
-	best, cost, s.improvedAt = solution.Open(), solution.Cost(), s.work+solution.Work
-	if cost < before*(1-roundingNoise) {
-		s.offerColumns(candidates.groups, best, cost)
+	s.count(samples...)
+	s.searchLocally(candidates.groups, incumbent, shares[:len(candidates.groups)])
+	for _, g := range samples {
+		s.shelve(g)
 	}
 }
 
-// samples gives, for each live group, a single place to stand for it, or nil. One amid the group will
-// do: near an optimum, what a plan loses by a short move is much less than what a bound gains by it.
-func (s *search) samples(usage []float64) []*group {
-	places := make([]*group, len(s.live))
+// searchLocally swaps among single groups: from the best plan, then from the relaxation's own choice,
+// and then with kicks from the better of the two.
+func (s *search) searchLocally(groups []*group, incumbent []int32, usage []float64) {
+	p, _ := s.model.wholeRows(groups, s.quota).Compact(s.prices)
+	solution := pmedian.NewSolution(p, incumbent)
+	before := solution.Cost()
+	solution.Descend(s.ctx)
+	if best, cost := solution.Open(), solution.Cost(); s.ctx.Err() == nil {
+		solution.Round(usage)
+		if solution.Descend(s.ctx); solution.Cost() >= cost {
+			solution.Reset(best)
+		}
+	}
+	order := pmedian.Indices(len(groups))
+	slices.SortStableFunc(order, func(i, j int32) int { return cmp.Compare(usage[j], usage[i]) })
+	solution.Kick(s.ctx, order, int64(localSearchShare*float64(s.work-s.improvedAt))-solution.Work)
+	s.work += solution.Work
+	s.improvedAt = s.work
+	if cost := solution.Cost(); cost < before*(1-roundingNoise) {
+		s.offerColumns(groups, solution.Open(), cost)
+	}
+}
+
+// worthSampling lists the most used of the live groups that are not single. Any place amid such a
+// group will do: near an optimum, a plan loses much less by a short move than a bound gains by it.
+func (s *search) worthSampling(usage []float64) []int {
 	var used []int
 	for j, g := range s.live {
-		if g.single() {
-			places[j] = g
-		} else if usage[j] >= usageToSample {
+		if !g.single() && usage[j] >= leastUsage {
 			used = append(used, j)
 		}
 	}
 	slices.SortStableFunc(used, func(i, j int) int { return cmp.Compare(usage[j], usage[i]) })
-	for _, j := range used[:min(len(used), int(samplesPerServer*float64(s.quota.New+4)))] {
-		places[j] = s.live[j].samplePlace()
-	}
-	return places
+	return used[:min(len(used), samplesPerServer*s.quota.New+extraSamples)]
 }

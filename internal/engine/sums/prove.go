@@ -1,9 +1,7 @@
 package sums
 
 import (
-	"fmt"
 	"slices"
-	"time"
 
 	"olq/internal/engine/sums/pmedian"
 )
@@ -12,6 +10,9 @@ import (
 // and branches on those. If the best that it then finds owes its cost to a low ceiling, it raises
 // the ceilings and starts again.
 func (s *search) prove() {
+	if s.finished() || !s.measureLive() { // another search may have let their columns go
+		return
+	}
 	for !s.finished() {
 		if s.model.truncated {
 			s.generosity *= generosityGrowth
@@ -67,9 +68,6 @@ func (s *search) branch() {
 		}
 		s.work = start + tree.Work + explorer.Work
 		s.raise(tree.Bound())
-		if trace && (tree.Nodes < 20 || tree.Nodes%40 < 4) {
-			fmt.Printf("%6d ms nodes %d rows %d cols %d nnz %d cost %.9g bound %.9g value %.9g work %dM\n", time.Since(began).Milliseconds(), tree.Nodes, len(p.Ceiling), len(p.Columns), p.Size(), s.cost, s.lower, s.value(s.cost), s.work/1e6)
-		}
 	}
 	s.nodes += tree.Nodes
 }

@@ -1,7 +1,6 @@
 package sums
 
 import (
-	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -22,10 +21,10 @@ type thresholds struct {
 
 // sizes are tuned on road networks of ten thousand to a million vertices. Only tests change them.
 var sizes = thresholds{
-	smallMatrix: 1 << 22, fewPlaces: 1024, mergeAbove: int(pmedian.Tune("mergeAbove", 6000)), mergedSize: int(pmedian.Tune("mergedSize", 400)), leastGroups: 64, groupsPerServer: 4,
+	smallMatrix: 1 << 22, fewPlaces: 1024,
+	mergeAbove: 6000, mergedSize: 400,
+	leastGroups: 64, groupsPerServer: 4,
 }
-
-var groupsPerCatchment = pmedian.Tune("gpc", 1)
 
 // prepare lists the places. It reports false if the search must stop.
 func (r *run) prepare() bool {
@@ -127,7 +126,7 @@ func (s *search) firstGroups() []*group {
 		g.EdgeCount() > tableDegree*g.VertexCount() && entries <= max(sizes.smallMatrix, 2*g.EdgeCount()) {
 		return s.all.partition(1, nil)
 	}
-	wanted := max(int(groupsPerCatchment*float64(len(s.model.Members)/s.model.columnSize)), sizes.leastGroups, sizes.groupsPerServer*min(s.quota.New, places))
+	wanted := max(len(s.model.Members)/s.model.columnSize, sizes.leastGroups, sizes.groupsPerServer*min(s.quota.New, places))
 	return s.all.partition(max(places/wanted, 1), nil)
 }
 
@@ -170,8 +169,10 @@ func (s *search) scout(groups []*group) bool {
 		candidates.add(groups[i].samplePlace())
 	}
 	complete := s.measure(candidates.groups)
-	measured := slices.IndexFunc(candidates.groups, func(g *group) bool { return g.model != s.model })
-	if measured >= 0 {
+	if s.outOfMemory {
+		return false
+	}
+	if measured := slices.IndexFunc(candidates.groups, func(g *group) bool { return g.model != s.model }); measured >= 0 {
 		candidates.groups = candidates.groups[:measured]
 	}
 	if len(candidates.groups) > len(incumbent) {
@@ -213,7 +214,7 @@ func (s *search) priceIncumbent() bool {
 func (s *search) findUnit() {
 	if s.travel {
 		s.unit = 0
-		if s.model.rowOf == nil && !slices.ContainsFunc(s.live, divisible) && s.problem(s.live).Integral() && !math.IsInf(s.cost, 1) {
+		if s.model.rowOf == nil && !slices.ContainsFunc(s.live, divisible) && s.problem(s.live).Integral() {
 			s.unit = 1
 		}
 	}

@@ -19,7 +19,7 @@ func (s *search) tidy() (plan, float64) {
 		s.offer(s.fill(s.best), nil)
 	}
 	// A server that moves may take over all the clients of another, which then has to go.
-	for built := 0; !s.travel && s.exact != nil && built != len(s.best.points); {
+	for built := 0; !s.travel && s.model != nil && built != len(s.best.points); {
 		built = len(s.best.points)
 		s.takeIfNoWorse(s.centre(s.best))
 		s.simplify()

@@ -7,7 +7,7 @@ import (
 )
 
 // An annealing cools between these shares of its scale. Tuned on maximal covering in a city.
-var hottest, coldest = Tune("hot", 4), Tune("cold", 0.7)
+const hottest, coldest = 4.0, 0.7
 
 // anneal is simulated annealing, for about so much work. It draws one of the candidates, and makes
 // its best swap if that loses less than a random amount, which shrinks from about scale. It ends at

@@ -3,25 +3,23 @@ package pmedian
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math/rand/v2"
-	"os"
 	"slices"
 
 	"olq/internal/engine/parallel"
 )
 
 // Tuned on maximal covering in a city, where the relaxation is over 1% from the optimum.
-var (
+const (
 	// Exploring does this much work for each unit in a tree that has closed half of its gap, or in
 	// one that has not after a long time.
-	shareWhileClosing, shareWhenStuck, longTime = Tune("explore", 0.3), Tune("stuck", 5), Tune("long", 3e8)
+	shareWhileClosing, shareWhenStuck, longTime = 0.3, 5.0, 3e8
 	// The first annealings read their candidates so many times, and each later pair is so much longer.
-	firstSweeps, sweepGrowth = Tune("sweeps", 250), Tune("sweepGrowth", 1.1)
+	firstSweeps, sweepGrowth = 250, 1.1
 	// They draw from so many columns for each server that may be open.
-	candidatesPerServer = int(Tune("cands", 30))
+	candidatesPerServer = 30
 	// So many solutions are recombined at a time.
-	parents = int(Tune("parents", 6))
+	parents = 6
 )
 
 // Explorer looks for better solutions while a Tree works on the bound. It anneals, and recombines
@@ -59,7 +57,7 @@ func (x *Explorer) Due(t *Tree) bool {
 	if float64(t.Work) > longTime && t.Cost-t.Bound() > t.Bound()-x.relaxed.Bound() {
 		share = shareWhenStuck
 	}
-	return float64(x.Work)+float64(parents)*x.length <= share*float64(t.Work)
+	return float64(x.Work)+parents*x.length <= share*float64(t.Work)
 }
 
 // Run makes two champions side by side, recombines them with earlier ones, and offers the tree the result.
@@ -80,9 +78,6 @@ func (x *Explorer) Run(ctx context.Context, t *Tree) {
 	x.recombine(ctx, s, slices.Concat(x.champions[max(len(x.champions)-parents, 0):], [][]int32{t.Best}))
 	t.Offer(s.Open(), s.Cost())
 	x.Work, x.length = x.Work+s.Work, x.length*sweepGrowth
-	if os.Getenv("T_trace") != "" {
-		fmt.Printf("anneal scale %g length %.0fM work %dM: %.9g %.9g -> %.9g\n", scale, x.length/1e6, x.Work/1e6, found[0].Cost(), found[1].Cost(), t.Cost)
-	}
 }
 
 // champion recombines a few annealings. It knows nothing of the best solution, which would draw

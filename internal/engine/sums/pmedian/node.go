@@ -6,11 +6,13 @@ import (
 	"slices"
 )
 
-// Tuned on OR-Library's p-median graphs.
-var (
-	stepsPerAscent = int(Tune("nsteps", 40))
+// Tuned on OR-Library's p-median graphs, and on coverage along the roads of a small country.
+const (
+	stepsPerAscent = 40
 	// A node gets another ascent while the last one closed this share of its gap.
-	worthAnotherAscent = Tune("another", 0.25)
+	worthAnotherAscent = 0.25
+	// A required row weighs this share of what there is for each open column.
+	requiredWeight = 0.1
 )
 
 // node stands for the solutions that open all of forced, otherwise only some of free, and that cover
@@ -42,7 +44,7 @@ func (n node) solve(ctx context.Context, p *Problem, ascent *Ascent, target, cut
 	o := outcome{pruned: math.Inf(1), cost: math.Inf(1)}
 	n.prices = slices.Clone(n.prices)
 	ascent.restart()
-	for first := true; n.bound < cutoff; first = false {
+	for n.bound < cutoff {
 		sub := n.subproblem(p, target)
 		if len(n.free) == 0 {
 			o.offer(p, n.forced)
@@ -55,7 +57,7 @@ func (n node) solve(ctx context.Context, p *Problem, ascent *Ascent, target, cut
 			break
 		}
 		undecided := n.fix(relaxed, cutoff, &o)
-		gaining := first && math.IsInf(before.bound, -1) || n.bound-before.bound > worthAnotherAscent*(cutoff-before.bound)
+		gaining := math.IsInf(before.bound, -1) || n.bound-before.bound > worthAnotherAscent*(cutoff-before.bound)
 		if len(undecided) > 0 && (!gaining || ctx.Err() != nil) {
 			s := NewSolution(sub, nil)
 			s.Round(usage)
@@ -93,9 +95,6 @@ func (n *node) subproblem(p *Problem, prohibitive float64) *Problem {
 	}
 	return &sub
 }
-
-// requiredWeight is a share of the weight for each open column.
-var requiredWeight = Tune("heavy", 0.1)
 
 // fix opens or drops the free columns for which the other choice is cut off. It returns where those
 // that stay free were in the list before.

@@ -8,12 +8,12 @@ import (
 )
 
 // Tuned on coverage along the roads of a small country.
-var (
+const (
 	// The temperature is a share of the gap for each new server. It starts at the first of these, and
 	// is halved, down to the second, after a run that closes far less of the gap than that.
-	mostSmoothing, leastSmoothing = Tune("smooth", 0.2), Tune("lsmooth", 0.02)
-	// After a step that gained what it promised, the next is so much longer. Otherwise it is halved.
-	lengthGrowth = Tune("lgrow", 1.1)
+	mostSmoothing, leastSmoothing = 0.2, 0.02
+	// After a step that gains, the next is so much longer. After one that loses, it is half as long.
+	lengthGrowth = 1.1
 )
 
 // smoother is the ascent for covering problems, whose many columns of nearly equal worth jam a
@@ -27,9 +27,9 @@ type smoother struct {
 	length    float64 // of a step, in temperatures
 
 	ahead, last, best, gradient []float64 // by row
-	worth, usage, tail          []float64 // by column
+	worth, usage                []float64 // by column
+	near                        []float64 // scratch: the worths that are near a threshold or above it
 	chosen                      []int32
-	threshold                   [2]float64 // by kind of column
 }
 
 func (s *smoother) prepare(c *core) (entriesPerStep int) {
@@ -54,7 +54,7 @@ func (s *smoother) climb(ctx context.Context, target, cutoff float64, steps int)
 	s.ahead, s.last, s.best = append(s.ahead[:0], c.prices...), append(s.last[:0], c.prices...), append(s.best[:0], c.prices...)
 	s.gradient, s.worth, s.usage = resize(s.gradient, rows), resize(s.worth, columns), resize(s.usage, columns)
 	usage, best = make([]float64, columns), math.Inf(-1)
-	var start, temperature, momentum, promised float64
+	var start, temperature, momentum, previous float64
 	for ; taken < steps && (taken == 0 || ctx.Err() == nil); taken++ {
 		paid := s.evaluate(c)
 		value := paid
@@ -69,7 +69,7 @@ func (s *smoother) climb(ctx context.Context, target, cutoff float64, steps int)
 			copy(s.best, s.ahead)
 		}
 		if cooler := s.smoothing * (target - best) / float64(max(c.Quota.New, 1)); taken == 0 || cooler < temperature/2 {
-			temperature, promised = max(cooler, RoundingMargin*target, instance.SmallestCost), math.Inf(-1)
+			temperature, previous = max(cooler, RoundingMargin*target, instance.SmallestCost), math.Inf(-1)
 		}
 		smoothed := paid - s.soften(c, temperature)
 		share := 3 / float64(taken+3) // later steps count for more
@@ -79,13 +79,13 @@ func (s *smoother) climb(ctx context.Context, target, cutoff float64, steps int)
 		if c.passes(best, cutoff) {
 			break
 		}
-		if smoothed < promised {
+		if smoothed < previous {
 			s.length, momentum = s.length/2, 0
 			copy(s.ahead, s.last)
-			promised = math.Inf(-1)
+			previous = math.Inf(-1)
 			continue
 		}
-		s.length, promised = s.length*lengthGrowth, smoothed
+		s.length, previous = s.length*lengthGrowth, smoothed
 		s.step(c, s.length*temperature, momentum/(momentum+3))
 		momentum++
 	}
@@ -111,17 +111,17 @@ func (s *smoother) evaluate(c *core) (paid float64) {
 func (s *smoother) soften(c *core, temperature float64) (refund float64) {
 	// Quota.All binds both kinds. If the new columns then pass Quota.New, they get a threshold of their own.
 	all := s.findThreshold(c, temperature, c.Quota.All, func(Column) bool { return true })
-	s.threshold = [2]float64{all, all}
+	threshold := [2]float64{all, all}
 	refund = all * float64(c.Quota.All)
 	if c.Quota.New < c.Quota.All {
 		if built := s.findThreshold(c, temperature, c.Quota.New, func(column Column) bool { return !column.Existing }); built > all {
 			kept := s.findThreshold(c, temperature, c.Quota.All-c.Quota.New, func(column Column) bool { return column.Existing })
-			s.threshold = [2]float64{newKind: built, existingKind: kept}
+			threshold = [2]float64{newKind: built, existingKind: kept}
 			refund = built*float64(c.Quota.New) + kept*float64(c.Quota.All-c.Quota.New)
 		}
 	}
 	for j, column := range c.Columns {
-		x := (s.worth[j] - s.threshold[column.kind()]) / temperature
+		x := (s.worth[j] - threshold[column.kind()]) / temperature
 		if s.usage[j] = logistic(x); x > saturated {
 			refund += x * temperature
 		} else if x > -saturated {
@@ -162,13 +162,13 @@ func (s *smoother) findThreshold(c *core, temperature float64, count int, among 
 	for _, j := range keepGreatest(s.chosen, s.worth, count+1) {
 		at = min(at, s.worth[j])
 	}
-	near := s.tail[:0]
+	near := s.near[:0]
 	for _, j := range s.chosen {
 		if s.worth[j] > at-2*saturated*temperature {
 			near = append(near, s.worth[j])
 		}
 	}
-	s.tail = near
+	s.near = near
 	low, high := at-saturated*temperature, at+saturated*temperature
 	for range mostTries {
 		excess, slope := -float64(count), 0.0

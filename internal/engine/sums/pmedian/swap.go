@@ -43,7 +43,7 @@ func (s *Solution) swapAmong(j int32, onlyNew bool) swap {
 			s.regained[at] += regained
 		}
 	}
-	best := swap{j, -1, gain, 0}
+	best := swap{in: j, out: -1, saving: gain}
 	if !s.room.admits(column) {
 		best.saving = math.Inf(-1)
 		if at := s.cheapestToClose(onlyNew); at >= 0 {

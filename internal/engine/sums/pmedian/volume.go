@@ -3,13 +3,13 @@ package pmedian
 import "context"
 
 // The settings of the volume algorithm, tuned on road networks and on OR-Library's p-median graphs.
-var (
+const (
 	// A step goes this share of the way at which the bound, were it linear, would meet the target.
-	firstStepShare, leastStepShare, mostStepShare = Tune("first", 0.1), Tune("least", 0.01), 2.0
+	firstStepShare, leastStepShare, mostStepShare = 0.1, 0.01, 2.0
 	// The share grows after a step that could have gone further, and shrinks after a run of failures.
-	stepGrowth, stepShrinkage, failuresToShrink = Tune("grow", 1.3), Tune("shrink", 0.66), int(Tune("fail", 6))
+	stepGrowth, stepShrinkage, failuresToShrink = 1.3, 0.66, 6
 	// A new subgradient makes up this much of the direction.
-	leastBlend, mostBlend = Tune("lblend", 0.02), Tune("mblend", 0.2)
+	leastBlend, mostBlend = 0.02, 0.2
 )
 
 // volume is the volume algorithm of Barahona and Anbil: a subgradient method that steps from the best
