@@ -128,7 +128,7 @@ func (r *relaxation) takeBest(among []int32) bool {
 			break
 		}
 		if !r.leaves[best].measured {
-			if r.next[best] = r.packOneMore(&r.leaves[best]); r.next[best] < gain*(1-noise/1000) {
+			if r.next[best] = r.packOneMore(&r.leaves[best]); r.next[best] < gain {
 				continue
 			}
 		}
