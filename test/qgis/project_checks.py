@@ -4,7 +4,15 @@ import math
 import unittest
 
 import desk
-from qgis.core import NULL, QgsExpression, QgsLayoutExporter, QgsProject, QgsVectorLayerUtils
+from qgis.core import (
+    NULL,
+    QgsExpression,
+    QgsExpressionContextUtils,
+    QgsLayoutExporter,
+    QgsMapSettings,
+    QgsProject,
+    QgsVectorLayerUtils,
+)
 from qgis.gui import QgsAttributeEditorContext, QgsAttributeForm, QgsEditorWidgetWrapper
 from qgis.PyQt.QtWidgets import QTabWidget
 
@@ -161,6 +169,12 @@ class Planner(unittest.TestCase):
     def test_background_is_offered_but_off(self):
         self.assertIn("tile.openstreetmap.org", layer("OpenStreetMap").source())
         self.assertFalse(project.layerTreeRoot().findLayer(layer("OpenStreetMap")).isVisible())
+        text, _ = project.readEntry("CopyrightLabel", "/Label")
+        for shown, owed in (([], ""), ([layer("OpenStreetMap")], "\nBackground © OpenStreetMap contributors")):
+            settings, context = QgsMapSettings(), project.createExpressionContext()
+            settings.setLayers(shown)  # nothing is drawn, so no tile is fetched
+            context.appendScope(QgsExpressionContextUtils.mapSettingsScope(settings))
+            self.assertEqual(QgsExpression.replaceExpressionText(text, context), "© Mappers [% 1 + 1 %]" + owed)
 
     def test_coverage_is_told_in_its_own_terms(self):
         self.ask(objective="max_coverage", k=1, max_distance=450, site_set=PLOTS, keep_service_areas=True)

@@ -29,3 +29,16 @@ func TestPromisesInTheMountainsOfAndorra(t *testing.T) {
 	s.checkPromises(s.ask(`'osm', 3, max_distance => 90, direction => 'from_clients', keep_service_areas => true`))
 	s.checkPromises(s.ask(`'osm', 20, keep_service_areas => true`))
 }
+
+func TestPromisesOnCambridgesOneWayStreets(t *testing.T) {
+	if _, err := exec.LookPath("ogr2ogr"); err != nil {
+		t.Skip("ogr2ogr is not installed")
+	}
+	folder := testdb.Shared(t, "data", "cambridge")
+	s := newSite(t)
+	s.olqd("import", "roads", filepath.Join(folder, "TRANS_Centerlines.geojson"), "--network", "city", "--oneway", "Direction")
+	s.olqd("import", "clients", filepath.Join(folder, "DEMOGRAPHICS_Blocks2000.geojson"), "--network", "city", "--weight", "POP_LAB")
+	s.olqd("import", "servers", filepath.Join(folder, "PUBLICSAFETY_FireStations.geojson"), "--network", "city")
+	s.checkPromises(s.ask(`'city', 5, objective => 'max_coverage', max_distance => 600, keep_service_areas => true`))
+	s.checkPromises(s.ask(`'city', 3, closures => 3, objective => 'minsum', keep_service_areas => true`))
+}
