@@ -1,6 +1,7 @@
 -- What a map of an answer needs beyond the result tables. QGIS takes a view's first column as its
 -- key, and opens an empty view only if the geometry's type is declared. Saved projects read
--- these views, so a new column goes last. None of them names an objective.
+-- these views, so a new column goes last. Users' own roles read them too, with rights on no function
+-- but those of the first release. None of the views names an objective.
 
 CREATE OR REPLACE FUNCTION olq.latest_query(network text) RETURNS bigint
 LANGUAGE sql STABLE PARALLEL SAFE SET search_path FROM CURRENT AS $$

@@ -1,8 +1,3 @@
-CREATE OR REPLACE FUNCTION olq._client_count_text(count double precision) RETURNS text
-LANGUAGE sql STABLE PARALLEL SAFE SET search_path FROM CURRENT AS $$
-    SELECT trim(olq.cost_text(count, '')) || CASE count WHEN 1 THEN ' client' ELSE ' clients' END
-$$;
-
 CREATE OR REPLACE VIEW olq.map_servers AS
 SELECT s.fid, s.query_id, s.server_id, s.location_rank, s.name, s.status, s.capacity,
     s.clients_before, s.clients_after, s.weight_before, s.weight_after, s.demand_after,
@@ -10,15 +5,14 @@ SELECT s.fid, s.query_id, s.server_id, s.location_rank, s.name, s.status, s.capa
     CASE
         WHEN s.status IN ('closed', 'competitor') THEN NULL
         WHEN limited THEN format('%s of %s', trim(olq.cost_text(s.demand_after, '')), trim(olq.cost_text(s.capacity, '')))
-        WHEN q.theme = 'coverage' AND q.weighted THEN 'covers ' || trim(olq.cost_text(s.covered_after, ''))
-        WHEN q.theme = 'coverage' THEN 'covers ' || olq._client_count_text(s.covered_after)
-        WHEN q.weighted THEN 'serves ' || trim(olq.cost_text(s.weight_after, ''))
-        ELSE olq._client_count_text(s.clients_after)
+        ELSE CASE WHEN q.theme = 'coverage' THEN 'covers ' WHEN q.weighted THEN 'serves ' ELSE '' END
+            || trim(olq.cost_text(carried, '')) || CASE WHEN q.weighted THEN '' WHEN carried = 1 THEN ' client' ELSE ' clients' END
     END AS load,
     s.geom
 FROM olq.query_servers s
 JOIN olq._map_queries q ON q.id = s.query_id,
-LATERAL (SELECT q.capacities AND s.capacity < 'Infinity' AND s.status IN ('kept', 'new')) facts (limited)
+LATERAL (SELECT q.capacities AND s.capacity < 'Infinity' AND s.status IN ('kept', 'new'),
+    CASE q.theme WHEN 'coverage' THEN s.covered_after ELSE s.weight_after END) facts (limited, carried)
 UNION ALL
 -- A query from before olq.query_servers has only the places of its servers.
 SELECT -p.fid, p.query_id, p.point_id, NULL, p.name, 'kept', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, p.geom
@@ -37,7 +31,7 @@ SELECT l.fid, l.query_id, l.rank, l.edge_id, l.fraction, l.site_id,
          AND ST_DWithin(s.geom, l.geom, 1e-9)) AS site_name,
     l.clients, l.weight, l.max_cost, l.geom, l.place,
     coalesce((SELECT s.load FROM olq.map_servers s WHERE (s.query_id, s.location_rank) = (l.query_id, l.rank)),
-        olq._client_count_text(l.clients)) AS load
+        l.clients || CASE l.clients WHEN 1 THEN ' client' ELSE ' clients' END) AS load
 FROM olq.locations l
 JOIN olq.queries q ON q.id = l.query_id;
 COMMENT ON VIEW olq.map_locations IS 'olq.locations, with the name of each chosen site and what it carries.';

@@ -29,7 +29,7 @@ SELECT q.id AS query_id, q.network, q.status,
         CASE WHEN w.theme <> 'cost' OR w.weighted AND w.minimises_worst THEN
             'Mean ' || unit.distance || ' ' || olq.cost_text(q.mean_after, q.cost_unit)
             || coalesce(', today ' || olq.cost_text(nullif(nullif(q.mean_before, 'Infinity'), q.mean_after), q.cost_unit), '') END,
-        'Worse off: ' || olq._client_count_text(nullif((q.stats ->> 'worse_off_clients')::bigint, 0)),
+        'Clients worse off: ' || trim(olq.cost_text(nullif((q.stats ->> 'worse_off_clients')::bigint, 0), '')),
         CASE WHEN q.site_set IS NOT NULL THEN 'Candidate sites only' END,
         CASE WHEN q.area IS NOT NULL THEN 'Within an area' END,
         CASE WHEN q.outliers > 0 THEN format('Outliers allowed: %s', q.outliers) END,

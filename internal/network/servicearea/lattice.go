@@ -104,11 +104,13 @@ func (r Roads) appendEdge(list []segment, l *lattice, edge int32, stretches []St
 		if from > 0 || to < 1 {
 			line = r.Lines.Between(edge, from, to)
 		}
-		list = l.appendLine(list, line, owner, handicap+tieBreak(owner))
+		list = l.appendLine(list, line, owner, handicap+l.tieBreak(owner))
 	}
-	// An optimal answer tends to leave clients exactly at the limit. Unreached road starts two
-	// cells late, which moves the border one cell past them.
-	late := 2 * l.cellM / r.Lines.Length(edge)
+	// An optimal answer tends to leave clients exactly at the limit. Unreached road starts late, so
+	// that the border passes a cell beyond them. The square root makes up for cautionM: by
+	// Pythagoras, it is how far that alone would pull the border back at a house's distance from the road.
+	const houseM = 30
+	late := (2*l.cellM + math.Sqrt(2*houseM*cautionM)) / r.Lines.Length(edge)
 	free := 0.0
 	for _, s := range stretches {
 		from, to := min(s.From, s.To), max(s.From, s.To)
@@ -124,14 +126,17 @@ func (r Roads) appendEdge(list []segment, l *lattice, edge int32, stretches []St
 	return list
 }
 
-// tieBreak is a handicap too small to see, but larger than rounding, which would otherwise speckle
-// the ground beside two roads that lie on one line.
-func tieBreak(owner int32) float64 {
-	const most = 0.01
+// cautionM is how much nearer a server's road must be than an unreached one. The centre of a city
+// block is often equally far from two streets, and an area should not claim it by a few centimetres.
+const cautionM = 1
+
+// tieBreak is a small handicap. Between servers it is too small to see, but larger than rounding,
+// which would otherwise speckle the ground beside two roads that lie on one line.
+func (l *lattice) tieBreak(owner int32) float64 {
 	if owner == unreached {
-		return most
+		return -cautionM / l.cellM
 	}
-	return most * float64(owner%1000) / 1000
+	return float64(owner%1000) * 1e-5
 }
 
 func (l *lattice) appendLine(list []segment, line []geo.Point, owner int32, handicap float64) []segment {

@@ -15,7 +15,7 @@ const ReachM = 80
 // Outlines are drawn on a lattice of square cells, and are true to about one cell. Work grows with
 // the length of the outlines counted in cells, so longer roads get larger cells.
 const (
-	finestCellM = ReachM / 32.0
+	finestCellM = ReachM / 128.0
 	// Cells grow, by doubling, while the outlines may be longer than quickCells, but only up to
 	// usualCellM. Both are tuned on Liechtenstein and Delaware, for accuracy against time.
 	quickCells = 400_000
