@@ -2,6 +2,7 @@ package csv
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -68,6 +69,9 @@ func (t *table) filterMark(style *numberStyle) DecimalMark {
 	return Undecided
 }
 
+// exportedDate is how GDAL writes a date, which a condition spells 2020-01-31.
+var exportedDate = regexp.MustCompile(`^\d{4}/\d\d/\d\d(?:$| \d\d:)`)
+
 func (t *table) judge(row *record) (where.Verdict, error) {
 	f := t.filter
 	if f == nil {
@@ -75,6 +79,9 @@ func (t *table) judge(row *record) (where.Verdict, error) {
 	}
 	for i, c := range f.columns {
 		cell := where.Cell{Text: row.cell(c.index)}
+		if t.options.Export != nil && exportedDate.MatchString(cell.Text) {
+			cell.Text = strings.Replace(cell.Text, "/", "-", 2)
+		}
 		cell.Missing = isMissing(cell.Text)
 		if c.number.mark == Undecided && c.number.isAmbiguous(cell.Text) {
 			return where.Unknown, t.errorAt(row, "%s in column %s is ambiguous: give --decimal point or --decimal comma",

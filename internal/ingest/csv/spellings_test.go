@@ -117,6 +117,9 @@ func TestRowsThatAreLeftOutAreNotRead(t *testing.T) {
 	notes := checkColumn(t, text, filtered(t, "kind <> 'lake'"), "id", "2", "4")
 	layertest.Mentions(t, notes, "left out 2 of 4 rows", "1 of those had an empty value, or no number, to compare (line 4)")
 	checkColumn(t, text, filtered(t, `"Area (ha)" BETWEEN 1 AND 5`), "id", "2", "3")
+	byDate := filtered(t, "opened >= '2020-06-01'")
+	byDate.Export = &Export{}
+	checkColumn(t, "x,y,opened\n1,2,2020/01/31\n1,2,2020/07/01\n", byDate, "id", "2")
 	for condition, want := range map[string]string{`kind = "home"`: "single quotes", "kind = 'Home'": "none of the 4 rows"} {
 		_, _, err := read(text, filtered(t, condition))
 		layertest.Mentions(t, err, want)
