@@ -19,6 +19,8 @@ type column struct {
 	lenient, numeric bool
 	// twins are other columns of the same name, which must hold the same values.
 	twins []int
+	// filled is set where some cell is not empty.
+	filled bool
 	// labelled is set where a column of ids or vertices holds something other than whole numbers.
 	labelled bool
 	// dotted is set where it holds some such as 1.234.

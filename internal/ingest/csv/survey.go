@@ -47,6 +47,10 @@ func (t *table) survey() error {
 	if short.Count > 0 {
 		t.options.Notes("took the missing last cells of %s as empty (line %s)", layer.Counted(short.Count, "row"), short.Examples())
 	}
+	// An empty column of geometry would cost the database several passes over a large edge list.
+	if t.columns.has(Source, Target, Cost, Geometry) && !t.columns[Geometry].filled {
+		delete(t.columns, Geometry)
+	}
 	t.settleAxes()
 	if err := t.settleDecimalMarks(); err != nil {
 		return err
@@ -76,6 +80,7 @@ func (t *table) eachRecord(visit func(*record) error) error {
 func (t *table) observe(bound []*column, row *record) error {
 	for _, c := range bound {
 		text := row.cell(c.index)
+		c.filled = c.filled || text != ""
 		for _, twin := range c.twins {
 			if row.cell(twin) != text {
 				return errorAtLine(t.header.line, "columns %s and %s could both be the %s, and they differ (%s %d); rename one, or choose with --%[3]s",
