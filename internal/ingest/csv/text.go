@@ -74,8 +74,8 @@ func (t *text) decode(lines string, line int) (string, error) {
 	return lines, nil
 }
 
-// maxRowBytes is many times the WKT of the most detailed boundary that a layer of clients would hold.
-const maxRowBytes = 256 << 20
+// maxRowBytes holds the WKT of a boundary with over a million vertices.
+const maxRowBytes = 64 << 20
 
 // extend adds whole lines to the text at hand, at least doubling it, so that a long row is not read over and over.
 func (r *records) extend() error {
