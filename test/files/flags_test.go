@@ -92,5 +92,5 @@ func TestFilesAreKnownByTheirContentAndAFirstPageIsRemembered(t *testing.T) {
 	page := s.file("query", `{"geometryType": "esriGeometryPoint", "spatialReference": {"wkid": 4326}, "exceededTransferLimit": true,
 		"fields": [{"name": "OBJECTID", "type": "esriFieldTypeOID"}], "features": [{"attributes": {"OBJECTID": 1}, "geometry": {"x": 0.001, "y": 0}}]}`)
 	layertest.Mentions(t, s.olqd("import", "clients", page, "--network", "n"), "exceededTransferLimit")
-	s.check(`SELECT layer, message ~ 'exceededTransferLimit' FROM olq.remarks`, "(clients,t)")
+	layertest.Mentions(t, s.olqd("solve", "--network", "n", "-k", "0"), "exceededTransferLimit")
 }

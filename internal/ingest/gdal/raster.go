@@ -63,7 +63,8 @@ func (r *raster) read(ctx context.Context, options Options) (*layer.Layer, error
 	}
 	from := layerInfo{name: "cells", geometryType: "Point", crs: crsName(r.CoordinateSystem.WKT), crsWKT: r.CoordinateSystem.WKT}
 	if from.crs == "" && options.CRS == "" {
-		return nil, errors.New("the raster does not state its coordinate system; name it with --crs, such as --crs EPSG:4326")
+		return nil, errors.New("the raster does not state its coordinate system; unless the file is cut short, " +
+			"name it with --crs, such as --crs EPSG:4326")
 	}
 	folder, err := os.MkdirTemp("", "olq-")
 	if err != nil {
@@ -150,7 +151,7 @@ func (w *cellWriter) writeAll(ctx context.Context, band int, scratch string, not
 	if w.inhabited == 0 {
 		return errors.New("no cell of the raster holds a value above 0")
 	}
-	notes("took each value as a count, not a density: %s hold %s in all", layer.Counted(w.inhabited, "cell"), layer.Grouped(int(math.Round(w.total))))
+	notes("took each value as a count, not a density: %s in all, in %s", layer.Grouped(int(math.Round(w.total))), layer.Counted(w.inhabited, "cell"))
 	if w.unusable.Count > 0 {
 		notes("skipped %s whose value is no count (%s)", layer.Counted(w.unusable.Count, "cell"), w.unusable.Examples())
 	}

@@ -62,7 +62,8 @@ type Layer struct {
 	NamedByID bool
 	// CostUnit and SpeedUnit are what the file says of its bare numbers, if anything.
 	CostUnit, SpeedUnit string
-	CostUnitFromHeader  bool
+	// CostUnitFromHeader says that the user did not name the unit.
+	CostUnitFromHeader bool
 	// Filtered says that the user has chosen the rows, and needs no hint that some are not roads.
 	Filtered bool
 	// Noded says that the reader made the vertices from the lines, so the two need not be checked against each other.
