@@ -34,6 +34,7 @@ func TestLiechtenstein(t *testing.T) {
 	if !three.optimal || three.costAfter >= three.costBefore {
 		t.Errorf("got %+v", three)
 	}
+	s.exec(`SELECT olq._refresh_road_facts('li')`)
 	s.check(`SELECT count(*) FROM olq.locations l JOIN olq.edges e ON e.id = l.edge_id, olq._road_facts f
 		WHERE e.eligible AND e.snappable AND e.id <> ALL (f.minor_edge_ids)`, "(3)")
 

@@ -102,13 +102,15 @@ func (t *table) settleReverseUnit(costUnit string) {
 // cutUnit parts "1,5 km" into its figure and the rest.
 func cutUnit(text string) (figure, unit string) {
 	figure = strings.TrimRightFunc(text, func(r rune) bool {
-		return unicode.IsLetter(r) || unicode.IsSpace(r) || r == '/' || r == '%' || r == '°'
+		return unicode.IsLetter(r) || unicode.IsSpace(r) || r == '/'
 	})
 	return figure, strings.TrimSpace(text[len(figure):])
 }
 
 // missingWords are how R, spreadsheets, databases and people write that there is no value.
-var missingWords = []string{"na", "n/a", "#n/a", "n.a.", "<na>", "null", "<null>", "(null)", "none", "nil", "nan", `\n`, "-", "--", "–", "—", ".", "..", "?"}
+var missingWords = []string{
+	"na", "n/a", "#n/a", "n.a.", "<na>", "null", "<null>", "(null)", "none", "nil", "nan", `\n`, "-", "--", "–", "—", ".", "..", "?",
+}
 
 func isMissing(text string) bool {
 	const longest = len("<null>")
