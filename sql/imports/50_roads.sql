@@ -78,6 +78,8 @@ BEGIN
         PERFORM olq._refuse_rows('source IS NULL OR target IS NULL', 'source or target is NULL in %s',
                                  'Fill them in, or leave those rows out with WHERE.', 'null_vertex');
         RETURN;
+    ELSIF NOT EXISTS (SELECT FROM pg_temp._olq_rows WHERE (GeometryType(geom) = 'LINESTRING' AND ST_NPoints(geom) > 1) IS NOT TRUE) THEN
+        RETURN;
     END IF;
     PERFORM olq._record_repair(network, 'edges', NULL, 'skipped',
         format($sql$(%L OR source IS NULL OR target IS NULL)
@@ -111,15 +113,15 @@ DECLARE
     is_loose constant text := '(source IS NULL OR target IS NULL)';
     last_repair constant bigint := (SELECT coalesce(max(fid), 0) FROM olq.repairs);
     lines bigint := 0;
-    given bigint;
+    given bigint := 0;
     built bigint;
     gaps record;
 BEGIN
-    EXECUTE format($sql$
-        INSERT INTO olq.edges (%1$s) SELECT %1$s FROM (%2$s) road$sql$,
-        'network, id, origin_id, source, target, cost, reverse_cost, eligible, snappable, geom, name, ferry, level, from_level, to_level, heights',
-        olq._staged_edges(network.name, 'NOT ' || is_loose));
-    GET DIAGNOSTICS given = ROW_COUNT;
+    IF columns ? 'source' THEN
+        given := olq._insert_staged('edges', format('INSERT INTO olq.edges (%1$s) SELECT %1$s FROM (%2$s) road',
+            'network, id, origin_id, source, target, cost, reverse_cost, eligible, snappable, geom, name, ferry, level, from_level, to_level, heights',
+            olq._staged_edges(network.name, 'NOT ' || is_loose)));
+    END IF;
     IF columns ? 'geom' THEN
         SELECT coalesce(sum(ST_NumGeometries(geom)), 0) INTO lines FROM pg_temp._olq_rows WHERE source IS NULL OR target IS NULL;
     END IF;

@@ -62,12 +62,14 @@ SET plan_cache_mode = force_custom_plan AS $$
 DECLARE
     shapes bigint;
 BEGIN
-    PERFORM olq._record_repair(network, layer, set_name, 'skipped', 'geom IS NULL AND edge_id IS NULL',
-        'skipped %s with a missing or empty geometry and no edge_id');
-    PERFORM olq._record_repair(network, layer, set_name, 'parts_merged', 'ST_NumGeometries(geom) > 1 AND ST_Dimension(geom) = 0',
-        'kept one point of the MultiPoint of several parts in %s');
-    UPDATE pg_temp._olq_rows SET geom = ST_PointOnSurface(geom) WHERE GeometryType(geom) <> 'POINT';
-    GET DIAGNOSTICS shapes = ROW_COUNT;
+    IF EXISTS (SELECT FROM pg_temp._olq_rows WHERE coalesce(GeometryType(geom) <> 'POINT', edge_id IS NULL)) THEN
+        PERFORM olq._record_repair(network, layer, set_name, 'skipped', 'geom IS NULL AND edge_id IS NULL',
+            'skipped %s with a missing or empty geometry and no edge_id');
+        PERFORM olq._record_repair(network, layer, set_name, 'parts_merged', 'ST_NumGeometries(geom) > 1 AND ST_Dimension(geom) = 0',
+            'kept one point of the MultiPoint of several parts in %s');
+        UPDATE pg_temp._olq_rows SET geom = ST_PointOnSurface(geom) WHERE GeometryType(geom) <> 'POINT';
+        GET DIAGNOSTICS shapes = ROW_COUNT;
+    END IF;
     IF shapes > 0 THEN
         RAISE NOTICE 'took a point on the surface of %', olq._counted(shapes, 'shape');
     END IF;
@@ -118,13 +120,11 @@ BEGIN
     is_sorted := olq._number_rows(taken, columns ? 'id');
 
     was_bulk := olq._set_bulk(true);
-    EXECUTE format($sql$
+    stored := olq._insert_staged(layer, format($sql$
         INSERT INTO olq.%1$I (network, set_name, id, origin_id, name, edge_id, fraction, geom, %2$s)
-        SELECT $1, $2, id, origin_id, name, edge_id, CASE WHEN edge_id IS NOT NULL THEN fraction END, geom, %2$s
+        SELECT %4$L, %5$L, id, origin_id, name, edge_id, CASE WHEN edge_id IS NOT NULL THEN fraction END, geom, %2$s
         FROM pg_temp._olq_rows %3$s
-    $sql$, layer, array_to_string(own_columns, ', '), CASE WHEN NOT is_sorted THEN 'ORDER BY id' END)
-    USING network, set_name;
-    GET DIAGNOSTICS stored = ROW_COUNT;
+    $sql$, layer, array_to_string(own_columns, ', '), CASE WHEN NOT is_sorted THEN 'ORDER BY id' END, network, set_name));
     PERFORM olq._set_bulk(was_bulk);
 
     PERFORM olq._analyze_if_large(layer, stored);

@@ -127,6 +127,35 @@ func TestConcurrentImports(t *testing.T) {
 	db.want(clientPlaces, "1 1, 2 2")
 }
 
+func TestIndexesAreBuiltAfterALargeFirstImport(t *testing.T) {
+	db := newDatabase(t)
+	db.do("INSERT INTO olq.networks (name) VALUES ('n')")
+	const (
+		indexes = "SELECT indexdef FROM pg_indexes WHERE (schemaname, tablename) = ('olq', 'clients') ORDER BY 1"
+		insert  = `SELECT olq._prepare_stage(); INSERT INTO _olq_rows DEFAULT VALUES;
+			SELECT olq._insert_staged('clients', $$INSERT INTO olq.clients (network, id, edge_id, fraction) VALUES ('n', 1, 1, 0)$$, 1)`
+		locked = "SELECT count(*) FROM pg_locks WHERE relation = 'olq.clients'::regclass AND mode = 'AccessExclusiveLock' AND pid = pg_backend_pid()"
+	)
+	before := db.do(indexes)
+	other := db.editor()
+	for name, c := range map[string]struct{ own, others, locked string }{
+		"by the owner":         {"SELECT", "SELECT", "1"},
+		"by an analyst":        {"SET LOCAL ROLE olq_analyst", "SELECT", "0"},
+		"while somebody reads": {"SELECT", "TABLE olq.clients", "0"},
+		"beside other rows":    {"INSERT INTO olq.clients (network, geom) VALUES ('n', m('POINT(0 0)'))", "SELECT", "0"},
+	} {
+		db.run(name, func(s session) {
+			other.do("BEGIN; " + c.others)
+			defer other.do("ROLLBACK")
+			s.do(c.own)
+			s.want(insert, "1")
+			s.want(locked, c.locked)
+			s.want(indexes, before)
+			s.refuses("INSERT INTO olq.clients (network, id, edge_id, fraction) VALUES ('n', 1, 1, 0)", "clients_id_unique")
+		})
+	}
+}
+
 func TestManyImportsInOneTransaction(t *testing.T) {
 	newDatabase(t).run("locks do not pile up", func(s session) {
 		const locks = "SELECT count(*) FROM pg_locks WHERE pid = pg_backend_pid() AND locktype <> 'transactionid'"
