@@ -18,7 +18,7 @@ type EdgeRow struct {
 	Line  []geo.Point
 }
 
-// Traits are what an edge allows.
+// Traits are what an edge allows, and what it is.
 type Traits uint8
 
 // The traits of an edge.
@@ -26,6 +26,7 @@ const (
 	Eligible Traits = 1 << iota
 	Snappable
 	Ferry
+	Named
 )
 
 func (t Traits) has(trait Traits) bool { return t&trait != 0 }

@@ -61,6 +61,9 @@ func (r *Roads) Bytes() int64 { return r.bytes.Load() }
 // HasGeometry tells whether any edge has a line.
 func (r *Roads) HasGeometry() bool { return len(r.Lines.Corners()) > 0 }
 
+// IsNamed tells whether an edge has a name. The names themselves are not loaded.
+func (r *Roads) IsNamed(edge int32) bool { return r.traits[edge].has(Named) }
+
 // IsFerry tells whether an edge is a ferry.
 func (r *Roads) IsFerry(edge int32) bool { return r.traits[edge].has(Ferry) }
 

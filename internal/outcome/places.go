@@ -16,6 +16,10 @@ type RoadNames interface {
 
 func (o *outcome) addPlaces(ctx context.Context, source RoadNames, locations []query.Location) error {
 	names := func(ctx context.Context, edges []int32) (map[int32]string, error) {
+		edges = slices.DeleteFunc(slices.Clone(edges), func(edge int32) bool { return !o.Roads.IsNamed(edge) })
+		if len(edges) == 0 {
+			return nil, nil
+		}
 		ids := make([]int64, len(edges))
 		for i, edge := range edges {
 			ids[i] = o.Roads.IDs[edge]

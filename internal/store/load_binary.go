@@ -25,6 +25,7 @@ const (
 	edgeHasReverseCost
 	edgeHasLevel
 	edgeHasLine
+	edgeIsNamed
 )
 
 // The flags of a packed point.
@@ -129,6 +130,9 @@ func (c *cursor) edge(row *network.EdgeRow) {
 	}
 	if flags&edgeIsFerry != 0 {
 		row.Traits |= network.Ferry
+	}
+	if flags&edgeIsNamed != 0 {
+		row.Traits |= network.Named
 	}
 	row.Cost = c.float()
 	if row.ReverseCost = row.Cost; flags&edgeHasReverseCost != 0 {

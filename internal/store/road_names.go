@@ -13,10 +13,12 @@ import (
 
 // NamedRoads implements outcome.RoadNames.
 func (s *Store) NamedRoads(ctx context.Context, network string, ids []int64) (map[int64]place.NamedRoad, error) {
-	// The cast to text gives hex EWKB, and needs no function of PostGIS on the search path.
+	// The cast to text gives hex EWKB, and needs no function of PostGIS on the search path. LIMIT has
+	// each id looked up: until a new network is in its statistics, the planner would rather scan all of it.
 	rows, _ := s.pool.Query(ctx, `
-		SELECT id, name, geom::text FROM olq.edges
-		WHERE network = $1 AND id = ANY ($2) AND name IS NOT NULL AND ferry IS NOT TRUE`, network, ids)
+		SELECT id, name, geom::text
+		FROM unnest($2::bigint[]) wanted, LATERAL (SELECT * FROM olq.edges WHERE network = $1 AND id = wanted LIMIT 1) edge
+		WHERE name IS NOT NULL AND ferry IS NOT TRUE`, network, ids)
 	roads := map[int64]place.NamedRoad{}
 	var id int64
 	var name string

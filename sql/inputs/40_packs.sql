@@ -15,7 +15,7 @@ LANGUAGE sql IMMUTABLE PARALLEL SAFE RETURN 1;
 -- four bytes, the first flag is set and all three follow in full.
 CREATE OR REPLACE FUNCTION olq._packed_edge(
     id bigint, source bigint, target bigint, cost double precision, reverse_cost double precision,
-    eligible boolean, snappable boolean, ferry boolean, level real, geom geometry
+    eligible boolean, snappable boolean, ferry boolean, level real, name text, geom geometry
 ) RETURNS bytea LANGUAGE sql STABLE PARALLEL SAFE RETURN
     int8send(CASE WHEN (id | source | target) >> 31 = 0 THEN id ELSE 1::bigint << 32 END
         | CASE WHEN eligible THEN 2::bigint << 32 ELSE 0 END
@@ -23,7 +23,8 @@ CREATE OR REPLACE FUNCTION olq._packed_edge(
         | CASE WHEN ferry THEN 8::bigint << 32 ELSE 0 END
         | CASE WHEN reverse_cost <> cost THEN 16::bigint << 32 ELSE 0 END
         | CASE WHEN level <> 0 THEN 32::bigint << 32 ELSE 0 END
-        | CASE WHEN geom IS NOT NULL THEN 64::bigint << 32 ELSE 0 END)
+        | CASE WHEN geom IS NOT NULL THEN 64::bigint << 32 ELSE 0 END
+        | CASE WHEN name IS NOT NULL THEN 128::bigint << 32 ELSE 0 END)
     || CASE WHEN (id | source | target) >> 31 = 0 THEN int8send((source << 32) | target)
             ELSE int8send(id) || int8send(source) || int8send(target) END
     || CASE WHEN reverse_cost <> cost THEN float8send(cost) || float8send(reverse_cost) ELSE float8send(cost) END
@@ -52,7 +53,7 @@ CREATE OR REPLACE FUNCTION olq._select_packed(layer text) RETURNS text
 LANGUAGE sql IMMUTABLE RETURN
     CASE layer
         WHEN 'edges' THEN
-            'SELECT id, olq._packed_edge(id, source, target, cost, reverse_cost, eligible, snappable, ferry, level, geom) AS packed '
+            'SELECT id, olq._packed_edge(id, source, target, cost, reverse_cost, eligible, snappable, ferry, level, name, geom) AS packed '
             'FROM olq.edges WHERE network = $1 AND $2::text = '''''
         ELSE 'SELECT id, olq._packed_point(id, origin_id, name, edge_id, fraction, geom, '
             || CASE layer WHEN 'clients' THEN 'weight, demand, false' WHEN 'servers' THEN '1, capacity, fixed'
