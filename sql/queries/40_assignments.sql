@@ -158,31 +158,6 @@ EXCEPTION WHEN serialization_failure OR foreign_key_violation THEN
     NULL;
 END $$;
 
-CREATE OR REPLACE FUNCTION olq._delete_assignments() RETURNS trigger
-LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
-DECLARE
-    ids bigint[];
-BEGIN
-    IF TG_OP = 'TRUNCATE' THEN
-        DELETE FROM olq._assignment_sets;
-        DELETE FROM olq._assignment_patches;
-        DELETE FROM olq._assignment_rows;
-    ELSE
-        ids := ARRAY(SELECT id FROM deleted);
-        DELETE FROM olq._assignment_sets WHERE query_id = ANY (ids);
-        DELETE FROM olq._assignment_patches WHERE query_id = ANY (ids);
-        DELETE FROM olq._assignment_rows WHERE query_id = ANY (ids);
-    END IF;
-    PERFORM olq._drop_unused_sheets();
-    RETURN NULL;
-END $$;
-
-CREATE OR REPLACE TRIGGER delete_assignments AFTER DELETE ON olq.queries
-REFERENCING OLD TABLE AS deleted FOR EACH STATEMENT EXECUTE FUNCTION olq._delete_assignments();
-
-CREATE OR REPLACE TRIGGER truncate_assignments AFTER TRUNCATE ON olq.queries
-FOR EACH STATEMENT EXECUTE FUNCTION olq._delete_assignments();
-
 -- Stores a query's assignments as plain rows, under the keys that they had.
 CREATE OR REPLACE FUNCTION olq._store_plain_rows(query bigint) RETURNS void
 LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$

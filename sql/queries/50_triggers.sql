@@ -124,25 +124,20 @@ CREATE OR REPLACE FUNCTION olq._delete_results() RETURNS trigger
 LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     ids bigint[];
+    results text;
 BEGIN
     IF TG_OP = 'TRUNCATE' THEN
-        -- TRUNCATE here would fail if the user's statement names these tables too.
-        DELETE FROM olq.locations;
-        DELETE FROM olq.routes;
-        DELETE FROM olq.query_points;
-        DELETE FROM olq.service_roads;
-        DELETE FROM olq.service_areas;
-        DELETE FROM olq.query_servers;
         DELETE FROM olq._leases;
     ELSE
         ids := ARRAY(SELECT id FROM deleted);
-        DELETE FROM olq.locations WHERE query_id = ANY (ids);
-        DELETE FROM olq.routes WHERE query_id = ANY (ids);
-        DELETE FROM olq.query_points WHERE query_id = ANY (ids);
-        DELETE FROM olq.service_roads WHERE query_id = ANY (ids);
-        DELETE FROM olq.service_areas WHERE query_id = ANY (ids);
-        DELETE FROM olq.query_servers WHERE query_id = ANY (ids);
     END IF;
+    FOREACH results IN ARRAY ARRAY['locations', 'routes', 'query_points', 'service_roads', 'service_areas', 'query_servers',
+                                   '_assignment_sets', '_assignment_patches', '_assignment_rows']
+    LOOP
+        -- TRUNCATE here would fail if the user's statement names these tables too.
+        EXECUTE format('DELETE FROM olq.%I WHERE $1 IS NULL OR query_id = ANY ($1)', results) USING ids;
+    END LOOP;
+    PERFORM olq._drop_unused_sheets();
     PERFORM pg_notify('qgis', 'olq');
     RETURN NULL;
 END $$;
