@@ -8,17 +8,17 @@ import (
 	"testing"
 )
 
-// withCountryside adds a long road far to the east, so that loading everything shows.
-func (p planner) withCountryside(network, roads string) {
+// withCountryside imports the network town, with a long road far to the east so that loading everything shows.
+func (p planner) withCountryside(roads string) {
 	p.Helper()
-	p.exec("SELECT olq.import_roads($1, $2)", network, `
+	p.exec("SELECT olq.import_roads('town', $1)", `
 		SELECT * FROM (VALUES `+roads+`) v(id, source, target, cost, geom)
 		UNION ALL SELECT i, i, i + 1, 1, road(200000 + i, 0, 200001 + i, 0) FROM generate_series(1000, 1099) i`)
 }
 
 func TestOnlyWhatIsInsideTheAreaCountsButAServerOutsideServes(t *testing.T) {
 	p := newPlanner(t)
-	p.withCountryside("town", "(1, 1, 2, 1000, road(0,0, 1000,0)), (2, 2, 3, 3000, road(1000,0, 4000,0))")
+	p.withCountryside("(1, 1, 2, 1000, road(0,0, 1000,0)), (2, 2, 3, 3000, road(1000,0, 4000,0))")
 	// Client 2 stands inside and attaches outside; client 3 the other way round.
 	p.load("clients", "town", "id, geom", "(1, at(100, 0)), (2, at(900, 150)), (3, at(0, 300))")
 	p.load("servers", "town", "id, geom", "(1, at(3900, 10)), (2, at(201050, 0))")
@@ -40,7 +40,7 @@ func TestOnlyWhatIsInsideTheAreaCountsButAServerOutsideServes(t *testing.T) {
 
 func TestAShortestPathMayDetourFarOutsideTheArea(t *testing.T) {
 	p := newPlanner(t)
-	p.withCountryside("town", `(1, 1, 2, 1000, road(0,0, 100,0)), (2, 1, 3, 1, road(0,0, 0,9000)), (3, 3, 4, 1, road(0,9000, 0,30000)),
+	p.withCountryside(`(1, 1, 2, 1000, road(0,0, 100,0)), (2, 1, 3, 1, road(0,0, 0,9000)), (3, 3, 4, 1, road(0,9000, 0,30000)),
 		(4, 4, 5, 1, road(0,30000, 100,30000)), (5, 5, 6, 1, road(100,30000, 100,9000)), (6, 6, 2, 1, road(100,9000, 100,0))`)
 	p.load("clients", "town", "id, geom", "(1, at(0, 0)), (2, at(100, 0))")
 	const inputs = "k => 1, area => plot(-10, -10, 110, 0)"
@@ -56,7 +56,7 @@ func TestAShortestPathMayDetourFarOutsideTheArea(t *testing.T) {
 
 func TestAnAreaQueryFailsOnAServerWhoseEdgeIsGone(t *testing.T) {
 	p := newPlanner(t)
-	p.withCountryside("town", "(1, 1, 2, 1000, road(0,0, 1000,0))")
+	p.withCountryside("(1, 1, 2, 1000, road(0,0, 1000,0))")
 	p.load("clients", "town", "geom", "(at(100, 0))")
 	p.load("servers", "town", "id, edge_id, fraction", "(1, 1, 0), (8, 1099, 0.5)")
 	const inputs = "k => 0, area => plot(0, -10, 200, 10)"

@@ -41,7 +41,7 @@ func TestAMoveIsMadeOnlyIfItGains(t *testing.T) {
 // The server that takes over lies far beyond the roads that would do for today's distances.
 func TestAClosureInAnAreaSendsClientsBeyondIt(t *testing.T) {
 	p := newPlanner(t)
-	p.withCountryside("town", "(1, 1, 2, 100, road(0,0, 100,0)), (2, 2, 3, 9900, road(100,0, 10000,0)), (3, 3, 4, 20000, road(10000,0, 30000,0))")
+	p.withCountryside("(1, 1, 2, 100, road(0,0, 100,0)), (2, 2, 3, 9900, road(100,0, 10000,0)), (3, 3, 4, 20000, road(10000,0, 30000,0))")
 	p.load("clients", "town", "id, geom", "(1, at(50, 0))")
 	p.load("servers", "town", "id, fixed, geom", "(1, false, at(0, 0)), (2, true, at(30000, 0))")
 	const area = "area => plot(-10, -10, 110, 10)"

@@ -104,24 +104,23 @@ func (c *countdown) Err() error {
 }
 
 // checkHonest allows any answer that keeps the rules, and any failure that claims no false proof.
-func (q question) checkHonest(ctx context.Context, t *testing.T, optimum float64) (a Answer, value float64) {
+func (q question) checkHonest(ctx context.Context, t *testing.T, optimum float64) {
 	t.Helper()
 	a, err := q.solve(ctx)
 	if infeasible, ok := errors.AsType[*InfeasibleError](err); ok {
 		if infeasible.Proven && !math.IsInf(optimum, 1) || !infeasible.Proven && infeasible.StoppedBy == "" {
 			t.Errorf("%s: %+v, but the optimum is %v", q.Name, *infeasible, optimum)
 		}
-		return a, 0
+		return
 	}
 	if err != nil {
 		t.Fatal(err)
 	}
-	value, _ = q.check(t, a)
+	value, _ := q.check(t, a)
 	q.checkBound(t, value, a.Bound, optimum)
 	if a.StoppedBy == "" && !q.options.Greedy && math.Abs(value-a.Bound) > value*q.options.MaxGap && !near(value, a.Bound) {
 		t.Errorf("%s: nothing stopped the search, but value %v has bound %v", q.Name, value, a.Bound)
 	}
-	return a, value
 }
 
 func TestBoundsHoldWhenStoppedEarly(t *testing.T) {

@@ -38,7 +38,7 @@ func (s *solver) greedy() (servers []server, ok bool) {
 			}
 			p.bids = s.newBids(func(c int) float64 { return f.pricedCost(f.cheapest(c)) })
 		}
-		if place, _ := p.find(-1, dives); place != nil {
+		if place := p.find(-1, dives); place != nil {
 			servers = append(servers, place.server)
 			p.build(place.server)
 		}
@@ -106,7 +106,7 @@ func (s *solver) recentre(p *plan) []server {
 			bids[c].price = s.ceiling[c]
 		}
 		present := s.profit(server.origin(), server.capacity, bids)
-		if place, _ := s.newProspector(bids, taken, s.tree.places).find(present*(1+noise), recentreDives); place != nil {
+		if place := s.newProspector(bids, taken, s.tree.places).find(present*(1+noise), recentreDives); place != nil {
 			moved[j], taken[server.Span], taken[place.server.Span] = place.server, false, s.Sites
 		}
 		for _, c := range members {
@@ -157,7 +157,7 @@ func (s *solver) replace(p *plan, removed []int32, blur float64) []server {
 			}
 		}
 		if countNew(servers) < s.mostNew {
-			if place, _ := prospector.find(profit, placingDives); place != nil {
+			if place := prospector.find(profit, placingDives); place != nil {
 				best = place
 			}
 		}
@@ -195,7 +195,7 @@ func (s *solver) roundRelaxation(r *relaxation, prices []float64) []server {
 					p.smallEnough = s.roughSize()
 				}
 			}
-			if place, _ := p.find(-1, 1); place != nil {
+			if place := p.find(-1, 1); place != nil {
 				servers = append(servers, place.server)
 				p.build(place.server)
 			}

@@ -51,8 +51,8 @@ func (s *solver) profit(from origin, capacity float64, bids []bid) float64 {
 }
 
 // find returns the best place that so many dives reach, if its profit is above floor.
-func (p *prospector) find(floor float64, dives int) (best *group, profit float64) {
-	profit = floor
+func (p *prospector) find(floor float64, dives int) (best *group) {
+	profit := floor
 	for len(p.open) > 0 && -p.open[0].key > profit+noise*math.Abs(profit) && (dives > 0 || best == nil && floor < 0) && !p.late() {
 		bound := -p.open[0].key
 		next := p.open.pop()
@@ -67,7 +67,7 @@ func (p *prospector) find(floor float64, dives int) (best *group, profit float64
 			}
 		}
 	}
-	return best, profit
+	return best
 }
 
 func (p *prospector) isEnd(g *group) bool { return g.single || len(g.spans) <= p.smallEnough }

@@ -144,7 +144,7 @@ func (r *run) stats() map[string]any {
 // answer tidies the best plan, and says how good it is.
 func (s *search) answer() Answer {
 	var a Answer
-	if !s.settled() && !(s.o.Greedy && s.greedyFinished) {
+	if done := s.settled() || s.o.Greedy && s.greedyFinished; !done {
 		a.StoppedBy = s.limit()
 	}
 	final, cost := s.tidy()

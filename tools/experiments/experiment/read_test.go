@@ -105,7 +105,7 @@ func TestFaultsAreNamed(t *testing.T) {
 		`line 5: length "2,5"`:             alone(strings.Replace(dimacs, "2.5", "2,5", 1)),
 		`line 8: length "-7"`:              alone(strings.Replace(dimacs, "7", "-7", 1)),
 		"only shortest-path graphs":        alone("p tw 3 2\n1 2\n2 3\n"),
-		"from 1 to 100000000 arcs":          alone("p sp 3 99999999999\n"),
+		"from 1 to 100000000 arcs":         alone("p sp 3 99999999999\n"),
 		"cut short":                        alone(packed[:len(packed)-12]),
 		"xz -dk":                           alone("\xfd7zXZ\x00..."),
 		`line 3: cost is ""`:               alone("source,target,cost\n1,2,3\n2,3,\n"),

@@ -9,7 +9,7 @@ import (
 
 // Dominated marks the new columns of a covering problem whose rows all lie in one other new column
 // that is real: one that stands for a single server. Of equal columns, a real one stays.
-func (p *Problem) Dominated(ctx context.Context, real func(j int) bool) []bool {
+func (p *Problem) Dominated(ctx context.Context, isReal func(j int) bool) []bool {
 	var order []int32
 	for j, c := range p.Columns {
 		if !c.Existing {
@@ -17,7 +17,7 @@ func (p *Problem) Dominated(ctx context.Context, real func(j int) bool) []bool {
 		}
 	}
 	rank := func(j int32) int {
-		if real(int(j)) {
+		if isReal(int(j)) {
 			return 2*len(p.Columns[j].Entries) + 1
 		}
 		return 2 * len(p.Columns[j].Entries)
@@ -32,7 +32,7 @@ func (p *Problem) Dominated(ctx context.Context, real func(j int) bool) []bool {
 		var tried []int32
 		first, earlier := next, uint64(0)
 		for ; next < len(order) && len(tried) < wordSize && ctx.Err() == nil; next++ {
-			if j := order[next]; real(int(j)) && !dominated[j] {
+			if j := order[next]; isReal(int(j)) && !dominated[j] {
 				for _, e := range p.Columns[j].Entries {
 					holders[e.Row] |= 1 << len(tried)
 				}

@@ -53,7 +53,7 @@ func (s *Solution) swapAmong(j int32, onlyNew bool) swap {
 			o := s.open[at]
 			doubt := RoundingMargin * (gain + o.loss)
 			saving := gain + s.regained[at] - o.loss - doubt
-			if saving > best.saving && !(onlyNew && s.p.Columns[o.column].Existing) {
+			if saving > best.saving && (!onlyNew || !s.p.Columns[o.column].Existing) {
 				best = swap{j, o.column, saving, doubt}
 			}
 		}
