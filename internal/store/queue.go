@@ -41,8 +41,8 @@ func (s *Store) Claim(ctx context.Context, c Claimant) (Lease, bool, error) {
 	inputs := columnsOf(&lease.Query)
 	err := s.pool.QueryRow(ctx, `
 		SELECT lease_token, attempts, area::bytea, `+inputs.list()+`
-		FROM (SELECT lease_token, (query).* FROM olq._claim($1, $2, $3, $4, $5)) claimed`,
-		c.ID, c.Name, c.Concurrency, c.Lease.Seconds(), c.OnlyQueries,
+		FROM (SELECT lease_token, (query).* FROM olq._claim($1, $2, $3, $4, $5, $6)) claimed`,
+		c.ID, c.Name, c.Concurrency, c.Lease.Seconds(), c.OnlyQueries, SchemaVersion(),
 	).Scan(append([]any{&lease.Token, &lease.Attempt, &lease.Query.Area}, inputs.targets()...)...)
 	if errors.Is(err, pgx.ErrNoRows) {
 		return Lease{}, false, nil

@@ -37,14 +37,15 @@ BEGIN
     RETURN chosen;
 END $$;
 
+-- A daemon that has yet to notice an upgrade gets nothing. It would use up the attempts of every query.
 CREATE OR REPLACE FUNCTION olq._claim(
-    claimant uuid, claimant_name text, concurrency integer, lease_s double precision, only_queries bigint[]
+    claimant uuid, claimant_name text, concurrency integer, lease_s double precision, only_queries bigint[], schema_version bigint
 ) RETURNS TABLE (lease_token uuid, query olq.queries)
 LANGUAGE plpgsql ROWS 1 SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET lock_timeout = '1s' AS $$
 DECLARE
     chosen constant bigint := olq._next_in_line(claimant, concurrency, only_queries);
 BEGIN
-    IF chosen IS NULL THEN
+    IF chosen IS NULL OR schema_version NOT IN (SELECT version FROM olq._schema_migrations) THEN
         RETURN;
     END IF;
     PERFORM olq._require_whole_schema(), set_config('synchronous_commit', 'off', true);

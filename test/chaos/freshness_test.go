@@ -81,7 +81,7 @@ func restoreElsewhere(t *testing.T, url string) {
 	testdaemon.Olqd(t, url, "solve", "--network=street", "-k2").Succeeds()
 	old.Submit("'street', 3, area => ST_MakeEnvelope(0, -1, 1, 1, 4326)")
 	old.Submit("'street', 4")
-	old.Expect("1", `SELECT count(*) FROM olq._claim(gen_random_uuid(), 'gone', 8, 1, NULL)`)
+	old.Expect("1", `SELECT count(*) FROM olq._claim(gen_random_uuid(), 'gone', 8, 1, NULL, (SELECT version FROM olq._schema_migrations))`)
 	old.Exec(`CREATE ROLE daemon LOGIN IN ROLE olq_worker`)
 	old.Exec(`CREATE DATABASE new TEMPLATE template0`)
 

@@ -3,6 +3,7 @@ package queue
 import (
 	"testing"
 
+	"olq/internal/store"
 	"olq/internal/testkit/testdaemon"
 )
 
@@ -12,7 +13,7 @@ const (
 )
 
 func claim(s *testdaemon.Session, worker string, leaseS int) (token string) {
-	return s.Text(`SELECT lease_token FROM olq._claim($1, 'test', 8, $2, NULL)`, worker, leaseS)
+	return s.Text(`SELECT lease_token FROM olq._claim($1, 'test', 8, $2, NULL, $3)`, worker, leaseS, store.SchemaVersion())
 }
 
 func finish(token string) string {
@@ -39,6 +40,14 @@ func TestOnlyTheCurrentLeaseCanTouchAQuery(t *testing.T) {
 	current = claim(s, workerB, 3600)
 	s.Exec(finish(current))
 	s.Refused("OLQ06", "taken over", finish(current))
+}
+
+func TestDaemonOfAnotherSchemaVersionClaimsNothing(t *testing.T) {
+	s := withStreet(t)
+	s.Submit("'street', 2")
+	s.Exec(`UPDATE olq._schema_migrations SET version = version + 1`)
+	claim(s, workerA, 3600)
+	s.Expect("queued", `SELECT status FROM olq.queries`)
 }
 
 func TestWorkerFrozenBeforeItsCommitLetsGo(t *testing.T) {

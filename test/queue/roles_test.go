@@ -59,7 +59,7 @@ func TestAnalystCannotForgeResultsOrTouchAnothersQueries(t *testing.T) {
 	bob.Refused(forbidden, "permission denied", `SELECT olq._requeue_or_give_up(`+bobs+`, 'x')`)
 	forgeries := []string{
 		`UPDATE olq.queries SET cost_after = 0`, `UPDATE olq.queries SET submitted_by = current_user`, `TRUNCATE olq.queries`,
-		`SELECT olq._claim(gen_random_uuid(), 'me', 8, 10, NULL)`,
+		`SELECT olq._claim(gen_random_uuid(), 'me', 8, 10, NULL, 1)`,
 		`SELECT * FROM olq._leases`, `DELETE FROM olq._workers`, `DELETE FROM olq._changes`,
 		`SELECT setval('olq.queries_id_seq', 1)`, `CREATE TABLE olq.mine ()`,
 	}
