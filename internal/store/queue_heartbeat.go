@@ -50,9 +50,9 @@ func (s *Store) Retire(ctx context.Context, c Claimant) error {
 }
 
 // Tidy folds the log of edits, which would otherwise grow with every statement, and drops the packed
-// copies and the shared assignments that are of no more use.
+// copies and the shared assignments that are of no more use. In mid-restore, those in use may look so too.
 func (s *Store) Tidy(ctx context.Context) error {
-	_, err := s.pool.Exec(ctx, `SELECT olq._compact_changes(), olq._drop_outdated_packs(), olq._drop_unused_sheets()`)
+	_, err := s.pool.Exec(ctx, `SELECT olq._require_whole_schema(), olq._compact_changes(), olq._drop_outdated_packs(), olq._drop_unused_sheets()`)
 	return err
 }
 

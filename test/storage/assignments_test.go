@@ -178,6 +178,18 @@ func TestASheetGoesWithItsLastQueryAndNoSooner(t *testing.T) {
 	s.Expect("0|0|0", left)
 }
 
+// A parallel restore may fill the sheets before the table that says which queries use them.
+func TestASheetOutlastsARestoreOfItsQueries(t *testing.T) {
+	s := newLine(t)
+	id := s.ask("'line', 1")
+	s.Exec(`CREATE TABLE dumped AS TABLE olq._assignment_sets; DROP TRIGGER fence ON olq._assignment_sets; DELETE FROM olq._assignment_sets`)
+	if err := testdaemon.Open(t, s.daemon.URL).Tidy(t.Context()); err == nil {
+		t.Error("the daemon tidied in mid-restore")
+	}
+	s.Exec(`INSERT INTO olq._assignment_sets TABLE dumped`)
+	s.Expect("300", `SELECT count(*) FROM olq.assignments WHERE query_id = $1`, id)
+}
+
 func TestStoredAssignmentsTakeNoMoreRows(t *testing.T) {
 	s := newLine(t)
 	id := s.ask("'line', 1")
