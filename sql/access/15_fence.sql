@@ -47,7 +47,7 @@ BEGIN
         SELECT c.oid FROM pg_class c JOIN pg_attribute ON attrelid = c.oid
         WHERE relnamespace = 'olq'::regnamespace AND relkind IN ('r', 'p') AND attname = 'query_id'
           AND relname NOT IN ('_leases', '_unfinished_writes')
-          AND relowner = (SELECT relowner FROM pg_class WHERE oid = 'olq.queries'::regclass)
+          AND (relowner = (SELECT relowner FROM pg_class WHERE oid = 'olq.queries'::regclass) OR pg_get_userbyid(relowner) = current_user)
     LOOP
         EXECUTE format('CREATE OR REPLACE TRIGGER fence AFTER INSERT ON %s REFERENCING NEW TABLE AS written '
                        'FOR EACH STATEMENT EXECUTE FUNCTION olq._note_write()', results);
