@@ -26,23 +26,7 @@ FROM olq.queries q, LATERAL (
         distance_after, cost_before, cost_after, snap_m, critical, within_target, geom
     FROM olq._assignment_rows plain WHERE plain.query_id = q.id
     UNION ALL
-    SELECT b.first_fid + i - 1,
-        coalesce(b.client_ids[i], b.client_ids[1]),
-        CASE state & 7 WHEN 0 THEN 'served' WHEN 1 THEN 'outlier' WHEN 2 THEN 'unreachable' WHEN 3 THEN 'too_far'
-            WHEN 4 THEN 'zero_weight' WHEN 5 THEN 'unserved' END,
-        CASE WHEN state & 8 > 0 THEN server END,
-        CASE WHEN state & 16 > 0 THEN server::integer END,
-        weight,
-        nullif(before, 'NaN'),
-        nullif(after, 'NaN'),
-        -- A patch holds the costs themselves only where multiplying would raise an overflow or an underflow.
-        nullif(coalesce(b.costs_before[slot], weight * before), 'NaN'),
-        nullif(coalesce(b.costs_after[slot], weight * after), 'NaN'),
-        nullif(coalesce(b.snaps_m[i], b.snaps_m[1]), 'NaN'),
-        state & 32 > 0,
-        CASE state >> 6 WHEN 1 THEN true WHEN 2 THEN false END,
-        ST_SetSRID(ST_MakePoint(nullif(coalesce(b.longitudes[i], b.longitudes[1]), 'NaN'),
-                                coalesce(b.latitudes[i], b.latitudes[1])), 4326)::geometry(Point, 4326)
+    SELECT unpacked.*
     FROM (
         -- LIMIT and OFFSET make the planner look up each block's patch once, whatever its statistics say.
         SELECT kept.first_fid + block.first_row AS first_fid, coalesce(patch.states, block.states) AS states,
@@ -54,15 +38,36 @@ FROM olq.queries q, LATERAL (
             SELECT * FROM olq._assignment_patches p WHERE p.query_id = kept.query_id AND p.first_row = block.first_row LIMIT 1
         ) patch ON true
         OFFSET 0
-    ) b,
-    -- A constant length, which is a block's, tells the planner how many rows to expect.
-    generate_series(1, 128) i,
-    LATERAL (SELECT get_byte(b.states, i - 1) AS state, get_byte(b.slots, i - 1) AS slot) bytes,
-    LATERAL (SELECT coalesce(b.weights[i], b.weights[1]) AS weight,
-        coalesce(b.patched_servers[slot], b.servers[i], b.servers[1]) AS server,
-        coalesce(b.distances_before[slot], b.distances[i], b.distances[1]) AS before,
-        coalesce(b.distances_after[slot], b.distances[i], b.distances[1]) AS after) figures
-    WHERE state < 255 -- which pads a sheet's last block
+    ) b, LATERAL (
+        SELECT b.first_fid + i - 1,
+            coalesce(b.client_ids[i], b.client_ids[1]),
+            CASE state & 7 WHEN 0 THEN 'served' WHEN 1 THEN 'outlier' WHEN 2 THEN 'unreachable' WHEN 3 THEN 'too_far'
+                WHEN 4 THEN 'zero_weight' WHEN 5 THEN 'unserved' END,
+            CASE WHEN state & 8 > 0 THEN server END,
+            CASE WHEN state & 16 > 0 THEN server::integer END,
+            weight,
+            nullif(before, 'NaN'),
+            nullif(after, 'NaN'),
+            -- A patch holds the costs themselves only where multiplying would raise an overflow or an underflow.
+            nullif(coalesce(b.costs_before[slot], weight * before), 'NaN'),
+            nullif(coalesce(b.costs_after[slot], weight * after), 'NaN'),
+            nullif(coalesce(b.snaps_m[i], b.snaps_m[1]), 'NaN'),
+            state & 32 > 0,
+            CASE state >> 6 WHEN 1 THEN true WHEN 2 THEN false END,
+            ST_SetSRID(ST_MakePoint(nullif(coalesce(b.longitudes[i], b.longitudes[1]), 'NaN'),
+                                    coalesce(b.latitudes[i], b.latitudes[1])), 4326)::geometry(Point, 4326)
+        -- A constant length, which is a block's, tells the planner how many rows to expect.
+        FROM generate_series(1, 128) i,
+            LATERAL (SELECT get_byte(b.states, i - 1) AS state, get_byte(b.slots, i - 1) AS slot) bytes,
+            LATERAL (SELECT coalesce(b.weights[i], b.weights[1]) AS weight,
+                coalesce(b.patched_servers[slot], b.servers[i], b.servers[1]) AS server,
+                coalesce(b.distances_before[slot], b.distances[i], b.distances[1]) AS before,
+                coalesce(b.distances_after[slot], b.distances[i], b.distances[1]) AS after) figures
+        WHERE state < 255 -- which pads a sheet's last block
+        -- Lacking statistics, the planner would expect two conditions to leave one row, and would join by
+        -- unpacking the other side again for each. With OFFSET it expects at least one row of each block.
+        OFFSET 0
+    ) unpacked
 ) a;
 COMMENT ON VIEW olq.assignments IS
     'Who serves each client after a query, and at what cost. The query''s keep_assignments says which clients are kept.';

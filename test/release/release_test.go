@@ -53,10 +53,16 @@ func (s *site) ask() []string {
 	last := s.analyst.Text(`SELECT coalesce(max(id), 0) FROM olq.queries`)
 	s.analyst.RunFile("testdata/questions.sql")
 	s.analyst.Await("0", `SELECT count(*) FROM olq.queue`)
-	return s.analyst.Lines(`
+	// These three leave the solver no choice, so every row of their assignments is settled too.
+	assignments := s.analyst.Lines(`
+		SELECT label, rank() OVER (PARTITION BY id ORDER BY fid), client_id, a.status, server_id, location_rank, weight,
+		       distance_before::real, distance_after::real, a.cost_before::real, a.cost_after::real, snap_m::real,
+		       critical, within_target, ST_AsText(geom, 8)
+		FROM olq.queries JOIN olq.assignments a ON query_id = id WHERE id > $1 AND label IN ('today', 'unreachable', 'by position')`, last)
+	return append(assignments, s.analyst.Lines(`
 		SELECT label, status, cost_unit, cost_before::real, CASE WHEN optimal THEN cost_after::real END, target_met,
 		       CASE objective WHEN 'cover' THEN new_servers END
-		FROM olq.queries WHERE id > $1 ORDER BY id`, last)
+		FROM olq.queries WHERE id > $1 ORDER BY id`, last)...)
 }
 
 func TestUpgrade(t *testing.T) {

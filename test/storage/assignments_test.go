@@ -4,6 +4,8 @@ import (
 	"math"
 	"os"
 	"os/exec"
+	"regexp"
+	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -141,6 +143,20 @@ func TestSharedRowsReadAsEachAnswerMadeThem(t *testing.T) {
 		s.expectRows(id, "the network was deleted", rows)
 	}
 	s.Expect("t|6", `SELECT count(DISTINCT fid) = count(*), count(DISTINCT status) FROM olq.assignments`)
+}
+
+func TestComparingTwoAnswersUnpacksEachOnce(t *testing.T) {
+	s := newLine(t)
+	s.Exec(`SELECT olq.import_clients('line', 'SELECT 10 AS edge_id, i / 1e4 AS fraction FROM generate_series(1, 10000) i')`)
+	first, second := s.ask("'line', 0"), s.ask("'line', 0")
+	s.Exec(`ANALYZE olq._assignment_blocks`)
+	plan := s.Text(`
+		EXPLAIN SELECT FROM olq.assignments a JOIN olq.assignments b USING (client_id)
+		WHERE a.query_id = $1 AND a.status = 'served' AND a.server_id = 1 AND b.query_id = $2 AND b.status = 'served' AND b.server_id = 2`,
+		first, second)
+	if !regexp.MustCompile(`(Hash|Merge) Cond: \S*client_id`).MatchString(strings.ReplaceAll(plan, `"*SELECT* `, "")) {
+		t.Errorf("the clients are joined by a loop: %s", plan)
+	}
 }
 
 func TestASheetGoesWithItsLastQueryAndNoSooner(t *testing.T) {
