@@ -1,9 +1,11 @@
 """The Processing algorithm, on the town of town.sql."""
 
 import importlib
+import json
 import unittest
 
 import desk
+from qgis.analysis import QgsNativeAlgorithms
 from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
@@ -190,6 +192,45 @@ class Algorithm(unittest.TestCase):
         self.assertEqual(column(result["OUTPUT"], "place"), ["Quay, 50 m from Crescent"])
         self.assertRegex("\n".join(log.lines), 'Warning: The field "oneway" is not used')
 
+    def test_units_in_the_names_of_fields(self):
+        street = [desk.road((0, 0), (1, 0)), desk.road((1, 0), (2, 0))]
+        roads = desk.memory_layer("LineString", street, SpeedMPH=[30, 0], kmph=[36, 36], time_min=[2, 3])
+        question = {"ROADS": roads, "CLIENTS": points((0, 0)), "SERVERS": points((2, 0)), "K": 0}
+        for seconds, field in ((200 / 13.4112 + 24, "SpeedMPH"), (40, "kmph")):
+            self.assertAlmostEqual(desk.find_locations(**question, SPEED_FIELD=field)["COST_AFTER"], seconds, delta=0.1)
+        log = desk.Log()
+        desk.find_locations(log, **question, COST_FIELD="time_min")
+        self.assertIn("5 min", "\n".join(log.lines))
+
+    def test_one_page_of_overtures_segments(self):
+        def segment(line, start, end, **more):
+            shape = desk.projected(desk.road(*line), desk.UTM, "EPSG:4326")
+            connectors = [{"connector_id": start, "at": 0}, {"connector_id": end, "at": 1}]
+            properties = {"connectors": connectors, **more}
+            return {"type": "Feature", "geometry": json.loads(shape.asJson()), "properties": properties}
+
+        one_way = [{"access_type": "denied", "when": {"heading": "backward", "mode": None}, "between": None}]
+        features = [
+            segment([(0, 0), (1, 0)], "a", "b", access_restrictions=one_way),
+            segment([(1, 0), (1, 1), (0, 1), (0, 0)], "b", "a"),
+        ]
+        for matched in (2, 9):
+            file, log = desk.HOME / f"of{matched}.geojson", desk.Log()
+            file.write_text(json.dumps({"type": "FeatureCollection", "features": features, "numberMatched": matched}))
+            result = desk.find_locations(log, ROADS=str(file), CLIENTS=points((0, 0)), SERVERS=points((1, 0)), K=0)
+            self.assertAlmostEqual(result["COST_AFTER"], 600, delta=0.5)
+            self.assertEqual("only one page" in "\n".join(log.lines), matched == 9)
+
+    def test_population_grid(self):
+        QgsApplication.processingRegistry().addProvider(QgsNativeAlgorithms())
+        grid, corner = desk.HOME / "people.asc", desk.junction(-0.5, -0.5)
+        header = f"ncols 4\nnrows 1\nxllcorner {corner.x()}\nyllcorner {corner.y()}\ncellsize 199.92\nNODATA_value 99"
+        grid.write_text(f"{header}\n0 5 99 2\n")
+        grid.with_suffix(".prj").write_text(QgsCoordinateReferenceSystem(desk.UTM).toWkt())
+        result = desk.find_locations(NETWORK=desk.NETWORK, POPULATION_GRID=str(grid), SERVERS=points((0, 0)), K=0)
+        self.assertEqual(result["TOTAL_WEIGHT"], 7)
+        self.assertAlmostEqual(result["COST_AFTER"], 2 * 600, delta=1)
+
     def test_named_network_is_kept(self):
         self.addCleanup(desk.sql, "DELETE FROM olq.networks WHERE name = 'kept'")
         first = desk.find_locations(**town(), NETWORK="kept", K=2, OUTPUT=str(desk.HOME / "new.gpkg"))
@@ -208,6 +249,7 @@ class Algorithm(unittest.TestCase):
             "already has a network": {**town(), "NETWORK": desk.NETWORK, "K": 1},
             "no coordinate system": {**town(), "CLIENTS": nowhere, "K": 1},
             "weight": {**town(), "CLIENTS": negative, "WEIGHT_FIELD": "people", "K": 1},
+            "None of the roads meets": {**town(), "ROADS_WHERE": "id < 0", "K": 1},
             'no field "gone"': {**town(), "WEIGHT_FIELD": "gone", "K": 1},
             'no field "misspelt"': {**town(), "ELIGIBLE": "misspelt = 1", "K": 1},
             "fails at feature": {**town(), "ELIGIBLE": "to_date(id)", "K": 1},

@@ -12,7 +12,7 @@ from qgis.core import (
     QgsProcessingOutputNumber,
 )
 
-from . import parameters, results
+from . import parameters, results, upload
 from .database import Cancelled, Database
 from .inputs import Inputs
 from .query import Query
@@ -78,7 +78,7 @@ class FindOptimalLocations(QgsProcessingAlgorithm):
     def processAlgorithm(
         self, values: Dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Dict[str, Any]:
-        inputs = Inputs(self, values, context)
+        inputs = upload.with_grid_as_clients(Inputs(self, values, context), feedback)
         steps = QgsProcessingMultiStepFeedback(3, feedback)
         with closing(Database(self.parameterAsConnectionName(values, "CONNECTION", context), feedback)) as database:
             query = Query(database, inputs, steps)

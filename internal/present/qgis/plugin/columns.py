@@ -1,7 +1,8 @@
 """Which fields of a layer are sent, and as which columns of an import."""
 
+import json
 from dataclasses import dataclass
-from typing import Any, Callable, Dict
+from typing import Any, Callable, Dict, Optional
 
 from psycopg2 import sql
 from qgis.core import (
@@ -37,6 +38,8 @@ CONDITIONS = {"ROADS": {"eligible": "ELIGIBLE", "snappable": "SNAPPABLE", "ferry
 NUMBERS = ("speed_kmh", "cost", "reverse_cost", "weight")
 # These are sent only when chosen, though an import would know them by their names.
 ONLY_IF_CHOSEN = (*NUMBERS, "oneway", "eligible", "snappable")
+# The import reads these as Overture's, if there is one of the first two.
+OVERTURE = ("connectors", "access_restrictions", "speed_limits", "road_flags", "names")
 NEVER_SENT = ("id", "geom", "source", "target", "cost_s", "reverse_cost_s", "olq_position", "olq_origin")
 
 
@@ -44,6 +47,7 @@ NEVER_SENT = ("id", "geom", "source", "target", "cost_s", "reverse_cost_s", "olq
 class Column:
     sql_type: str
     read: Callable[[QgsFeature], object]
+    field: Optional[str] = None
 
 
 def choose(cursor: Any, inputs: Inputs, layer: str, source: Any, feedback: QgsProcessingFeedback) -> Dict[str, Column]:
@@ -82,14 +86,17 @@ def _known_by_name(cursor: Any, layer: str, source: Any) -> Dict[str, str]:
         "SELECT key, value ->> 'name' FROM jsonb_each(olq._road_columns(%s, 'pg_catalog'))",
         ("SELECT " + row.as_string(cursor),),
     )
-    return dict(cursor.fetchall())
+    found = dict(cursor.fetchall())
+    if "connectors" in fields or "access_restrictions" in found:
+        found.update((name, fields[name]) for name in OVERTURE if name in fields)
+    return found
 
 
 def _column(source: Any, name: str, field: str) -> Column:
     read = _attribute(source, field)
     # Text is left to the import, which knows "30 mph" and "NA".
     is_number = name in NUMBERS and source.fields().at(source.fields().lookupField(field)).isNumeric()
-    return Column("float8" if is_number else "text", read)
+    return Column("float8" if is_number else "text", read, field)
 
 
 def _has_own_ids(source: Any) -> bool:
@@ -111,6 +118,8 @@ def _attribute(source: Any, field: str) -> Callable[[QgsFeature], object]:
         value = feature.attribute(index)
         if isinstance(value, float) and value.is_integer():
             return int(value)  # so that a one-way code of 1.0 reads as 1
+        if isinstance(value, (list, dict)):
+            return json.dumps(value, default=lambda null: None)
         return None if value == NULL else value
 
     return read

@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProcessingParameterField,
     QgsProcessingParameterNumber,
     QgsProcessingParameterProviderConnection,
+    QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
 )
 
@@ -41,6 +42,7 @@ def _data() -> List[Any]:
         _text("NETWORK", "Network in the database: one to use, or a new name to keep these layers under"),
         clients,
         _field("WEIGHT_FIELD", "Weight of a client", "CLIENTS", numeric=True),
+        QgsProcessingParameterRasterLayer("POPULATION_GRID", "Population grid, instead of clients", optional=True),
         *others,
     ]
 

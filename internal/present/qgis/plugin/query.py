@@ -7,7 +7,7 @@ from typing import Any, Dict, Iterator, List, Optional
 
 from qgis.core import QgsProcessingException, QgsProcessingFeedback, QgsProcessingMultiStepFeedback
 
-from . import upload
+from . import reading, upload
 from .database import Database, Row, call, one_row, stop_if_cancelled
 from .inputs import Inputs
 from .question import INPUTS, SETS, Input
@@ -119,18 +119,26 @@ class Query:
     def _sent_sets(self) -> List[Input]:
         return [points for points in SETS if self._inputs.given(points.layer)]
 
+    def _unit(self, of: str, units: Dict[str, str]) -> Optional[str]:
+        """The unit that the user gave, or else the one in the field's name."""
+        field, given = self._inputs.text(f"{of}_FIELD"), self._inputs.text(f"{of}_UNIT")
+        named = reading.unit_in_name(field, units)
+        if named and not given:
+            self._feedback.pushInfo(f'Taking the field "{field}" to be in {named}, as its name says')
+        return given or named
+
     def _send_layers(self, cursor: Any) -> None:
         inputs = self._inputs
         steps = QgsProcessingMultiStepFeedback(1 + len(self._sent_sets()), self._feedback)
         if inputs.given("ROADS"):
             options = {
                 "network": self._network,
-                "cost_unit": inputs.text("COST_UNIT"),
+                "cost_unit": self._unit("COST", reading.COST_UNITS),
                 "tolerance_m": inputs.amount("TOLERANCE_M"),
                 "node_crossings": inputs.flag("NODE_CROSSINGS"),
                 "oneway_codes": inputs.text("ONEWAY_CODES"),
                 "directed": [None, True, False][inputs.position("DIRECTED")],
-                "speed_unit": inputs.text("SPEED_UNIT"),
+                "speed_unit": self._unit("SPEED", reading.SPEED_UNITS),
             }
             upload.import_layer(cursor, inputs, "ROADS", "roads", options, steps)
         elif not one_row(cursor, "SELECT 1 FROM olq.networks WHERE name = %s", self._network):

@@ -2,9 +2,12 @@
 
 import csv
 import io
+import json
+from dataclasses import replace
 from typing import Any, Iterator, List, Mapping, Tuple
 
 from qgis.core import (
+    QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCsException,
@@ -16,6 +19,7 @@ from qgis.core import (
     QgsProcessingFeedback,
 )
 
+from . import reading
 from .columns import choose, condition
 from .database import call, stop_if_cancelled
 from .inputs import Inputs
@@ -33,6 +37,7 @@ def import_layer(
     columns = choose(cursor, inputs, layer, source, feedback)
     is_wanted = condition(inputs, f"{layer}_WHERE", source) if inputs.given(f"{layer}_WHERE") else None
     table = f"pg_temp.qgis_{kind}"
+    kept = 0
     definition = ", ".join(f"{name} {column.sql_type}" for name, column in columns.items())
     cursor.execute(f"CREATE TEMPORARY TABLE {table} ({definition}, geom geometry) ON COMMIT DROP")
 
@@ -41,19 +46,45 @@ def import_layer(
         stop_if_cancelled(feedback)
         if is_wanted and not is_wanted(feature):
             continue
+        kept += 1
         rows.append([column.read(feature) for column in columns.values()] + [_hex(geometry)])
         if len(rows) == ROWS_PER_COPY:
             _copy(cursor, table, rows)
             rows = []
             feedback.setProgress(100 * sent / max(sent, source.featureCount()))
     _copy(cursor, table, rows)
+    if is_wanted and not kept:
+        raise QgsProcessingException(f"None of the {kind} meets the condition. Check its spelling and letter case.")
 
     feedback.setProgressText(f"Importing the {kind}")
     stop_if_cancelled(feedback)
     select = f"SELECT {', '.join(columns)}, ST_SetSRID(geom, 4326) AS geom FROM {table}"
-    # A filter of the user's, even one that has done its work here, tells the import not to doubt the rows.
-    stored = call(cursor, f"import_{into}", {**arguments, "source": select, "row_filter": is_wanted and "true"})
+    reader = {
+        "headers": {name: column.field for name, column in columns.items() if column.field},
+        "filtered": is_wanted is not None,
+        "remarks": reading.remarks(inputs.algorithm.parameterAsVectorLayer(inputs.values, layer, inputs.context)),
+    }
+    stored = call(cursor, f"import_{into}", {**arguments, "source": select, "reader": json.dumps(reader)})
     feedback.pushInfo(f"{kind.capitalize()} stored: {stored:,}")
+
+
+def with_grid_as_clients(inputs: Inputs, feedback: QgsProcessingFeedback) -> Inputs:
+    """Turns a population grid, if one is given, into a layer with a client for each inhabited cell."""
+    if not inputs.given("POPULATION_GRID"):
+        return inputs
+    if inputs.given("CLIENTS"):
+        raise QgsProcessingException("Give the clients as a layer or as a population grid, not both.")
+    grid = inputs.algorithm.parameterAsRasterLayer(inputs.values, "POPULATION_GRID", inputs.context)
+    if grid is None or grid.bandCount() != 1:
+        raise QgsProcessingException('The population grid must be a raster of one band. "Rearrange bands" makes one.')
+    feedback.pushInfo("Taking each cell's value as a count, not a density")
+    to_points = QgsApplication.processingRegistry().createAlgorithmById("native:pixelstopoints")
+    if to_points is None:
+        raise QgsProcessingException("A population grid needs QGIS's own algorithms. Call Processing.initialize() first.")
+    asked = {"INPUT_RASTER": grid, "RASTER_BAND": 1, "FIELD_NAME": "weight", "OUTPUT": "memory:cells"}
+    cells, _ = to_points.run(asked, inputs.context, QgsProcessingFeedback(), {}, False)
+    clients = {"CLIENTS": cells["OUTPUT"], "WEIGHT_FIELD": "weight", "CLIENTS_WHERE": "weight > 0"}
+    return replace(inputs, values={**inputs.values, **clients})
 
 
 def polygon(cursor: Any, inputs: Inputs, layer: str) -> str:
