@@ -54,6 +54,7 @@ var (
 	vehicleBarriers = []string{
 		"bollard", "block", "jersey_barrier", "cycle_barrier", "motorcycle_barrier", "bus_trap", "sump_buster", "debris",
 		"chain", "rope", "log", "planter", "tank_trap", "guard_rail", "cable_barrier", "handrail", "barrier_board", "stile", "horse_stile",
+		"bar", "rock", "stone", "boulder", "tree", "concrete_block", "tyres",
 	}
 	// footGates are too narrow for cars, and stop walkers when they are locked.
 	footGates = []string{"kissing_gate", "turnstile", "full-height_turnstile", "wicket_gate"}
@@ -63,6 +64,9 @@ var (
 
 // passageAt says who gets past a node: everyone, only those bound for what lies behind it, or nobody.
 func (p *Profile) passageAt(tags osm.Tags) permission {
+	if p.isImpassable(tags) {
+		return denied
+	}
 	if !isSet(tags, "barrier") {
 		return granted
 	}
@@ -70,7 +74,7 @@ func (p *Profile) passageAt(tags osm.Tags) permission {
 	inTheWay := hasAny(barrier, solidBarriers...) || p.motorised && (hasAny(barrier, vehicleBarriers...) || hasAny(barrier, footGates...))
 	walkedPast := !p.motorised && (p.namedAccess(tags) == granted || hasAny(barrier, vehicleBarriers...) || hasAny(barrier, booms...))
 	switch {
-	case tags.Find("locked") == "yes" && !walkedPast, inTheWay && stated != granted:
+	case hasAny(tags.Find("locked"), "yes", "true") && !walkedPast, inTheWay && stated != granted:
 		return denied
 	case stated == unstated:
 		return granted

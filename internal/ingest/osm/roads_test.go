@@ -123,6 +123,7 @@ func TestWhoGetsPastABarrier(t *testing.T) {
 		"barrier=wall": {denied, denied}, "barrier=fence": {denied, denied}, "barrier=fence foot=yes": {denied, granted},
 		"barrier=chain": {denied, granted}, "barrier=chain motor_vehicle=yes": {granted, granted},
 		"barrier=gate locked=yes": {denied, denied}, "barrier=gate locked=yes access=permissive foot=yes": {denied, granted},
+		"barrier=gate locked=true": {denied, denied}, "barrier=rock": {denied, granted}, "ford=yes impassable=yes": {denied, denied},
 		"barrier=lift_gate locked=yes": {denied, granted}, "barrier=gate access=no": {denied, denied},
 		"barrier=gate access=private": {private, private}, "barrier=bollard motor_vehicle=private": {denied, granted},
 	} {
