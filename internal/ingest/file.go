@@ -50,8 +50,8 @@ func (f File) Read(ctx context.Context) (*layer.Layer, error) {
 
 var (
 	textExtensions = []string{"", ".csv", ".tsv", ".tab", ".txt", ".psv"}
-	// otherFormat is how MapInfo's tables, JSON and XML begin, which may have one of those extensions too.
-	otherFormat = regexp.MustCompile(`(?i)^\x{feff}?\s*(!table\s|\{\s*"|<\?xml|<\w+:FeatureCollection)`)
+	// otherFormat is how MapInfo's tables, ASCII grids, JSON and XML begin, which may have one of those extensions too.
+	otherFormat = regexp.MustCompile(`(?i)^\x{feff}?\s*(!table\s|ncols\s+\d|\{\s*"|<\?xml|<\w+:FeatureCollection)`)
 )
 
 func (f File) read(ctx context.Context) (*layer.Layer, error) {

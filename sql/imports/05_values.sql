@@ -3,7 +3,8 @@
 -- As R, pandas, Excel, ArcGIS, SAS and database dumps write it.
 CREATE OR REPLACE FUNCTION olq._is_missing(cell text)
 RETURNS boolean LANGUAGE sql IMMUTABLE
-RETURN coalesce(lower(btrim(cell)), '') = ANY (ARRAY['', 'na', 'n/a', '#n/a', '<na>', 'null', '<null>', 'none', 'nil', '\n', '-', '--', '.', '?']);
+RETURN coalesce(lower(btrim(cell)), '') = ANY (ARRAY['', 'na', 'n/a', '#n/a', 'n.a.', '<na>', 'null', '<null>', '(null)', 'none', 'nil', '\n',
+                                                     '-', '--', '.', '..', '?']);
 
 -- The digits are limited so that the cast cannot overflow.
 CREATE OR REPLACE FUNCTION olq._number_pattern()
@@ -23,12 +24,14 @@ RETURNS boolean LANGUAGE sql IMMUTABLE
 RETURN CASE WHEN cell ~* '^\s*(t|true|y|yes|-?1(\.0*)?)\s*$' THEN true
             WHEN cell ~* '^\s*(f|false|n|no|0(\.0*)?|nan)\s*$' OR olq._is_missing(cell) THEN false END;
 
--- A level is a small number, or a letter in the scheme where M is the ground and * is any level.
+-- A level is a small number, a word, or a letter in the scheme where M is the ground and * is any level.
 CREATE OR REPLACE FUNCTION olq._level(cell text)
 RETURNS real LANGUAGE sql IMMUTABLE
 RETURN CASE WHEN cell ~ '^\s*[+-]?\d{1,5}(\.\d{0,20})?\s*$' THEN cell::real
             WHEN cell ~ '^[A-Z]$' THEN ascii(cell) - ascii('M')
-            WHEN olq._is_missing(cell) OR lower(cell) = 'nan' THEN 0
+            WHEN olq._is_missing(cell) OR lower(cell) IN ('nan', 'no', 'false', 'ground', 'surface', 'at grade') THEN 0
+            WHEN lower(cell) IN ('yes', 'true', 'bridge', 'viaduct', 'overpass', 'elevated') THEN 1
+            WHEN lower(cell) IN ('tunnel', 'underpass', 'underground') THEN -1
             WHEN cell <> '*' THEN 'NaN' END;
 
 -- Any word but "no" makes a bridge or a tunnel, such as viaduct. A passage under a house is on the ground.
@@ -51,8 +54,10 @@ CREATE OR REPLACE FUNCTION olq._speed_kmh(cell text, bare_kmh double precision)
 RETURNS double precision LANGUAGE sql IMMUTABLE STRICT SET search_path FROM CURRENT AS $$
     WITH item AS (
         SELECT word, part[1]::float8 AS number, part[2] AS unit
-        -- A comma parts items only in brackets, since 7,5 may be a decimal. GDAL writes lists as (2:30,50).
-        FROM regexp_split_to_table(regexp_replace(cell, '^\s*(\(\d+:|c\()', '('), CASE WHEN cell ~ '[\[({]' THEN '[;|,]' ELSE '[;|]' END) piece,
+        -- 7,5 may be a decimal, so a comma parts items only in brackets, after a unit, before a space,
+        -- or between two round speeds. GDAL writes lists as (2:30,50).
+        FROM regexp_split_to_table(regexp_replace(cell, '^\s*(\(\d+:|c\()', '('),
+                                   CASE WHEN cell ~ '[\[({]|, |[a-zA-Z],|^\s*[1-9]\d?[05],[1-9]\d?[05]\M' THEN '[;|,]' ELSE '[;|]' END) piece,
              lower(btrim(piece, ' []{}()"''')) AS word,
              regexp_match(word, '^(?:[a-z]{2}:(?:zone:?)?)?(\d{1,9}(?:\.\d{0,20})?)\s*([a-z][a-z/ ]*)?$') AS part
     )

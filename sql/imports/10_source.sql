@@ -78,11 +78,17 @@ CREATE OR REPLACE FUNCTION olq._usual_names()
 RETURNS jsonb LANGUAGE sql IMMUTABLE
 RETURN '{
     "from_level": ["fromlevel", "fzlev", "fzlevel", "fromzlev", "felev", "fromelev", "flevel", "zfrom", "fromz", "zlevfrom",
-                   "startlevel", "startgradeseparation", "nodelevelf"],
+                   "startlevel", "startgradeseparation", "nodelevelf", "fromzlevel", "levelfrom", "elevfrom", "zlevelfrom", "fromlvl"],
     "to_level": ["tolevel", "tzlev", "tzlevel", "tozlev", "telev", "toelev", "tlevel", "zto", "toz", "zlevto",
-                 "endlevel", "endgradeseparation", "nodelevelt"],
+                 "endlevel", "endgradeseparation", "nodelevelt", "tozlevel", "levelto", "elevto", "zlevelto", "tolvl"],
     "level": ["zlevel", "zlev"],
-    "name": ["roadname", "streetname", "stname", "street", "fullname", "name1"]
+    "bridge": ["isbridge"],
+    "tunnel": ["istunnel"],
+    "access_restrictions": ["accessres"],
+    "name": ["roadname", "streetname", "stname", "street", "fullname", "name1"],
+    "road_class": ["roadclass", "rdclass"],
+    "road_type": ["roadtype", "rdtype", "waytype", "linktype", "facilitytype"],
+    "feature_type": ["featuretype", "featurety", "feattype", "featureclass", "featurecla", "featurecodedesc"]
 }'::jsonb;
 
 CREATE OR REPLACE FUNCTION olq._by_usual_names(columns jsonb)

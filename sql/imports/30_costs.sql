@@ -51,37 +51,49 @@ RETURN cost >= 1e20 OR cost IN (2147483647, 4294967295, 9223372036854775807) OR 
 
 CREATE OR REPLACE FUNCTION olq._is_round(cost double precision)
 RETURNS boolean LANGUAGE sql IMMUTABLE
-RETURN olq._is_mark(cost) OR cost::text ~ '^1(0+|e\+\d+)$';
+RETURN CASE WHEN cost >= 99999 THEN olq._is_mark(cost) OR cost::text ~ '^1(0+|e\+\d+)$' ELSE cost = 9999 END;
 
--- Routers that have no sign for "closed" write a huge round cost, such as 99999 or 1000000. A cost is
--- taken for one if it is far above all others. It closes its direction if the opposite direction is
--- ordinary, or if nobody would write it as a measure. A power of ten that holds both ways may be a
--- real cost, so it is kept, with a remark.
-CREATE OR REPLACE FUNCTION olq._close_huge_costs(network text)
-RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+-- Routers that have no sign for "closed" write a huge round cost, such as 99999 or 1000000. These are
+-- the one or two such costs that stand far above the highest `ordinary` one. Many would be a scale.
+CREATE OR REPLACE FUNCTION olq._huge_costs(OUT huge double precision[], OUT ordinary double precision)
+LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE
     -- A state's longest road is some 20 km, and its table may mark closed ones by 1,000,000 m.
     far_above constant double precision := 50;
-    least_huge constant double precision := 99999;
-    highest constant double precision := (SELECT max(greatest(cost, reverse_cost)) FROM pg_temp._olq_rows);
+BEGIN
+    SELECT array_agg(DISTINCT c) FILTER (WHERE is_round), max(c) FILTER (WHERE NOT is_round) INTO huge, ordinary
+    FROM (SELECT c, olq._is_round(c) AS is_round
+          FROM (SELECT unnest(ARRAY[cost, reverse_cost]) AS c FROM pg_temp._olq_rows) costs WHERE c > 0) judged;
+    huge := ARRAY(SELECT c FROM unnest(huge) c WHERE c >= ordinary * CASE WHEN olq._is_mark(c) THEN 2 ELSE far_above END ORDER BY c);
+    IF cardinality(huge) > 2 THEN
+        huge := '{}';
+    END IF;
+END
+$$;
+
+-- A huge cost closes its direction if the opposite direction is ordinary, or if nobody would write it
+-- as a measure. Any other may be real, and is kept with a remark. So is a cost that dwarfs that of
+-- its opposite direction, as when a one-way street is given the reverse_cost `cost + 1000000`.
+CREATE OR REPLACE FUNCTION olq._close_huge_costs(network text)
+RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+DECLARE
+    is_lopsided constant text := 'least(cost, reverse_cost) > 0 AND greatest(cost, reverse_cost) / 1000 >= greatest(least(cost, reverse_cost), 9.999)';
+    highest double precision;
+    has_lopsided boolean;
+    huge double precision[] := '{}';
     ordinary double precision;
-    huge double precision[];
     closing text;
     named text;
 BEGIN
-    IF (highest >= least_huge AND olq._is_round(highest)) IS NOT TRUE THEN
-        RETURN;
+    EXECUTE format('SELECT max(greatest(cost, reverse_cost)), bool_or(cost <> reverse_cost AND %s) FROM pg_temp._olq_rows', is_lopsided)
+    INTO highest, has_lopsided;
+    IF olq._is_round(highest) THEN
+        SELECT * INTO huge, ordinary FROM olq._huge_costs();
     END IF;
-    SELECT array_agg(DISTINCT c) FILTER (WHERE is_round), max(c) FILTER (WHERE NOT is_round) INTO huge, ordinary
-    FROM (SELECT c, CASE WHEN c >= least_huge THEN olq._is_round(c) ELSE false END AS is_round
-          FROM (SELECT unnest(ARRAY[cost, reverse_cost]) AS c FROM pg_temp._olq_rows) costs WHERE c > 0) judged;
-    huge := ARRAY(SELECT c FROM unnest(huge) c WHERE c >= far_above * ordinary ORDER BY c);
-    -- Many such values are a scale, and no marks.
-    IF cardinality(huge) NOT IN (1, 2) THEN
-        RETURN;
+    IF cardinality(huge) > 0 THEN
+        closing := format($sql$%%1$I >= %1$L AND (coalesce(%%2$I, %%1$I) BETWEEN 0 AND %2$L OR olq._is_mark(%%1$I))$sql$, huge[1], ordinary);
+        named := olq._staged_rows(format(closing, 'cost', 'reverse_cost') || ' OR ' || format(closing, 'reverse_cost', 'cost'));
     END IF;
-    closing := format($sql$%%1$I >= %1$L AND (coalesce(%%2$I, %%1$I) BETWEEN 0 AND %2$L OR olq._is_mark(%%1$I))$sql$, huge[1], ordinary);
-    named := olq._staged_rows(format(closing, 'cost', 'reverse_cost') || ' OR ' || format(closing, 'reverse_cost', 'cost'));
     IF named IS NOT NULL THEN
         EXECUTE format($sql$
             UPDATE pg_temp._olq_rows SET cost = CASE WHEN %1$s THEN -1 ELSE cost END, reverse_cost = CASE WHEN %2$s THEN -1 ELSE reverse_cost END
@@ -89,10 +101,10 @@ BEGIN
         PERFORM olq._remark(network, format('took %s as closed in each direction that costs %s', named, array_to_string(huge, ' or ')),
                             'If that is a real cost, set it again in olq.edges.');
     END IF;
-    named := olq._staged_rows(format('greatest(cost, reverse_cost) >= %L', huge[1]));
-    IF named IS NOT NULL THEN
-        PERFORM olq._remark(network, format('took %s as open at a cost of %s, though that may mean closed', named, array_to_string(huge, ' or ')),
-                            'If it does, give -1 in its place.', 'huge_costs', jsonb_build_object('cost', huge[1]));
+    IF has_lopsided OR cardinality(huge) > 0 THEN
+        PERFORM olq._remark(network, format('took %s as open at a cost of up to %s, though that may mean closed', kept, highest),
+                            'If it does, give -1 in its place.')
+        FROM olq._staged_rows(format('greatest(cost, reverse_cost) >= %L OR %s', huge[1], is_lopsided)) kept WHERE kept IS NOT NULL;
     END IF;
 END
 $$;
@@ -142,6 +154,10 @@ BEGIN
         PERFORM olq._refuse_rows($sql$NOT (speed_kmh > 0 AND speed_kmh < 'Infinity')$sql$,
             olq._in_problem('speed_kmh') || ' is not a finite number above 0 in %s',
             'Correct it; nullif(speed_kmh, 0) gives such roads the default speed.', 'bad_speed');
+        -- Some layers write 998 or 999 for a road with no limit.
+        PERFORM olq._remark(network.name, format('took %s at over 400 km/h, though such a %s may be a code', named, olq._header('speed_kmh')),
+                            'If it is, give the true speed in its place, or leave it empty.')
+        FROM olq._staged_rows('speed_kmh > 400') named WHERE named IS NOT NULL;
         PERFORM olq._warn_of_rows('speed_kmh IS NULL',
             format('took %%s at %s km/h, for want of a %s', network.default_speed_kmh, olq._in_problem('speed_kmh')));
     ELSE

@@ -41,8 +41,9 @@ $$;
 CREATE OR REPLACE FUNCTION olq._other_way(cell text, keys text[])
 RETURNS text LANGUAGE sql IMMUTABLE SET search_path FROM CURRENT AS $$
     SELECT CASE
-        -- ArcGIS and HERE write N for "neither way".
-        WHEN key = 'n' AND (keys && '{ft, tf}' OR keys && '{b}' AND keys && '{f, t}') THEN 'closed'
+        -- N is "negative" beside P, and ArcGIS and HERE write it for "neither way".
+        WHEN key = 'n' AND 'p' = ANY (keys) THEN 'against'
+        WHEN key = 'n' AND (keys && '{ft, tf}' OR keys && '{b}' AND keys && '{f, t}' OR keys && '{b, f, t, w, a}' AND 'y' <> ALL (keys)) THEN 'closed'
         -- Beside B, F and T are directions. In lower case, side by side, they are Postgres's true and false.
         WHEN 'b' = ANY (keys) OR btrim(cell) IN ('f', 't') AND keys @> '{f, t}' THEN NULL
         WHEN key = 'f' THEN 'along'
@@ -147,6 +148,9 @@ BEGIN
     END IF;
     IF columns ? 'oneway' THEN
         PERFORM olq._close_one_ways(network, codes, directed IS TRUE);
+    ELSIF columns ? 'access_restrictions' AND NOT columns ? 'reverse_cost' AND directed IS NULL THEN
+        PERFORM olq._remark(network, format('took all roads as two-way, and did not read their %s', olq._header(columns->'access_restrictions'->>'name')),
+                            'Overture''s segments are read only where they have a line, and no cost, source and target of your own.');
     END IF;
     IF directed IS NULL AND NOT columns ? 'reverse_cost' THEN
         PERFORM olq._doubt_two_way_rows(network);

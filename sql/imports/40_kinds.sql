@@ -3,55 +3,66 @@
 -- The columns that may classify a row, in OpenStreetMap, Geofabrik, Overture, TIGER and city layers.
 CREATE OR REPLACE FUNCTION olq._class_columns()
 RETURNS text[] LANGUAGE sql IMMUTABLE
-RETURN '{road_class, fclass, highway, class, subtype, type, mtfcc, waterway, railway, route}'::text[];
+RETURN '{road_class, fclass, highway, class, subtype, type, road_type, feature_type, kind, category, mtfcc, waterway, railway, route}'::text[];
 
+-- The last word of a class decides, as in "Bike Path". In an address, PATH and TRAIL are types of street.
 CREATE OR REPLACE FUNCTION olq._is_no_road(class text, column_name text)
 RETURNS boolean LANGUAGE sql IMMUTABLE
-RETURN lower(class) = ANY ('{steps, stairs, stairway, footway, footpath, walkway, sidewalk, pedestrian, cycleway, bridleway, corridor,
-                             platform, elevator, proposed, construction, stream, river, canal, ditch, drain, water, rail, railway,
-                             railroad, light_rail, tram, subway, s1710, s1720, s1820, s1830, h3010, h3020, r1011, r1051}'::text[])
-    -- In an address, Path and Trail are types of street.
-    OR lower(class) IN ('path', 'trail') AND column_name <> 'type';
+RETURN lower(class) ~ ('(^|[^a-z])(step|stair|stairway|staircase|footway|footpath|path|pathway|trail|walkway|sidewalk|pedestrian|cycleway|'
+                       'bikeway|bridleway|corridor|platform|elevator|proposed|construction|stream|creek|brook|tributary|river|canal|ditch|'
+                       'drain|water|waterway|watercourse|rail|railway|railroad|tram|subway|s1710|s1720|s1820|s1830|h3010|h3020|r1011|r1051)s?\s*$')
+   AND NOT (column_name IN ('type', 'road_type') AND class IN ('PATH', 'TRAIL', 'CREEK'));
 
--- SQL for the first column and value which show that a row is no road. A road may carry a tram.
+-- SQL for whether a row is a ferry, by that column or by its class. OpenStreetMap's `ferry` holds a class of road.
+CREATE OR REPLACE FUNCTION olq._read_ferry(columns jsonb)
+RETURNS text LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
+    SELECT CASE WHEN columns->'ferry'->>'type' = 'bool' THEN format('(source.%I IS TRUE)', columns->'ferry'->>'name')
+                ELSE '(' || nullif(concat_ws(' OR ', olq._read_text(columns->'ferry', 'olq._lenient_flag(%1$s)'), string_agg(olq._read_text(
+                    columns->name, $sql$(lower(%1$s) IN ('ferry', 'ferry route', 'ferry crossing', 'l4165')) IS TRUE$sql$), ' OR ')), '') || ')' END
+    FROM unnest(olq._class_columns()) name
+$$;
+
+-- SQL for the first column and value which show that a row is no road. In a layer of all of
+-- OpenStreetMap's lines `highway` alone decides, since a road may carry a tram, and a fence has no class.
 CREATE OR REPLACE FUNCTION olq._read_odd_class(columns jsonb)
 RETURNS text LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
     SELECT 'CASE ' || string_agg(
         format('WHEN olq._is_no_road(%1$s, %2$L) %3$s THEN ARRAY[%4$L, %1$s]', olq._read_text(columns->name), name,
-               CASE name WHEN 'railway' THEN olq._read_text(columns->'highway', 'AND olq._is_missing(%1$s)') END,
+               CASE WHEN name = 'highway' AND columns ?| '{waterway, railway}'
+                    THEN format('OR olq._is_missing(%s) AND %s IS NOT TRUE', olq._read_text(columns->name), olq._read_ferry(columns)) END,
                olq._header(columns->name->>'name')), ' ' ORDER BY rank) || ' END'
-    FROM unnest(olq._class_columns()) WITH ORDINALITY c (name, rank) WHERE columns ? name
+    FROM unnest(olq._class_columns()) WITH ORDINALITY c (name, rank)
+    WHERE columns ? name AND NOT (columns ? 'highway' AND name IN ('waterway', 'railway'))
 $$;
 
--- SQL for whether a row is a ferry, by that column or else by its class.
-CREATE OR REPLACE FUNCTION olq._read_ferry(columns jsonb)
-RETURNS text LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
-    SELECT CASE WHEN columns->'ferry'->>'type' = 'bool' THEN format('(source.%I IS TRUE)', columns->'ferry'->>'name')
-                WHEN columns ? 'ferry' THEN olq._read_text(columns->'ferry', 'olq._lenient_flag(%1$s)')
-                ELSE '((' || string_agg(olq._read_text(columns->name, $sql$lower(%1$s) = 'ferry'$sql$), ' OR ') || ') IS TRUE)' END
-    FROM unnest(olq._class_columns()) name
-$$;
-
-CREATE OR REPLACE FUNCTION olq._doubt_classes(network text)
+-- Remarks on the rows that seem to be no roads, with a filter that leaves out all of them.
+CREATE OR REPLACE FUNCTION olq._doubt_classes(network text, columns jsonb)
 RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE
+    keeps_ferries constant text := ' OR ' || quote_ident(olq._header(columns->'route'->>'name')) || $sql$ = 'ferry'$sql$;
     odd record;
-    condition text;
 BEGIN
-    SELECT header, array_agg(class ORDER BY rows DESC, class) AS classes, sum(sum(rows)) OVER ()::bigint AS rows INTO odd
-    FROM (SELECT odd_class[1] AS header, odd_class[2] AS class, count(*) AS rows
-          FROM pg_temp._olq_rows WHERE odd_class IS NOT NULL GROUP BY 1, 2) counted
-    GROUP BY header ORDER BY sum(counted.rows) DESC, header LIMIT 1;
+    WITH counted AS (
+        SELECT odd_class[1] AS header, odd_class[2] AS class, count(*) AS rows FROM pg_temp._olq_rows WHERE odd_class IS NOT NULL GROUP BY 1, 2
+    ), by_column AS (
+        SELECT header, sum(rows) AS rows, array_agg(coalesce(nullif(class, ''), 'empty') ORDER BY rows DESC, class) AS classes,
+               ' NOT IN (' || string_agg(quote_literal(class), ', ' ORDER BY rows DESC, class) || ')' AS is_another, bool_or(class IS NULL) AS has_null
+        FROM counted GROUP BY header
+    )
+    SELECT header, classes, sum(rows) OVER whole AS rows, count(*) OVER whole AS headers,
+           array_agg(CASE WHEN has_null THEN concat(quote_ident(header), coalesce(is_another, ' IS NOT NULL'), keeps_ferries)
+                          ELSE format('%1$I IS NULL OR %1$I%2$s', header, is_another) END) OVER whole AS conditions
+    INTO odd FROM by_column
+    WINDOW whole AS (ORDER BY rows DESC, header ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING) ORDER BY by_column.rows DESC, header LIMIT 1;
     IF NOT FOUND THEN
         RETURN;
     END IF;
-    condition := format('%1$I IS NULL OR %1$I NOT IN (%2$s)', odd.header,
-                        (SELECT string_agg(quote_literal(class), ', ') FROM unnest(odd.classes) class));
     PERFORM olq._remark(network,
-        format('took %s as roads, though their %s is %s%s', olq._counted(odd.rows, 'row'), odd.header,
-               array_to_string(odd.classes[1:3], ' or '), CASE WHEN cardinality(odd.classes) > 3 THEN ' or the like' END),
+        format('took %s as roads, though their %s is %s%s', olq._counted(odd.rows::bigint, 'row'), odd.header,
+               array_to_string(odd.classes[1:3], ' or '), CASE WHEN cardinality(odd.classes) > 3 OR odd.headers > 1 THEN ' or the like' END),
         format('To leave them out, import with row_filter => %L; ''true'' keeps them.', condition),
-        'not_roads', jsonb_build_object('column', odd.header, 'values', odd.classes, 'condition', condition));
+        'not_roads', jsonb_build_object('column', odd.header, 'values', odd.classes, 'condition', condition))
+    FROM format(CASE odd.headers WHEN 1 THEN '%s' ELSE '(%s)' END, array_to_string(odd.conditions, ') AND (')) condition;
 END
 $$;
 
@@ -104,7 +115,7 @@ BEGIN
         PERFORM olq._warn_of_rows('ferry IS NULL', 'took %s as no ferry, since ferry is neither true nor false there');
     END IF;
     IF columns ?| olq._class_columns() THEN
-        PERFORM olq._doubt_classes(network);
+        PERFORM olq._doubt_classes(network, columns);
     END IF;
     IF columns ?| '{from_level, to_level, level, layer, bridge, tunnel}' THEN
         PERFORM olq._settle_levels(network, columns);

@@ -2,7 +2,8 @@
 -- its rules may each hold for a part of it, so it is cut into pieces before it is staged.
 
 -- A list of rules, from JSON or from text that holds it. Python's spelling, as pandas saves it, is read too.
-CREATE OR REPLACE FUNCTION olq._overture_list(cell jsonb, header text, row_name text)
+-- NULL if it cannot be read, as when a shapefile has cut the text short.
+CREATE OR REPLACE FUNCTION olq._overture_list(cell jsonb)
 RETURNS jsonb LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE
     written text := cell #>> '{}';
@@ -18,7 +19,7 @@ BEGIN
     BEGIN
         RETURN written::jsonb;
     EXCEPTION WHEN data_exception THEN
-        RETURN olq._refuse_value(written, header, row_name, 'whole JSON');
+        RETURN NULL;
     END;
 END
 $$;
@@ -55,6 +56,7 @@ RETURNS bigint LANGUAGE sql IMMUTABLE
 RETURN -1 - (hashtextextended(connector_id, 0) & ((1::bigint << 62) - 1));
 
 -- A segment's pieces. Without connectors they have no vertices, and are joined like any lines.
+-- Access rules that could not be read give a oneway that is not understood, which the import reports.
 CREATE OR REPLACE FUNCTION olq._overture_pieces(shape geometry, connectors jsonb, access jsonb, speeds jsonb, flags jsonb, row_name text)
 RETURNS TABLE (source bigint, target bigint, oneway text, speed text, flagged jsonb, geom geometry)
 LANGUAGE plpgsql SET search_path FROM CURRENT ROWS 2 AS $$
@@ -71,7 +73,8 @@ BEGIN
             SELECT * FROM connector
             UNION
             SELECT share::float8, CASE WHEN has_connectors THEN concat(connectors->0->>'connector_id', row_name, '@', share::float8) END
-            FROM jsonb_array_elements('[0, 1]' || jsonb_path_query_array(access || speeds || flags, '$[*].between[*] ? (@ > 0 && @ < 1)')) bound (share)
+            FROM jsonb_array_elements('[0, 1]' || jsonb_path_query_array(jsonb_build_array(access, speeds, flags), '$[*][*].between[*] ? (@ > 0 && @ < 1)'))
+                 bound (share)
             WHERE NOT EXISTS (SELECT FROM connector c WHERE abs(c.share - bound.share::float8) < 1e-7)
         )
         SELECT * FROM (SELECT share AS start, lead(share) OVER along AS finish, id, lead(id) OVER along AS next_id,
@@ -81,7 +84,7 @@ BEGIN
     LOOP
         source := olq._overture_vertex(piece.id);
         target := olq._overture_vertex(piece.next_id);
-        oneway := CASE WHEN access = '[]' THEN 'both' ELSE ('{closed, along, against, both}'::text[])[
+        oneway := CASE WHEN access IS NULL THEN 'broken JSON' WHEN access = '[]' THEN 'both' ELSE ('{closed, along, against, both}'::text[])[
             1 + olq._overture_is_open(access, piece.middle, 'forward')::integer
               + 2 * olq._overture_is_open(access, piece.middle, 'backward')::integer] END;
         speed := CASE WHEN speeds <> '[]' THEN (
@@ -111,7 +114,8 @@ RETURN coalesce(names->>'primary', (regexp_match(names #>> '{}', '["'']primary["
 CREATE OR REPLACE FUNCTION olq._with_overture_pieces(query text, cost_unit text, caller_path text)
 RETURNS text LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE
-    columns constant jsonb := olq._source_columns(query, caller_path);
+    own_columns constant jsonb := olq._source_columns(query, caller_path);
+    columns constant jsonb := olq._by_usual_names(own_columns) || own_columns;
     known jsonb;
     row_name text;
     is_street text;
@@ -140,9 +144,9 @@ BEGIN
     RAISE NOTICE 'read the rows as Overture''s segments, for cars; private roads are closed';
     RETURN format(E'SELECT %s FROM (SELECT *, %s AS _olq_row FROM (%s\n) source) source, olq._overture_pieces(%s, %s, _olq_row) piece',
         (SELECT string_agg(format('%s AS %I', value, key), ', ')
-         FROM jsonb_each_text((SELECT jsonb_object_agg(value->>'name', format('source.%I', value->>'name')) FROM jsonb_each(columns)) || added)),
+         FROM jsonb_each_text((SELECT jsonb_object_agg(value->>'name', format('source.%I', value->>'name')) FROM jsonb_each(own_columns)) || added)),
         row_name, query, olq._read_geometry(known->'geom'),
-        (SELECT string_agg(CASE WHEN columns ? name THEN format('olq._overture_list(to_jsonb(source.%I), %L, _olq_row)', columns->name->>'name', name)
+        (SELECT string_agg(CASE WHEN columns ? name THEN format('olq._overture_list(to_jsonb(source.%I))', columns->name->>'name')
                                 ELSE $sql$'[]'$sql$ END, ', ' ORDER BY rank)
          FROM unnest('{connectors, access_restrictions, speed_limits, road_flags}'::text[]) WITH ORDINALITY list (name, rank)));
 END

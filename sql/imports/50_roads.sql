@@ -5,7 +5,7 @@ CREATE OR REPLACE FUNCTION olq._road_columns(query text, caller_path text)
 RETURNS jsonb LANGUAGE sql SET search_path FROM CURRENT AS $$
     SELECT olq._choose_columns(query, olq._by_usual_names(columns) || columns,
         '{cost, reverse_cost, oneway, speed_kmh, eligible, snappable, name, ferry, from_level, to_level, level, layer, bridge, tunnel}'
-        || olq._class_columns()
+        || olq._class_columns() || '{access_restrictions}'::text[]
         || CASE WHEN columns ?& '{source, target}' THEN '{source, target}'::text[] END
         || CASE WHEN columns ?& '{cost, cost_s}' THEN '{cost_s, reverse_cost_s}'::text[] END)
     FROM olq._source_columns(query, caller_path) columns

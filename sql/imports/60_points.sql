@@ -84,6 +84,25 @@ BEGIN
 END
 $$;
 
+-- The query as it is, or one for the inhabited cells if it selects a population grid.
+CREATE OR REPLACE FUNCTION olq._with_raster_cells(query text, caller_path text)
+RETURNS text LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+DECLARE
+    columns constant jsonb := olq._source_columns(query, caller_path);
+    raster constant text := (SELECT min(value->>'name') FROM jsonb_each(columns) WHERE value->>'type' = 'raster');
+BEGIN
+    IF raster IS NULL OR columns ? 'edge_id' THEN
+        RETURN (query);
+    ELSIF olq._choose_columns(query, columns, '{}') ? 'geom' THEN
+        RETURN (query);
+    END IF;
+    RAISE NOTICE 'took each cell above 0 in the first band of % as a client, and its value as a count, not a density', raster;
+    RETURN (SELECT format(E'SELECT cell.val AS weight, cell.geom FROM (%s\n) source, %s.ST_PixelAsCentroids(source.%I) cell '
+                          'WHERE cell.val > 0 AND cell.val < ''Infinity''', query, extnamespace::regnamespace, raster)
+            FROM pg_extension WHERE extname = 'postgis');
+END
+$$;
+
 CREATE OR REPLACE FUNCTION olq._import_points(network text, layer text, source text, set_name text, append boolean, caller_path text,
                                               row_filter text, reader jsonb)
 RETURNS bigint LANGUAGE plpgsql SET search_path FROM CURRENT SET jit = off AS $$
@@ -106,6 +125,9 @@ BEGIN
     END IF;
     PERFORM olq._begin_import(network, reader);
     query := olq._source_query(source, caller_path);
+    IF layer = 'clients' THEN
+        query := olq._with_raster_cells(query, caller_path);
+    END IF;
     columns := olq._choose_columns(query, olq._source_columns(query, caller_path), '{name, edge_id, fraction}' || own_columns);
     PERFORM olq._stage(query, columns, olq._point_readers(columns), row_filter, caller_path);
     PERFORM olq._check_staged_points(columns);

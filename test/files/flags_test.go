@@ -88,6 +88,8 @@ func TestFilesAreKnownByTheirContentAndAFirstPageIsRemembered(t *testing.T) {
 		t.Fatalf("%v: %s", err, output)
 	}
 	layertest.Mentions(t, s.olqd("import", "roads", roads, "--network", "n"), "Imported 3 edges")
+	grid := s.file("people.txt", "ncols 2\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 1\n0 7\n")
+	layertest.Mentions(t, s.olqd("import", "clients", grid, "--network", "grid", "--crs", "4326"), "7 in all, in 1 cell")
 	s.olqd("import", "servers", s.file("stations.tab", "x\ty\n0\t0\n"), "--network", "n")
 	page := s.file("query", `{"geometryType": "esriGeometryPoint", "spatialReference": {"wkid": 4326}, "exceededTransferLimit": true,
 		"fields": [{"name": "OBJECTID", "type": "esriFieldTypeOID"}], "features": [{"attributes": {"OBJECTID": 1}, "geometry": {"x": 0.001, "y": 0}}]}`)

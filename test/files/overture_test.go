@@ -35,6 +35,19 @@ func TestOverturesRulesAreReadForCars(t *testing.T) {
 	}
 }
 
+func TestOverturesRulesAreNeverLostInSilence(t *testing.T) {
+	t.Parallel()
+	s := newSession(t, testdb.New(t))
+	// A shapefile cuts both the names and the text short.
+	file := s.file("segments.csv", `wkt,length,connectors,access_res
+"LINESTRING(0 0,0.01 0)",5,"[{""connector_id"": ""a","[{""access_type"": ""denied"", ""when"": {""heading"": ""backward""}}]"
+"LINESTRING(0.01 0,0.02 0)",5,"[{""connector_id"": ""b","[{""access_type"": ""den"
+`)
+	layertest.Mentions(t, s.olqd("import", "roads", file, "--network", "n"), "1 row (line 3) as two-way", "broken JSON")
+	s.check(`SELECT reverse_cost >= 0, count(*) OVER (PARTITION BY piece) FROM olq.edges JOIN olq._road_parts('n') USING (id) ORDER BY id`, "(f,2) (t,2)")
+	layertest.Mentions(t, s.olqd("import", "roads", file, "--network", "n", "--cost", "length"), "did not read their access_res")
+}
+
 func TestOverturesSegmentsMeetAtTheirConnectorsAlone(t *testing.T) {
 	t.Parallel()
 	needGDAL(t)

@@ -35,6 +35,8 @@ func TestOverpassesAndJunctions(t *testing.T) {
 		{"a joint over a street", "layer", []string{"0: " + plain}, []string{"1: " + west, "1: " + east}, "2"},
 		{"a shared vertex", "layer", []string{"NULL: " + up}, []string{"1: " + across}, "2"},
 		{"four ends", "bridge", []string{"'F': " + south, "'F': " + north}, []string{"'viaduct': " + west, "'T': " + east}, "2"},
+		{"a flag", "is_bridge", []string{"false: " + up}, []string{"true: " + across}, "2"},
+		{"words", "level", []string{"'Ground': " + up}, []string{"'Elevated': " + across}, "2"},
 		{"a tunnel", "tunnel", []string{"'no': " + up}, []string{"'yes': " + west, "'yes': " + east}, "2"},
 		{"a passage under a house", "tunnel", []string{"'no': " + up}, []string{"'building_passage': " + across}, "1"},
 		{"one level", "level", []string{"1: " + up}, []string{"1: " + across}, "1"},

@@ -37,7 +37,10 @@ func TestOneWayCodes(t *testing.T) {
 		{"T W", "W=along", "10 -1, 10 -1", "T along both"},
 		{"N FT TF", "", "10 10, 10 -1, -1 10", "N both closed"},
 		{"N B F", "", "10 10, 10 10, 10 -1", "N both closed"},
+		{"N B P", "P=along", "10 10, 10 10, 10 -1", "N both against"},
+		{"N T W", "T=both,W=along", "10 10, 10 10, 10 -1", "N both closed"},
 		{"N Y", "", "10 10, 10 -1", ""},
+		{"N Y B", "", "10 10, 10 -1, 10 10", ""},
 		{"2.0 NA closed", "2=against", "-1 10, 10 10, -1 -1", ""},
 	} {
 		db.run(c.values+" "+c.codes, func(s session) {
@@ -104,6 +107,18 @@ func TestRowFilter(t *testing.T) {
 		s.want("SELECT id FROM olq.edges ORDER BY 1", "2, 3")
 		s.want(remarkCodes, "")
 	})
+	for name, c := range map[string]struct{ source, kept string }{
+		"two columns":    {chain(`kind, "FeatureType"`, "'road', 'Local'", "'Bike Path', NULL", "NULL, 'Creeks'", "NULL, NULL"), "1 f, 4 f"},
+		"kinds of place": {chain("type", "'TRAIL'", "'path'"), "1 f"},
+		"all of OpenStreetMap's lines": {chain("highway, railway, route, ferry", "'primary', 'tram', NULL, NULL", "'steps', NULL, NULL, NULL",
+			"NULL, 'rail', NULL, NULL", "NULL, NULL, NULL, NULL", "NULL, NULL, 'ferry', NULL", "NULL, NULL, 'ferry', 'primary'"), "1 f, 5 t, 6 t"},
+	} {
+		db.run("the suggested filter, for "+name, func(s session) {
+			s.do(importing("roads", c.source))
+			s.do(importing("roads", c.source, "row_filter => "+s.do("SELECT quote_literal(details->>'condition') FROM olq.remarks")))
+			s.want("SELECT id, ferry FROM olq.edges ORDER BY 1", c.kept)
+		})
+	}
 	db.run("it comes before values are read", func(s session) {
 		s.want(importing("clients", table("weight", "'many': POINT(0 0)", "'2': POINT(0 0)"), "row_filter => 'id > 1 -- the rest'"), "1")
 	})
@@ -119,6 +134,7 @@ func TestUnitsAndSpellings(t *testing.T) {
 		for cell, want := range map[string]string{
 			"36": "36.0", "35 mph": "56.3", "20 knots": "37.0", "50km/h": "50.0", "30;50": "40.0", "DE:zone30": "30.0",
 			`[ "25 mph", "35 mph" ]`: "48.3", "[''30'', nan]": "30.0", "(2:30,50)": "40.0", "20|30 mph": "40.2",
+			"30,50": "40.0", "32, 48": "40.0", "20 mph,30 mph": "40.2", "(null)": "7.0",
 			"0": "7.0", "NA": "7.0", "nan": "7.0", "signals": "7.0", "RU:urban": "7.0",
 		} {
 			s.do(importing("roads", table("source, target, speed_kmh", "1, 2, '"+cell+"': 0 0, 1000 0"), "default_speed_kmh => 7"))
@@ -129,6 +145,8 @@ func TestUnitsAndSpellings(t *testing.T) {
 		for _, cell := range []string{"fast", "7,5", "30 furlongs"} {
 			s.refuses(importing("roads", table("speed_kmh", "'"+cell+"': 0 0, 9 0")), cell, "id 1")
 		}
+		s.do(importing("roads", table("speed_kmh", "999: 0 0, 9 0")))
+		s.said("WARNING: took 1 row (id 1) at over 400 km/h")
 		s.refuses(importing("roads", oneEdge, "speed_unit => 'mach'"), "no unit of speed")
 	})
 	db.run("costs", func(s session) {
@@ -146,8 +164,13 @@ func TestUnitsAndSpellings(t *testing.T) {
 			{"99999, 99999; 30, 30", "-1 -1, 30 30", "1"},
 			{"1e308, 5; 30, 30", "-1 5, 30 30", "1"},
 			{"1e6, 1e6; 30, 30", "1000000 1000000, 30 30", "1"},
-			{"20, 1e6; 70000, 30", "20 1000000, 70000 30", "0"},
-			{"20, 1234567; 30, 30", "20 1234567, 30 30", "0"},
+			{"99999, 99999; 2500, 2500", "-1 -1, 2500 2500", "1"},
+			{"2, 9999; 3, 3", "2 -1, 3 3", "1"},
+			{"9999, 9999; 3, 3", "9999 9999, 3 3", "1"},
+			{"9999, 9999; 3000, 3000", "9999 9999, 3000 3000", "0"},
+			{"20, 1e6; 70000, 30", "20 1000000, 70000 30", "1"},
+			{"20, 1000020; 30, 30", "20 1000020, 30 30", "1"},
+			{"1234567, 1234567; 30, 30", "1234567 1234567, 30 30", "0"},
 		} {
 			s.do(importing("roads", chain("cost, reverse_cost", strings.Split(c.rows, ";")...)))
 			s.want(allCosts, c.costs)
@@ -173,6 +196,14 @@ func TestNewColumnsOfPoints(t *testing.T) {
 	db.want("SELECT capacity, fixed FROM olq.servers ORDER BY id", "9 t, NULL f, 0 NULL, NULL f")
 	db.do(importing("sites", table("capacity", "'Infinity'::float8"+here, "4"+here)))
 	db.want("SELECT capacity FROM olq.sites ORDER BY id", "NaN, 4")
+}
+
+func TestARasterGivesClients(t *testing.T) {
+	db := newDatabase(t)
+	db.do("CREATE EXTENSION postgis_raster")
+	db.want(importing("clients", `SELECT 7 AS rid, ST_SetValues(ST_AddBand(ST_MakeEmptyRaster(3, 2, 9, 47, 0.5, -0.5, 0, 0, 4326), '32BF'::text, 0, 99),
+		1, 1, 1, ARRAY[[4, 0, 99], [-1, 'NaN', 2.5]]::float8[]) AS rast`), "2")
+	db.want("SELECT weight, ST_X(geom), ST_Y(geom) FROM olq.clients ORDER BY weight", "2.5 10.25 46.25, 4 9.25 46.75")
 }
 
 func TestAnswersRepeatRemarks(t *testing.T) {

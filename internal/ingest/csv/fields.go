@@ -74,15 +74,25 @@ var fieldRules = withRoadAttributes(map[Field]fieldRule{
 	Capacity:    lenient("capacity", "capacity"),
 	Fixed:       lenient("fixed", "fixed"),
 	RoadName:    lenient("name", "name roadname streetname stname street fullname name1 namesprimary"),
-	FromLevel:   lenient("from_level", "fromlevel fzlev fzlevel fromzlev felev fromelev flevel zfrom fromz zlevfrom startlevel startgradeseparation nodelevelf"),
-	ToLevel:     lenient("to_level", "tolevel tzlev tzlevel tozlev telev toelev tlevel zto toz zlevto endlevel endgradeseparation nodelevelt"),
-	Level:       lenient("level", "level zlevel zlev"),
+	FromLevel: lenient("from_level", "fromlevel fzlev fzlevel fromzlev felev fromelev flevel zfrom fromz zlevfrom startlevel startgradeseparation nodelevelf "+
+		"fromzlevel levelfrom elevfrom zlevelfrom fromlvl"),
+	ToLevel: lenient("to_level", "tolevel tzlev tzlevel tozlev telev toelev tlevel zto toz zlevto endlevel endgradeseparation nodelevelt "+
+		"tozlevel levelto elevto zlevelto tolvl"),
+	Level: lenient("level", "level zlevel zlev"),
+
+	"bridge":              lenient("bridge", "bridge isbridge"),
+	"tunnel":              lenient("tunnel", "tunnel istunnel"),
+	"access_restrictions": lenient("access_restrictions", "accessrestrictions accessres"),
+	"road_class":          lenient("road_class", "roadclass rdclass"),
+	"road_type":           lenient("road_type", "roadtype rdtype waytype linktype facilitytype"),
+	"feature_type":        lenient("feature_type", "featuretype featurety feattype featureclass featurecla featurecodedesc"),
 })
 
 // roadAttributes have no flag. They are handed on under their own names, for olq.import_roads to make sense of.
 var roadAttributes = slices.Concat([]Field{
 	"ferry", "layer", "bridge", "tunnel",
-	"road_class", "fclass", "highway", "class", "subtype", "type", "mtfcc", "waterway", "railway", "route",
+	"road_class", "fclass", "highway", "class", "subtype", "type", "road_type", "feature_type", "kind", "category",
+	"mtfcc", "waterway", "railway", "route",
 }, overtureAttributes)
 
 // overtureAttributes hold JSON, and mean something only beside one of the first two.
@@ -90,7 +100,9 @@ var overtureAttributes = []Field{"connectors", "access_restrictions", "speed_lim
 
 func withRoadAttributes(rules map[Field]fieldRule) map[Field]fieldRule {
 	for _, field := range roadAttributes {
-		rules[field] = lenient(string(field), fold(string(field)))
+		if _, hasOtherNames := rules[field]; !hasOtherNames {
+			rules[field] = lenient(string(field), fold(string(field)))
+		}
 	}
 	return rules
 }

@@ -77,6 +77,8 @@ func TestUnitsInHeaders(t *testing.T) {
 	roads := Options{Kind: layer.Roads}
 	checkColumn(t, "source;target;cost (min);reverse cost (s)\n1;2;1,5;30\n", roads, "reverse_cost", "30 s")
 	checkColumn(t, "source;target;cost\n1;2;1,5 km\n2;3;1.200\n", roads, "cost", "1.5 km", "1200")
+	checkColumn(t, "source,target,cost,speed_kmh\n1,2,1,\"30,50\"\n", roads, "speed_kmh", "30,50")
+	checkColumn(t, "source,target,cost,speed_kmh\n1,2,1,\"30,50\"\n2,3,1,\"42,75\"\n", roads, "speed_kmh", "30.5", "42.75")
 	checkColumn(t, "edge_id,fraction (%)\n1,1\n", Options{}, "fraction", "0.01")
 	checkColumn(t, "edge_id,fraction\n1,25 %\n", Options{}, "fraction", "0.25")
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -99,12 +100,17 @@ func (t *table) observe(bound []*column, row *record) error {
 			c.labelled = c.labelled || err != nil
 		case c.field == Geometry && t.options.Kind != layer.Roads:
 			c.pairs.observe(text, t.position(row))
+		case c.field == Speed && t.body.separator == ',' && speedList.MatchString(text):
+			c.worded = true
 		case c.numeric:
 			c.observeNumber(text, t.position(row))
 		}
 	}
 	return nil
 }
+
+// speedList is taken for a decimal only where other numbers have decimal commas.
+var speedList = regexp.MustCompile(`^[1-9]\d?[05],[1-9]\d?[05]\b`)
 
 // safeDigits always fit a bigint.
 const safeDigits = 18

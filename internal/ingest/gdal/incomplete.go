@@ -127,7 +127,7 @@ func (e *envelope) readJSON(decoder *json.Decoder) {
 
 func (e *envelope) readJSONMember(name string, value json.RawMessage) {
 	switch name {
-	case "properties", "metadata", "meta", "context":
+	case "properties", "metadata", "meta", "context", "paging", "pagination":
 		var members map[string]json.RawMessage
 		if json.Unmarshal(value, &members) == nil && !e.isFeature {
 			for _, inner := range slices.Sorted(maps.Keys(members)) {

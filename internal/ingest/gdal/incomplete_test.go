@@ -39,6 +39,7 @@ func TestAPartOfADownloadIsToldFromTheWhole(t *testing.T) {
 		"\ufeff" + collection(`, "properties": {"exceededTransferLimit": true}`):                 "exceededTransferLimit",
 		collection(`, "numberReturned": 1, "links": [{"rel": "next", "href": "?offset=1"}]`):     `"next" link`,
 		collection(`, "numberMatched": 2500`):                                                    "only 1 of the 2,500 features",
+		collection(`, "paging": {"next": "?page=2"}`):                                            "its next",
 		collection(`, "totalFeatures": 2`):                                                       "totalFeatures",
 		`{"exceededTransferLimit": true, "features": [{"attributes": {}}]}`:                      "exceededTransferLimit",
 		wfs(`numberMatched="2" numberReturned="2"`, member+member):                               "",
