@@ -71,6 +71,10 @@ func (r *Result) tally(s Search, plan Plan) error {
 		} else if err := r.leaveOut(c, counts, plan); err != nil {
 			return err
 		}
+		if s.Competitors != nil { // a client goes to whichever side is nearer
+			rival := s.Competitors.data.Clients[client].Before
+			before, after = min(before, rival), min(after, rival)
+		}
 		if after > before*(1+instance.Tolerance) {
 			r.WorseOff.Clients, r.WorseOff.Weight = r.WorseOff.Clients+1, r.WorseOff.Weight+c.Weight
 		}

@@ -9,8 +9,8 @@ import (
 )
 
 // Failure returns a worded *query.Refusal for an error that trying again would not mend, and any other as it is.
-func Failure(err error) error {
-	refusal, ok := errors.AsType[*query.Refusal](asRefusal(err))
+func Failure(q query.Query, err error) error {
+	refusal, ok := errors.AsType[*query.Refusal](asRefusal(q, err))
 	if !ok {
 		return err
 	}
@@ -21,9 +21,9 @@ func Failure(err error) error {
 	return &query.Refusal{Message: refusal.Message, Sentence: sentence}
 }
 
-func asRefusal(err error) error {
+func asRefusal(q query.Query, err error) error {
 	if e, ok := errors.AsType[*engine.TooFewServersError](err); ok {
-		return query.Refuse(query.TooFewServers, nil, query.Values{"k": e.K, "needed": e.Needed, "proven": e.Proven})
+		return query.Refuse(query.TooFewServers, nil, query.Values{"k": e.K, "needed": e.Needed, "proven": e.Proven, "closures": q.Closures})
 	}
 	if e, ok := errors.AsType[*engine.UnsupportedError](err); ok {
 		return query.Refuse(query.Unsupported, nil, query.Values{"subject": e.Subject, "reason": e.Reason})

@@ -51,7 +51,7 @@ func (p *Pipeline) Run(ctx context.Context, q query.Query, progress func(query.P
 	case ctx.Err() != nil:
 		return nil, ctx.Err()
 	}
-	return nil, outcome.Failure(err)
+	return nil, outcome.Failure(q, err)
 }
 
 func (p *Pipeline) run(ctx context.Context, q query.Query, budget *memory.Budget, progress func(query.Progress)) (*query.Answer, error) {

@@ -1,6 +1,9 @@
 package e2e
 
-import "testing"
+import (
+	"math/rand/v2"
+	"testing"
+)
 
 const whoServes = `SELECT client_id, status, server_id, location_rank, round(distance_before), round(distance_after)
 	FROM olq.assignments WHERE query_id = $id ORDER BY 1`
@@ -35,7 +38,30 @@ func TestAMoveIsMadeOnlyIfItGains(t *testing.T) {
 	p.exec("UPDATE olq.servers SET fraction = 0.7")
 	a = p.ask("town", "1, 'minsum', closures => 1")
 	p.expect(a.of("SELECT new_servers, closed_servers FROM olq.queries WHERE id = $id"), "(0,0)")
-	p.mentions(a.Warnings, "no other move would gain")
+	p.mentions(a.Warnings, "No new server was placed, since no move would gain")
+}
+
+// All four end up farther from a server of ours, but three of them go to the competitor anyway.
+func TestTheCompetitorsClientsAreNoWorseOffForAClosure(t *testing.T) {
+	p := newPlanner(t)
+	p.highStreet()
+	p.load("servers", "town", "id, fixed, edge_id, fraction", "(1, true, 1, 0), (2, false, 1, 0.15)")
+	p.exec("SELECT olq.import_servers('town', 'SELECT 1 AS edge_id, 0.8 AS fraction', set_name => 'rivals')")
+	a := p.ask("town", "0, 'capture', competitor_set => 'rivals', closures => 1")
+	p.expect(a.of("SELECT stats -> 'worse_off_clients', stats -> 'worse_off_weight' FROM olq.queries WHERE id = $id"), "(1,1)")
+}
+
+func TestClosingTheOnlyServerOfAnIslandIsRefused(t *testing.T) {
+	p := newPlanner(t)
+	p.load("roads", "isles", "id, source, target, cost", "(1, 1, 2, 10), (2, 3, 4, 10)")
+	p.load("clients", "isles", "id, edge_id, fraction", "(1, 1, 0), (2, 2, 0), (3, 2, 1)")
+	p.load("servers", "isles", "id, edge_id, fraction", "(1, 1, 0.1), (2, 2, 0)")
+	for _, objective := range []string{"'minmax'", "'minsum'"} {
+		p.refused("isles", "0, "+objective+", closures => 1", "k = 0 is too few with closures => 1: 1 new server is needed", "close fewer")
+	}
+	p.exec("DELETE FROM olq.servers WHERE id = 2")
+	p.expect(p.ask("isles", "1, 'minsum'").of("SELECT headline FROM olq.queries WHERE id = $id"),
+		`("With 1 new server, the mean cost rises from 1 units to 3.7 units, counting clients that are out of reach today")`)
 }
 
 // The server that takes over lies far beyond the roads that would do for today's distances.
@@ -68,6 +94,21 @@ func TestAFullServerSendsClientsFarther(t *testing.T) {
 	p.exec("UPDATE olq.servers SET capacity = 1 WHERE id = 1")
 	p.refused("town", "0, 'minsum', capacities => true", "It is proven", "demand is 10", "capacity is at most 8")
 	p.mentions(p.ask("town", "1, 'minsum', capacities => true, new_capacity => 2").Warnings, "cannot take all of the demand")
+}
+
+// Today's assignment comes from a quick search. Beside a better one, it must not pass for a change.
+func TestUnderCapacitiesAMoveThatIsNotMadeChangesNobody(t *testing.T) {
+	p := newPlanner(t)
+	random := rand.New(rand.NewPCG(7, 8))
+	p.load("roads", "county", "id, source, target, cost, reverse_cost, eligible, geom", randomCounty(random, 8))
+	p.load("clients", "county", "id, weight, geom", randomPoints(random, 150, 2400))
+	p.load("servers", "county", "id, unused, geom", randomPoints(random, 5, 2400))
+	p.exec("UPDATE olq.edges SET cost = greatest(cost, reverse_cost), reverse_cost = greatest(cost, reverse_cost)")
+	p.exec("UPDATE olq.clients SET demand = 1 + id * 37 % 101")
+	p.exec("UPDATE olq.servers SET fixed = true, capacity = (SELECT 0.204 * sum(demand) FROM olq.clients)")
+	a := p.ask("county", "1, 'minsum', closures => 1, capacities => true, keep_assignments => 'changed', time_limit_s => 2")
+	p.expect(a.of("SELECT new_servers, value_before = value_after, stats -> 'worse_off_clients' FROM olq.queries WHERE id = $id"), "(0,t,0)")
+	p.expect(a.of(whoServes))
 }
 
 func TestAnUnreadableValueFailsOnlyAQueryThatNeedsIt(t *testing.T) {

@@ -20,8 +20,7 @@ const (
 
 func solveWithCapacities(ctx context.Context, s engine.Search, coverage bool) (plan engine.Plan, err error) {
 	o := capacityOptions(s, coverage)
-	changesNothing := s.K == 0 && s.Closures == 0
-	if !changesNothing && len(s.In.Servers) > 0 {
+	if (s.K != 0 || s.Closures > 0) && len(s.In.Servers) > 0 {
 		plan.AssignedToday, err = assignToday(ctx, s, o)
 		if overloaded, ok := errors.AsType[*capacity.InfeasibleError](err); ok {
 			plan.Remarks = []engine.Remark{{Code: query.OverloadedToday, Values: query.Values{"proven": overloaded.Proven}}}
@@ -40,8 +39,8 @@ func solveWithCapacities(ctx context.Context, s engine.Search, coverage bool) (p
 	}
 	plan.Closed, plan.Assigned, plan.MayLeaveOut = answer.Closed, answer.Assigned, coverage
 	plan.Bound, plan.StoppedBy, plan.Stats = &answer.Bound, answer.StoppedBy, answer.Stats
-	if changesNothing {
-		plan.AssignedToday = plan.Assigned
+	if len(plan.Points)+len(plan.Closed) == 0 { // today's servers stand, so this is how they serve
+		plan.AssignedToday, plan.Remarks = plan.Assigned, nil
 	}
 	return plan, nil
 }

@@ -78,6 +78,10 @@ func (v Vocabulary) Headline(q *query.Query, f *query.Figures) (string, error) {
 		"costName":     scale.CostName,
 		"distanceName": Scale{Unit: scale.Unit}.CostName,
 	})
+	// Today's mean is of fewer clients, so it may rise though nobody is worse off.
+	if objective.Words().Measure == Mean && f.MeanBefore != nil && math.IsInf(f.CostBefore.Or(0), 1) {
+		clause += ", counting " + v.Client.Many + " that are out of reach today"
+	}
 	return cmp.Or(changes, "With "+v.Server.New().Count(0)) + ", " + clause, err
 }
 

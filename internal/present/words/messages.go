@@ -44,6 +44,7 @@ func (a Audience) Message(m query.Message, scale Scale) (string, error) {
 		"count":  func() int { return m.Points.Count },
 		"kind":   func() string { return m.Points.Kind },
 		"value":  func(unit string, value any) string { return scale.Value(query.Unit(unit), asFloat(value)) },
+		"some":   func(count any, one string) string { return Noun{one, one + "s"}.Count(int(asFloat(count))) },
 		"input":  a.input,
 		"set":    a.setting,
 		"term":   func(term string) string { return terms[term][a] },

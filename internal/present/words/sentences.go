@@ -9,6 +9,7 @@ import "olq/internal/query"
 //	count              how many they are
 //	cost, distance, n  a figure, with its unit if it has one
 //	value              a figure in the query.Unit given before it
+//	some               a count with its noun: "no servers", "1 server" or "2 servers"
 //	input, set         an input's name, or its name with a value, as the reader would type it
 //	term               one of the terms that differ between audiences
 var sentences = map[query.Code]string{
@@ -38,7 +39,8 @@ var sentences = map[query.Code]string{
 	query.Unreachable: `Left out {{points}} as unreachable: ` +
 		`{{if eq .cause "no_servers"}}there are no servers yet, and k = 0 builds none. Import the existing servers, or raise k.` +
 		`{{else if eq .cause "today"}}no road leads there from an existing server. See olq.query_points.` +
-		`{{else if eq .cause "answer"}}no server of this answer gets there. They count in the total, but not in the distances.` +
+		`{{else if eq .cause "answer"}}no server of this answer gets there. They count in the total, but not in the distances. ` +
+		`If a road should lead there, {{term "health"}} shows the gaps.` +
 		`{{else if eq .cause "target"}}no server of the answer gets there, and no allowed location is near enough, so the target is not met.` +
 		`{{else}}no road leads there from a server or an allowed location. If one should, {{term "health"}} shows the gaps.{{end}}`,
 	query.Outliers: `Left out {{points}} under {{set "outliers" .allowed}}. See olq.query_points.`,
@@ -63,8 +65,10 @@ var sentences = map[query.Code]string{
 	query.NoAreasToDraw: `The roads have no geometry, so there are no service areas. olq.service_roads has the stretches by their fractions.`,
 	query.CoarseAreas: `The roads are too long to outline finely, so service areas reach {{n .metres}} m beside them, and may cross narrow water. ` +
 		`For finer ones, give {{input "max_distance"}}.`,
-	query.FewerPlaced: `Only {{n .placed}} of the {{n .k}} new servers were placed, since ` +
-		`{{if .stopped}}time ran out. More may help some clients: raise {{input "time_limit_s"}}{{else if .moving}}no other move would gain anything{{else}}another would help nobody{{end}}.`,
+	query.FewerPlaced: `{{if .placed}}Only {{n .placed}} of the {{n .k}} new servers {{if eq (n .placed) "1"}}was{{else}}were{{end}}` +
+		`{{else}}No new server was{{end}} placed, since {{if .stopped}}the search was cut short. More may help some clients` +
+		`{{else if .moving}}no {{if .placed}}other {{end}}move would gain anything` +
+		`{{else}}{{if .placed}}another{{else}}one{{end}} would help nobody{{end}}.`,
 
 	query.NoNetwork: `Network {{printf "%q" .network}} was deleted or renamed before the query ran.`,
 	query.NoRoads:   `Network {{printf "%q" .network}} has no roads. Load some with {{term "import_roads"}}.`,
@@ -82,13 +86,14 @@ var sentences = map[query.Code]string{
 	query.TooManyRows: `The query needs more than {{n .limit}} {{.table}}, which is the limit. Give it an area, or split the network.`,
 	query.TooLarge: `The query needs more than the {{n .mib}} MiB of memory that this daemon allows one` +
 		`{{if .table}}: that was used up after {{n .rows}} {{.table}}{{end}}. Give it an area, or start olqd with a higher --memory-mb.`,
-	query.TooFewServers: `k = {{n .k}} is too few: {{n .needed}} new servers {{if .proven}}are needed{{else}}are the fewest found in the time limit{{end}} ` +
+	query.TooFewServers: `k = {{n .k}} is too few{{with index . "closures"}} with {{set "closures" .}}{{end}}: ` +
+		`{{some .needed "new server"}} {{if eq (n .needed) "1"}}is{{else}}are{{end}} {{if .proven}}needed{{else}}the fewest found in the time limit{{end}} ` +
 		`to reach every client that can be reached, since the roads do not join them all. ` +
-		`Raise k, or join the pieces that {{term "health"}} lists.`,
-	query.NoServerLeft: `With {{n .existing}} existing servers and k = {{n .k}}, {{set "closures" .closures}} would leave no server. ` +
+		`Raise k, {{if index . "closures"}}close fewer, {{end}}or join the pieces that {{term "health"}} lists.`,
+	query.NoServerLeft: `With {{some .existing "existing server"}} and k = {{n .k}}, {{set "closures" .closures}} would leave no server. ` +
 		`Close fewer, or raise k.`,
-	query.MustCloseFixed: `With {{n .existing}} existing servers and k = {{n .k}}, {{set "closures" .closures}} must close a fixed server, ` +
-		`since {{n .fixed}} are fixed. Close fewer, or clear fixed on some.`,
+	query.MustCloseFixed: `With {{some .existing "existing server"}} and k = {{n .k}}, {{set "closures" .closures}} must close a fixed server, ` +
+		`since {{n .fixed}} {{if eq (n .fixed) "1"}}is{{else}}are{{end}} fixed. Close fewer, or clear fixed on some.`,
 	query.UnusableValue: `This query needs the {{.column}} of {{points}}, but the import could not use that value. ` +
 		`Correct it in olq.{{.table}}, or in the source and import again.`,
 	query.TooLittleCapacity: `{{if .proven}}It is proven that no answer can{{else}}No way was found in the time limit to{{end}} give every client a server: ` +
