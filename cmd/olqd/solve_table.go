@@ -104,8 +104,8 @@ func serverRows(o query.Stored) [][]string {
 			server = fmt.Sprint("rank ", *s.LocationRank)
 		}
 		if o.Capacities {
-			if demand, capacity = words.Number(*s.DemandAfter), "no limit"; s.Capacity != nil {
-				capacity = words.Number(*s.Capacity)
+			if demand, capacity = words.Number(s.DemandAfter.Or(0)), "no limit"; s.Capacity != nil {
+				capacity = words.Number(s.Capacity.Or(0))
 			}
 		}
 		rows = append(rows, []string{server, textOf(s.Name), s.Status, fmt.Sprint(s.ClientsBefore), fmt.Sprint(s.ClientsAfter), demand, capacity})

@@ -36,6 +36,11 @@ func (o *outcome) servers(locations []query.Location) []query.Server {
 	for _, row := range o.Servers.ByStatus[network.Outside] {
 		rows = append(rows, o.storedServer(o.Servers, row, "kept", engine.Load{}, engine.Load{}))
 	}
+	for i := range rows {
+		if math.IsInf(rows[i].Capacity, 1) { // no limit is stored in one way
+			rows[i].Capacity = math.NaN()
+		}
+	}
 	return rows
 }
 

@@ -29,15 +29,15 @@ type Stored struct {
 
 // StoredServer is the part of a row of olq.query_servers that tells what closes, and how full each server is.
 type StoredServer struct {
-	ServerID      *int64   `json:"server_id"`
-	LocationRank  *int     `json:"location_rank"`
-	Name          *string  `json:"name"`
-	Status        string   `json:"status"`
-	Capacity      *float64 `json:"capacity"`
-	ClientsBefore int      `json:"clients_before"`
-	ClientsAfter  int      `json:"clients_after"`
-	DemandBefore  *float64 `json:"demand_before"`
-	DemandAfter   *float64 `json:"demand_after"`
+	ServerID      *int64  `json:"server_id"`
+	LocationRank  *int    `json:"location_rank"`
+	Name          *string `json:"name"`
+	Status        string  `json:"status"`
+	Capacity      *Figure `json:"capacity"`
+	ClientsBefore int     `json:"clients_before"`
+	ClientsAfter  int     `json:"clients_after"`
+	DemandBefore  *Figure `json:"demand_before"`
+	DemandAfter   *Figure `json:"demand_after"`
 }
 
 // StoredLocation is a row of olq.locations. Lon and Lat are nil on a network without geometry.

@@ -94,6 +94,16 @@ func TestSolveGivesWeightedAnswersInPlainDistances(t *testing.T) {
 	s.solve("-k1", "--move=1").Fails("--move sets both")
 }
 
+func TestAnInfiniteCapacityOrDemandIsNullInJSON(t *testing.T) {
+	s := newShell(t)
+	s.Exec(`UPDATE olq.servers SET capacity = 'Infinity'; UPDATE olq.clients SET demand = 'Infinity' WHERE id = 1`)
+	got := decode[struct{ Servers []map[string]any }](t, s.solve("--move=1", "--server-set=depot", "--format=json").Succeeds())
+	if depot := got.Servers[0]; depot["status"] != "closed" || depot["capacity"] != nil || depot["demand_before"] != nil {
+		t.Errorf("the depot is %v", depot)
+	}
+	s.Expect("0", `SELECT count(capacity) FROM olq.query_servers`)
+}
+
 func TestASweepSaysEachWarningOnce(t *testing.T) {
 	s := newShell(t)
 	s.Exec(`INSERT INTO olq.clients (network, geom) SELECT 'street', ST_SetSRID(ST_Point(i, 40), 4326) FROM generate_series(1, 9) i`)
