@@ -79,10 +79,20 @@ func (r *ReportReader) Moves(ctx context.Context, id int64) ([][]geo.Point, erro
 }
 
 // ServiceAreaRings reads the outlines of a stage's service areas: those of the new servers, or of the existing ones.
-func (r *ReportReader) ServiceAreaRings(ctx context.Context, id int64, stage string, ofNewServers bool) ([][]geo.Point, error) {
-	return r.collectLines(ctx, `
-		SELECT ST_AsEWKB(ring.geom) FROM olq.service_areas a, ST_Dump(ST_Boundary(a.geom)) ring
-		WHERE query_id = $1 AND stage = $2 AND (location_rank IS NOT NULL) = $3 ORDER BY fid, ring.path`, id, stage, ofNewServers)
+// It deals the servers into groups by their numbers.
+func (r *ReportReader) ServiceAreaRings(ctx context.Context, id int64, stage string, ofNewServers bool, groups int) ([][][]geo.Point, error) {
+	rings := make([][][]geo.Point, groups)
+	var group int
+	var ewkb []byte
+	rows, _ := r.tx.Query(ctx, `
+		SELECT abs(coalesce(server_id, location_rank - 1) % $4), ST_AsEWKB(ring.geom) FROM olq.service_areas a, ST_Dump(ST_Boundary(a.geom)) ring
+		WHERE query_id = $1 AND stage = $2 AND (location_rank IS NOT NULL) = $3 ORDER BY fid, ring.path`, id, stage, ofNewServers, groups)
+	_, err := pgx.ForEachRow(rows, []any{&group, &ewkb}, func() error {
+		ring, err := appendCorners(nil, ewkb, wkbLineString)
+		rings[group] = append(rings[group], ring)
+		return err
+	})
+	return rings, err
 }
 
 // ReportStreet is an unbroken run of road under one name, which may be empty.

@@ -81,6 +81,9 @@ func TestEachObjectiveIsToldInItsOwnTerms(t *testing.T) {
 		SELECT olq.import_servers('line', 'SELECT ''Rival'' AS name, 1 AS edge_id, 1 AS fraction', set_name => 'rivals');
 		SELECT olq.import_servers('line', 'SELECT 1 AS edge_id, * FROM (VALUES (''West'', 0.2, 4), (''East'', 0.7, 4)) v (name, fraction, capacity)',
 			set_name => 'two');
+		SELECT olq.import_servers('line', 'SELECT 1 AS edge_id, * FROM (VALUES (''Shut'', 0, 0), (''Open'', 1, NULL)) v (name, fraction, capacity)',
+			set_name => 'shut');
+		SELECT olq.import_servers('line', 'SELECT 1 AS edge_id, * FROM (VALUES (''Idle'', 0), (''Busy'', 0.1)) v (name, fraction)', set_name => 'idle');
 		UPDATE olq.edges SET name = 'Long Road'`)
 	for arguments, phrases := range map[string][]string{
 		`1, 'max_coverage', 1000, client_set => 'weighted', keep_service_areas => true`: {
@@ -91,8 +94,11 @@ func TestEachObjectiveIsToldInItsOwnTerms(t *testing.T) {
 		`NULL, 'cover', 1000, target_share => 0.7`: {"With 2 new servers, 70% of the clients are within 1,000 m", "Target of 70% within 1,000 m Met"},
 		`0, 'minsum', closures => 1, server_set => 'two'`: {
 			"With 1 server closed, the mean distance rises", "Clients worse off 4 40% of 10", "worse off than today", "West: closes", "West closed 4"},
-		`1, 'minsum', closures => 1`:                                       {"With 1 server moved", "moves to", "server that closes"},
-		`0, 'max_coverage', 2000, capacities => true, server_set => 'two'`: {"80% of the clients are served within", "East: 100% full", "too far, or no room"},
+		`0, 'minsum', capacities => true, server_set => 'shut'`:                        {"Capacity Full", "Shut 0 0 100%"},
+		`0, 'minsum', closures => 1, server_set => 'idle'`:                             {"server that closes", "Idle closed 0"},
+		`0, 'capture', closures => 1, competitor_set => 'rivals', server_set => 'two'`: {"still ours, but farther away"},
+		`1, 'minsum', closures => 1`:                                                   {"With 1 server moved", "moves to", "server that closes"},
+		`0, 'max_coverage', 2000, capacities => true, server_set => 'two'`:             {"80% of the clients are served within", "East: 100% full", "too far, or no room"},
 	} {
 		t.Run(arguments, func(t *testing.T) { wantText(t, read(t, db.report(t, db.ask(t, "'line', "+arguments))), phrases...) })
 	}

@@ -108,7 +108,7 @@ func subjectOf(ctx context.Context, reader *store.ReportReader, a *answer, aroun
 	subject.add(a.newServers()...)
 	subject.add(slices.Concat(around.routes...)...)
 	for _, s := range a.servers {
-		if s.Before.Clients+s.After.Clients > 0 {
+		if s.Before.Clients+s.After.Clients > 0 || s.Status == "closed" && a.AreaHash == "" {
 			subject.add(s.At)
 		}
 	}

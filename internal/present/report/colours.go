@@ -1,7 +1,7 @@
 package report
 
 import (
-	"slices"
+	"cmp"
 	"sort"
 
 	"olq/internal/store"
@@ -44,18 +44,13 @@ func newColourScale(a *answer) colourScale {
 			top = max(top, today[len(today)-1].distance)
 		}
 	}
-	if skewed := len(after) > 0 && after[len(after)*3/5].distance < top/5; skewed {
-		// Even steps would give most clients one colour.
-		for limit := m.roundUp(top / 4); len(s.limits) < 4 && limit < 0.9*top; limit = m.roundUp(limit / 3) {
-			if slices.Contains(s.limits, limit) || limit == 0 {
-				break
-			}
-			s.limits = slices.Insert(s.limits, 0, limit)
-		}
-	} else if top > 0 {
-		for step, i := m.roundUp(top/5), 1.0; i*step < 0.93*top; i++ {
-			s.limits = append(s.limits, i*step)
-		}
+	// Steps that reached the top evenly would give most clients one colour, so the last class takes the long tail.
+	step := top / 5
+	if len(after) > 0 {
+		step = min(step, cmp.Or(after[len(after)*9/10].distance/5, step))
+	}
+	for i := 1.0; i < 5 && top > 0 && i*m.roundUp(step) < 0.93*top; i++ {
+		s.limits = append(s.limits, i*m.roundUp(step))
 	}
 	s.limits = append(s.limits, top)
 	return s

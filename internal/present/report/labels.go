@@ -39,8 +39,8 @@ func (s *sheet) nameServers(a *answer, ofAnswer bool) {
 		}
 		if ofAnswer && server.Status == "closed" {
 			parts = append(parts, "closes")
-		} else if ofAnswer && a.Capacities && server.Capacity > 0 {
-			parts = append(parts, words.Percent(server.After.Demand/server.Capacity)+" full")
+		} else if ofAnswer && a.Capacities && server.Capacity >= 0 {
+			parts = append(parts, words.Percent(fullness(server))+" full")
 		}
 		if len(parts) > 0 {
 			s.label(s.Atlas.project(server.At), strings.Join(parts, ": "), "name")

@@ -42,16 +42,19 @@ func newPalette(a *answer, v words.Vocabulary) palette {
 }
 
 func marketPalette(v words.Vocabulary) palette {
-	const theirs, ours, won = 0, 1, 2
+	const theirs, ours, won, farther = 0, 1, 2, 3
 	return palette{
 		title: words.Capital(v.Client.Many) + " by who is nearest",
 		classes: []swatch{
 			theirs: {missingColour, "a competitor"}, ours: {servedColour, "an existing " + v.Server.One}, won: {gainedColour, "a new " + v.Server.One},
+			farther: {beyondColour, "still ours, but farther away"},
 		},
 		after: func(c store.ReportClient) int {
 			switch {
 			case !c.WithinTarget:
 				return theirs
+			case !engine.Within(c.DistanceAfter, c.DistanceBefore):
+				return farther
 			case c.AtNewServer:
 				return won
 			}

@@ -137,32 +137,40 @@ func linePath(f frame, lines [][]geo.Point) string {
 	return set.path()
 }
 
-// ringPath returns the outlines of areas with at most budget corners, leaving out what is too small to see.
-func ringPath(f frame, rings [][]geo.Point, budget int) string {
+// ringPaths returns the outlines of each group of areas, with at most budget corners in all.
+func ringPaths(f frame, groups [][][]geo.Point, budget int) []string {
 	for shortestSide := 1.0; ; shortestSide *= 1.5 { // pixels
-		var p pen
-		corners := 0
-		for _, ring := range rings {
-			kept := []pixel{f.project(ring[0])}
-			bounds := square(kept[0], 0)
-			for _, corner := range ring[1:] {
-				if at := f.project(corner); at.distance(kept[len(kept)-1]) >= shortestSide {
-					kept, bounds = append(kept, at), bounds.union(square(at, 0))
-				}
+		paths, corners := make([]string, len(groups)), 0
+		for i, rings := range groups {
+			var p pen
+			for _, ring := range rings {
+				corners += p.ring(f, ring, shortestSide)
 			}
-			if len(kept) < 3 || !bounds.overlaps(rectangle{0, 0, f.Width, f.Height}) {
-				continue
-			}
-			p.step("m", onGrid(kept[0], 1))
-			for _, at := range append(kept[1:], kept[0]) {
-				p.step("", onGrid(at, 1))
-			}
-			corners += len(kept)
+			paths[i] = string(p.data)
 		}
 		if corners <= budget {
-			return string(p.data)
+			return paths
 		}
 	}
+}
+
+// ring draws an outline, unless it is out of view or too small to see, and counts its corners.
+func (p *pen) ring(f frame, ring []geo.Point, shortestSide float64) int {
+	kept := []pixel{f.project(ring[0])}
+	bounds := square(kept[0], 0)
+	for _, corner := range ring[1:] {
+		if at := f.project(corner); at.distance(kept[len(kept)-1]) >= shortestSide {
+			kept, bounds = append(kept, at), bounds.union(square(at, 0))
+		}
+	}
+	if len(kept) < 3 || !bounds.overlaps(rectangle{0, 0, f.Width, f.Height}) {
+		return 0
+	}
+	p.step("m", onGrid(kept[0], 1))
+	for _, at := range append(kept[1:], kept[0]) {
+		p.step("", onGrid(at, 1))
+	}
+	return len(kept)
 }
 
 // thin merges points until at most budget are left. Of those merged, the highest class stands.

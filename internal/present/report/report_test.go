@@ -63,6 +63,17 @@ func TestAnyCostsGetRisingClassesAndAChart(t *testing.T) {
 	})
 }
 
+func TestOneRemoteClientLeavesTheOthersTheirColours(t *testing.T) {
+	a := &answer{ReportQuery: &store.ReportQuery{}, clients: []store.ReportClient{{DistanceAfter: 660}}}
+	for seconds := range 240 {
+		a.clients = append(a.clients, store.ReportClient{DistanceAfter: float64(seconds)})
+	}
+	a.CostUnit = new("s")
+	if got, want := newColourScale(a).limits, []float64{60, 120, 180, 240, 660}; !slices.Equal(got, want) {
+		t.Errorf("the limits are %v, want %v", got, want)
+	}
+}
+
 // strokesOf reads path data back, as a browser would.
 func strokesOf(path string) map[[2]gridPoint]struct{} {
 	strokes := map[[2]gridPoint]struct{}{}

@@ -15,6 +15,7 @@ const (
 	stampBudget    = 2_500
 	maxNumbered    = 60 // more new servers than this are plain dots
 	crowdOfSymbols = 80 // more of one symbol than this are drawn small
+	tints          = 5  // of service areas, in style.css, so that most neighbours differ
 )
 
 // sheet is one map.
@@ -133,12 +134,14 @@ func (s *sheet) placeServers(a *answer) {
 // shade draws the service areas of a stage, if the query kept them.
 func (s *sheet) shade(ctx context.Context, reader *store.ReportReader, id int64, stage string, budget int) error {
 	for _, look := range []string{"reach", "new-reach"} {
-		rings, err := reader.ServiceAreaRings(ctx, id, stage, look == "new-reach")
+		rings, err := reader.ServiceAreaRings(ctx, id, stage, look == "new-reach", tints)
 		if err != nil {
 			return err
 		}
-		if path := ringPath(s.Atlas.frame, rings, budget/2); path != "" {
-			s.Shades, s.looks[look] = append(s.Shades, layer{look, path}), true
+		for tint, path := range ringPaths(s.Atlas.frame, rings, budget/2) {
+			if path != "" {
+				s.Shades, s.looks[look] = append(s.Shades, layer{fmt.Sprint(look, " tint", tint), path}), true
+			}
 		}
 	}
 	return nil

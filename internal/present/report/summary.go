@@ -52,7 +52,7 @@ func figures(a *answer, v words.Vocabulary) []figure {
 	if clients, weight := a.worseOff(); clients > 0 {
 		all = append(all, figure{words.Capital(counted(a.ReportQuery, v)) + " worse off", words.Number(weight), a.shareOfAll(weight), "target"})
 	}
-	if a.K == nil || *a.K > 0 || a.Closures > 0 {
+	if a.K == nil || *a.K > 0 || a.Closures > 0 || !a.Optimal {
 		all = append(all, proofFigure(a.ReportQuery, v))
 	}
 	return all

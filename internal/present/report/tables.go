@@ -114,6 +114,14 @@ func serverName(s query.Server, v words.Vocabulary) string {
 	return s.Name
 }
 
+// fullness is the share of its capacity that a server uses afterwards. One with no room at all is full.
+func fullness(s query.Server) float64 {
+	if s.After.Demand >= s.Capacity {
+		return 1
+	}
+	return s.After.Demand / s.Capacity
+}
+
 // loadTable lists what each server carries: the new and the closed first, then those that change the most.
 func loadTable(a *answer, v words.Vocabulary) *table {
 	if a.TotalWeight == nil || len(a.servers) == 0 { // an older version stored no loads
@@ -130,14 +138,14 @@ func loadTable(a *answer, v words.Vocabulary) *table {
 		"Of that, " + words.CoveredName(m.Scale, *cmp.Or(a.MaxDistance, new(0.0))), "Mean " + m.CostName(), "Worst " + m.CostName(), "Capacity", "Full"}}
 	heaviest := slices.MaxFunc(servers, func(x, y query.Server) int { return cmp.Compare(x.After.Weight, y.After.Weight) }).After.Weight
 	for _, s := range servers[:min(maxServerRows, len(servers))] {
-		busy, limited := s.After.Clients > 0, a.Capacities && s.Capacity > 0 && s.Status != "closed"
+		busy, limited := s.After.Clients > 0, a.Capacities && s.Capacity >= 0 && s.Status != "closed"
 		r := t.add(serverName(s, v), when(changes || a.CompetitorSet != nil, s.Status),
 			when(s.Status != "new", words.Number(s.Before.Weight)), when(changes && s.Status != "closed", words.Number(s.After.Weight)),
 			when(busy && a.MaxDistance != nil && !a.Capacities, words.Percent(min(1, s.After.Covered/s.After.Weight))),
 			when(busy, m.text(s.After.Mean)), when(busy, m.text(s.After.MaxDistance)),
-			when(limited, words.Number(s.Capacity)), when(limited, words.Percent(s.After.Demand/s.Capacity)))
+			when(limited, words.Number(s.Capacity)), when(limited, words.Percent(fullness(s))))
 		if r.Look = "is-" + s.Status; limited {
-			r.Bar = new(math.Round(100 * min(1, s.After.Demand/s.Capacity)))
+			r.Bar = new(math.Round(100 * fullness(s)))
 		} else if !a.Capacities && heaviest > 0 {
 			r.Bar = new(math.Round(100 * s.After.Weight / heaviest))
 		}
