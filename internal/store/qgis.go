@@ -54,7 +54,7 @@ func (s *Store) MapSubject(ctx context.Context, network string, queryID int64) (
 				(SELECT jsonb_object_agg(layer, names) FROM (
 					SELECT layer, array_agg(set_name ORDER BY set_name) AS names
 					FROM olq.map_sets WHERE network = n.name GROUP BY layer) sets),
-				(SELECT jsonb_build_object('clients', client_set, 'servers', server_set, 'sites', site_set)
+				(SELECT jsonb_build_object('clients', client_set, 'servers', server_set, 'sites', site_set, 'competitors', competitor_set)
 				 FROM olq.queries WHERE network = n.name AND id = coalesce(nullif($2::bigint, 0), olq.latest_query(n.name)))
 			FROM olq.networks n WHERE n.name = $1`, network, queryID,
 		).Scan(&subject.CostUnit, &subject.Attribution, &subject.Sets, &subject.UsedSet)

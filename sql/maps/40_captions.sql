@@ -29,7 +29,7 @@ SELECT q.id AS query_id, q.network, q.status,
         CASE WHEN w.theme <> 'cost' OR w.weighted AND w.minimises_worst THEN
             'Mean ' || unit.distance || ' ' || olq.cost_text(q.mean_after, q.cost_unit)
             || coalesce(', today ' || olq.cost_text(nullif(nullif(q.mean_before, 'Infinity'), q.mean_after), q.cost_unit), '') END,
-        'Clients worse off: ' || trim(olq.cost_text(nullif((q.stats ->> 'worse_off_clients')::bigint, 0), '')),
+        trim(olq.cost_text(nullif((q.stats ->> 'worse_off_weight')::double precision, 0) / q.total_weight * 100, '')) || '% worse off',
         CASE WHEN q.site_set IS NOT NULL THEN 'Candidate sites only' END,
         CASE WHEN q.area IS NOT NULL THEN 'Within an area' END,
         CASE WHEN q.outliers > 0 THEN format('Outliers allowed: %s', q.outliers) END,
@@ -42,7 +42,7 @@ SELECT q.id AS query_id, q.network, q.status,
     w.theme,
     CASE w.theme
         WHEN 'cost' THEN 'Clients, by ' || CASE WHEN w.weighted AND w.minimises_worst THEN 'cost' ELSE unit.distance END
-        WHEN 'market' THEN 'Clients, by whose server is nearest'
+        WHEN 'market' THEN 'Clients, by who is nearest'
         ELSE format('Clients, by whether they are served within %s', olq.cost_text(q.max_distance, q.cost_unit))
     END AS legend_title
 FROM olq.queries q,

@@ -133,7 +133,7 @@ class Algorithm(unittest.TestCase):
         self.assertIsNone(layers["MOVES"], "an empty layer was added to the map")
         self.assertEqual([layers[name].featureCount() for name in ("SERVICE_AREAS_BEFORE", "SERVICE_AREAS")], [1, 2])
         self.assertEqual(max(column(layers["SERVICE_ROADS"], "to_distance")), 450)
-        self.assertEqual(desk.Picture([layers["CLIENT_OUTCOMES"]]).colour_at(desk.junction(8, 7)), desk.BLUE)
+        self.assertEqual(desk.Picture([layers["CLIENT_OUTCOMES"]]).colour_at(desk.junction(8, 7)), desk.GREEN)
         areas = desk.Picture([layers["SERVICE_AREAS"]])
         self.assertEqual(len({areas.colour_at(desk.junction(*at)) for at in ((0, 1), (4, 4), (8, 7))}), 3)
 

@@ -136,8 +136,11 @@ class Planner(unittest.TestCase):
     def test_headline_takes_the_users_nouns(self):
         self.addCleanup(project.setCustomVariables, project.customVariables())
         project.setCustomVariables({**project.customVariables(), "olq_servers": "web servers [% 1 %]"})
+        project.setCustomVariables({**project.customVariables(), "olq_clients": "homes"})
         self.ask(k=2)
         self.assertIn("With 2 new web servers [% 1 %] the worst", banner())
+        page = project.layoutManager().layoutByName("Before and after")
+        self.assertEqual(page.itemById("scale title").currentText(), "Homes, by distance")
 
     def test_answer_is_drawn_and_explained(self):
         query = self.ask(k=1, site_set=PLOTS, label="<i>one</i> [% 2 %]")
@@ -180,19 +183,20 @@ class Planner(unittest.TestCase):
         self.ask(objective="max_coverage", k=1, max_distance=450, site_set=PLOTS, keep_service_areas=True)
         self.assertRegex(banner(), "15% of the clients are within 450 m, up from 7%")
         picture = whole_map()
-        self.assertEqual(colours_at(picture, (1, 1), (4, 4), (7, 7)), [desk.GREEN, desk.SALMON, desk.BLUE])
+        self.assertEqual(colours_at(picture, (1, 1), (4, 4), (7, 7)), [desk.BLUE, desk.SALMON, desk.GREEN])
         self.assertIn("New 1: Far corner\ncovers 6 clients", picture.labels)
         self.assertNotRegex("|".join(picture.labels), "Worst")
         old, bare, new = colours_at(desk.Picture([layer("Service areas after")]), (0.5, 1.2), (4.5, 4.2), (7.5, 7.2))
         self.assertEqual((bare, len({old, bare, new})), ("#ffffff", 3))
         self.assertEqual(colours_at(desk.Picture([layer("Service areas before")]), (0.5, 1.2), (7.5, 7.2)), [old, bare])
         today = desk.Picture([layer("Coverage before")])
-        self.assertEqual(colours_at(today, (1, 1), (7, 7)), [desk.GREEN, desk.SALMON])
+        self.assertEqual(colours_at(today, (1, 1), (7, 7)), [desk.BLUE, desk.SALMON])
         self.assertEqual(max(road["to_distance"] for road in features("Service roads after")), 450)
 
     def test_a_move_shows_who_is_worse_off(self):
         self.ask(objective="minsum", k=1, closures=1)
         self.assertIn("With 1 server moved", banner())
+        self.assertIn("12.2% worse off", banner())  # the 10 homes within three blocks of the corner, of 82
         picture = whole_map()
         self.assertEqual(colours_at(picture, (4, 4), (0, 2), (8, 0)), [GOLD, desk.ORANGE, DARKEST_BLUE])
         self.assertIn("Closes: Corner", picture.labels)
@@ -206,7 +210,7 @@ class Planner(unittest.TestCase):
         layer("Sets of points").reload()
         self.ask(objective="capture", k=0, competitor_set="rivals")
         ours, theirs, rival = colours_at(whole_map(), (2, 2), (6, 6), (8, 8))
-        self.assertEqual((ours, theirs, rival), (desk.GREEN, "#b99bd2", desk.PURPLE))
+        self.assertEqual((ours, theirs, rival), (desk.BLUE, "#b99bd2", desk.PURPLE))
 
     def test_full_servers_and_the_unserved(self):
         self.addCleanup(desk.sql, "UPDATE olq.servers SET capacity = NULL")

@@ -130,12 +130,13 @@ func (p Project) pointLayers(table, title string, s style) []layer {
 	return layers
 }
 
-// usualSet is the set that the next query probably wants: the last one's, else the default or the only one.
+// usualSet is the set that the next query probably wants: the last one's, else the default or the only
+// one. Competitors share the table of servers, and are never taken for one's own.
 func (p Project) usualSet(table string) string {
 	if used := p.UsedSet[table]; slices.Contains(p.Sets[table], used) {
 		return used
 	}
-	if names := p.Sets[table]; len(names) == 1 {
+	if names := p.Sets[table]; len(names) == 1 && (table != "servers" || names[0] != p.UsedSet["competitors"]) {
 		return names[0]
 	}
 	return defaultSet

@@ -49,7 +49,7 @@ func (p Project) printLayout() element {
 			outcomesID, clientsAfterID, roadsID, groundAfterID),
 		p.pageMap(key, right, areasID, locationsID, changedID, usedServersID, fullnessID, movesID, criticalID, routesID, leftOutID,
 			legendID, groundAfterID).set("visibility", false),
-		pageText("scale title", frame{left.x, legends, left.width, 5}, "[% "+shownAnswer(`"legend_title"`)+" %]", font{7.5, ink, true}),
+		pageText("scale title", frame{left.x, legends, left.width, 5}, "[% "+shownAnswer(inOwnNouns(`"legend_title"`))+" %]", font{7.5, ink, true}),
 		legend("outcomes", frame{left.x, legends + 3, left.width, 5}, ofKey(5), legendEntry(legendID, "Clients")).
 			with(computedItem("dataDefinedPositionY", fmt.Sprintf("if(%s, %d, %d)", shownAnswer(byCost), legends+17, legends+3))),
 		legend("costs", frame{left.x, legends + 3, left.width, 15}, attrs{"map_uuid": "before", "columnCount": 3}, costLegend()).

@@ -21,6 +21,7 @@ type Project struct {
 	Extent      Extent
 	Words       words.Vocabulary
 	// By table (clients, servers, sites): all sets, and the one that the shown query used, if any.
+	// UsedSet also has its competitors.
 	Sets    map[string][]string
 	UsedSet map[string]string
 	QueryID int64 // the query to show; 0 follows the latest
@@ -106,11 +107,16 @@ const creditText = "[% @olq_attribution %]"
 // backgroundCredit is owed while the background shows.
 const backgroundCredit = "[% if(is_layer_visible('" + backgroundID + "'), '\\nBackground " + openStreetMapCredit + "', '') %]"
 
-// headline puts the reader's nouns in place of the manual's. It marks them all before it replaces
-// any, since one may hold another, as "web server" does.
-const headline = `if("status" <> 'done', "headline", replace(` +
-	`replace("headline", array(' servers', ' server', ' clients', ' client', 'the weight is'), array(' {1}', ' {2}', ' {3}', ' {4}', 'the {5} is')), ` +
-	`array('{1}', '{2}', '{3}', '{4}', '{5}'), array(@olq_servers, @olq_server, @olq_clients, @olq_client, @olq_weight)))`
+// inOwnNouns puts the reader's nouns, if the project has them, in place of the manual's. It marks them
+// all before it replaces any, since one may hold another, as "web server" does.
+func inOwnNouns(text string) string {
+	return `if(@olq_servers IS NULL OR ` + text + ` IS NULL, ` + text + `, replace(replace(` + text + `, ` +
+		`array(' servers', ' server', ' clients', ' client', 'the weight is', 'Clients'), array(' {1}', ' {2}', ' {3}', ' {4}', 'the {5} is', '{6}')), ` +
+		`array('{1}', '{2}', '{3}', '{4}', '{5}', '{6}'), ` +
+		`array(@olq_servers, @olq_server, @olq_clients, @olq_client, @olq_weight, upper(left(@olq_clients, 1)) || substr(@olq_clients, 2))))`
+}
+
+var headline = `if("status" <> 'done', "headline", ` + inOwnNouns(`"headline"`) + `)`
 
 func (p Project) variables() element {
 	names, values := el("variableNames", attrs{"type": "QStringList"}), el("variableValues", attrs{"type": "QStringList"})

@@ -64,6 +64,13 @@ func TestPinnedProjectFollowsNoOtherQuery(t *testing.T) {
 	}
 }
 
+func TestCompetitorsAreNotTakenForOnesOwnServers(t *testing.T) {
+	p := Project{Sets: map[string][]string{"servers": {"rivals"}}, UsedSet: map[string]string{"servers": "default", "competitors": "rivals"}}
+	if got := p.usualSet("servers"); got != "default" || p.startsVisible("servers", "rivals") {
+		t.Errorf("the form starts with %q, or the map shows the competitors as existing servers", got)
+	}
+}
+
 func TestUsualSet(t *testing.T) {
 	for _, c := range []struct {
 		sets       []string

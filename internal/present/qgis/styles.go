@@ -41,7 +41,7 @@ func dot(colour, leastSize string) symbol {
 
 // answerDot is a client of an answer, and stays large at any scale where there are few.
 func answerDot(colour string) symbol {
-	return dot(colour, `clamp(0.6, 36 / sqrt(coalesce("client_count", 1e6)), 2)`)
+	return dot(colour, `clamp(0.6, 36 / sqrt(coalesce("client_count", 1e6)), if(`+isWholeState+`, 1.1, 2))`)
 }
 
 // rimmed keeps a pale dot from vanishing in a service area. Thousands of rims would only be a smudge.
@@ -50,10 +50,10 @@ func rimmed(dot symbol) symbol {
 	return symbol{dot[0].computing("outlineColor", `if("client_count" < 3000 OR @map_scale < 20000, '60,90,80,170', '0,0,0,0')`)}
 }
 
-// Neighbouring service areas are told apart by tints: cool for existing servers, warm for new ones.
+// Neighbouring service areas are told apart by tints: cool for existing servers, yellow for new ones.
 var (
 	existingTints = []string{"#9fd0c0", "#a9c6ea", "#c4dba0", "#aab4e8", "#9bd3df", "#b9c4cc", "#cfc9b4"}
-	newTints      = []string{"#ffd34d", "#ffb964", "#f3e263"}
+	newTints      = []string{"#ffd34d", "#f3e97a", "#e8cf8e"}
 )
 
 func tint(tints []string, number string) string {
@@ -63,8 +63,8 @@ func tint(tints []string, number string) string {
 // byServer draws ground or road in the tint of its server.
 func byServer(noun string, draw func(sample, tint string) symbol) []rule {
 	return []rule{
-		{noun + " of an existing server", `"server_id" IS NOT NULL`, draw(existingTints[0], tint(existingTints, "server_id"))},
-		{noun + " of a new server", `"location_rank" IS NOT NULL`, draw(newTints[0], tint(newTints, "location_rank"))},
+		{noun + ", existing", `"server_id" IS NOT NULL`, draw(existingTints[0], tint(existingTints, "server_id"))},
+		{noun + ", new", `"location_rank" IS NOT NULL`, draw(newTints[0], tint(newTints, "location_rank"))},
 	}
 }
 
@@ -86,7 +86,7 @@ func badge(shape, fill string, size float64, outline string, outlineWidth float6
 
 func closeUpOnly(text string) string { return fmt.Sprintf("if(%s, NULL, %s)", isWholeState, text) }
 
-func gauge(colour string) symbol { return symbol{badge("circle", white, 6.8, colour, 1.1)} }
+func gauge(colour string) symbol { return symbol{badge("circle", white, 6.4, colour, 0.9)} }
 
 // A query names a nameless server by its origin, which for OpenStreetMap is no use on a map.
 const serverName = `if("name" ~ '^(node|way|relation)/[0-9]+$', NULL, wordwrap("name", 28))`
@@ -110,29 +110,30 @@ var (
 		class{"Out of reach", -1, -1, answerDot(darkRed)},
 	)}
 
-	// Later categories are drawn over earlier ones, so what has changed is on top.
+	// Later categories are drawn over earlier ones, so what has changed is on top. Blue and green mean what
+	// they do in the report. No label names a server or a client, since readers have their own nouns.
 	outcomesStyle = style{measure: "outcome", categories: []category{
-		{"With a competitor", "competitor", answerDot(lilac)},
+		{"A competitor's", "competitor", answerDot(lilac)},
 		{"Not covered", "not_covered", answerDot(salmon)},
 		{"Unserved", "unserved", answerDot(salmon)},
-		{"Covered already", "covered", answerDot(green)},
-		{"With an existing server", "existing_server", answerDot(green)},
-		{"Newly covered", "newly_covered", answerDot(blue)},
-		{"With a new server", "new_server", answerDot(blue)},
-		{"Farther from a server", "worse_off", answerDot(orange)},
+		{"Covered already", "covered", answerDot(blue)},
+		{"Ours, existing", "existing_server", answerDot(blue)},
+		{"Newly covered", "newly_covered", answerDot(green)},
+		{"Ours, new", "new_server", answerDot(green)},
+		{"Farther away than today", "worse_off", answerDot(orange)},
 		{"No longer covered", "no_longer_covered", answerDot(darkRed)},
 	}}
 	outcomesBeforeStyle = style{measure: `if("covered_before", 'yes', if("covered_before" IS NULL, 'unknown', 'no'))`, categories: []category{
 		{"Client", "unknown", answerDot(paleGrey)},
 		{"Not covered", "no", answerDot(salmon)},
-		{"Covered", "yes", answerDot(green)},
+		{"Covered", "yes", answerDot(blue)},
 	}}
 
-	serviceAreasStyle = style{opacity: 0.6, rules: byServer("Area", func(sample, tint string) symbol {
+	serviceAreasStyle = style{opacity: 0.6, rules: byServer("Service area", func(sample, tint string) symbol {
 		ground := symbolLayer{class: "SimpleFill", properties: attrs{"color": sample, "outline_color": sample, "outline_width": 0.15}}
 		return symbol{ground.computing("fillColor", tint).computing("outlineColor", "darker("+tint+", 130)")}
 	})}
-	serviceRoadsStyle = style{rules: byServer("Road", func(sample, tint string) symbol {
+	serviceRoadsStyle = style{rules: byServer("Service road", func(sample, tint string) symbol {
 		return symbol{line(sample, 0.5).computing("outlineColor", "darker("+tint+", 135)")}
 	})}
 
@@ -141,9 +142,9 @@ var (
 		label: &label{
 			expression: `'New ' || "rank" || coalesce(': ' || "site_name", ': site ' || "site_id", '') || ` +
 				`coalesce(if("site_id" IS NULL, ': ', '\n') || if(` + isWholeState + `, regexp_replace("place", ', .*', ''), ` +
-				`replace("place", ', ', '\n')), '') || '\n' || "load"`,
+				`replace("place", ', ', '\n')), '') || '\n' || ` + inOwnNouns(`"load"`),
 			font: font{7.5, ink, true}, gap: 3.6, priority: 10, leader: true,
-			computed: map[string]string{"AlwaysShow": `"rank" <= 10`, "LabelDistance": "if(" + isWholeState + ", 7, 3.6)"},
+			computed: map[string]string{"AlwaysShow": `"rank" <= 10`, "LabelDistance": "if(" + isWholeState + ", 7, 4)"},
 		},
 	}
 
@@ -151,7 +152,7 @@ var (
 	changedServersStyle = style{
 		rules: []rule{
 			{"Competitor", `"status" = 'competitor'`, competitorSymbol},
-			{"Closed server", `"status" = 'closed'`, symbol{badge("square", white, 3.8, red, 0.4), badge("cross2", red, 3.6, red, 0.6)}},
+			{"Closes", `"status" = 'closed'`, symbol{badge("square", white, 3.8, red, 0.4), badge("cross2", red, 3.6, red, 0.6)}},
 		},
 		label: &label{
 			expression: `if("status" = 'closed', concat('Closes', ': ' || ` + serverName + `), NULL)`,
@@ -186,7 +187,8 @@ var (
 	competitorSymbol = symbol{badge("diamond", purple, 3.8, white, 0.4)}
 	serverSymbol     = symbol{badge("square", ink, 3, white, 0.4)}
 	loadLabel        = &label{
-		expression: closeUpOnly(`trim(concat(` + serverName + `, '\n', "load"))`), font: font{6.5, ink, false}, gap: 2.4, priority: 4,
+		expression: closeUpOnly(`trim(concat(` + serverName + `, '\n', ` + inOwnNouns(`"load"`) + `))`),
+		font:       font{6.5, ink, false}, gap: 2.4, priority: 4, computed: map[string]string{"LabelDistance": `if("fullness" IS NULL, 2.4, 3.8)`},
 	}
 	keptServersStyle = style{rules: []rule{{symbol: serverSymbol}}, label: loadLabel}
 	standingStyle    = style{

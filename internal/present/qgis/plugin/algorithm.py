@@ -33,6 +33,7 @@ and otherwise by <code>$id</code>.</p>
 FIGURES = {
     "QUERY_ID": "Query",
     "NEW_SERVERS": "New servers placed",
+    "CLOSED_SERVERS": "Servers closed",
     "COST_BEFORE": "Worst cost before",
     "COST_AFTER": "Worst cost after",
     "LOWER_BOUND": "No answer has a lower worst cost",

@@ -78,6 +78,8 @@ class Query:
                 shown = phase
             if state["lower_bound"] and state["upper_bound"]:
                 self._feedback.setProgress(100 * state["lower_bound"] / state["upper_bound"])
+            elif state["gap"] is not None:
+                self._feedback.setProgress(100 / (1 + state["gap"]))
             time.sleep(POLL_S)
 
     def _state(self) -> Row:
