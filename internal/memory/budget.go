@@ -67,12 +67,16 @@ func (m *Meter) Spend(rows int, bytes int) error {
 // answer depends on neither, and others have room beside it. Only a load that took more than the
 // other half leaves less. Even then the solver gets an eighth, out of the process's spare quarter.
 func (b *Budget) ForSolver() (limit int64, onChange func(held int64)) {
-	b.mu.Lock()
-	loaded := b.spent
-	b.mu.Unlock()
+	loaded := b.total()
 	limit = max(min(b.LimitBytes/2, b.LimitBytes-loaded), b.LimitBytes/8, smallQuery)
 	// An error means that the query's context has ended, which the solver sees for itself.
 	return limit, func(held int64) { _ = b.OnGrowth(loaded + held) }
+}
+
+func (b *Budget) total() int64 {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.spent
 }
 
 // Reset forgets what was spent, once what was loaded has been let go.

@@ -15,8 +15,8 @@ var errCrowded = errors.New("other queries need the memory")
 
 // Pool shares one limit among the running queries, for what they load and what their solvers reserve.
 //
-// A query never waits while it holds memory, since two that did could wait for each other. When the
-// total passes the limit, the largest query is stopped instead, and starts again once there is room.
+// A query waits only for those that are letting go of their memory, or two could wait for each other. When
+// the total passes the limit, the largest query is stopped instead, and starts again once there is room.
 // The oldest large query is never stopped, so each is answered in the end. Nor is a small one.
 type Pool struct {
 	Limit int64
@@ -34,6 +34,8 @@ type share struct {
 	// booked is the least that it counts for: what an earlier attempt came to, or a part of a heap that
 	// turned out larger than the reports.
 	booked int64
+	// kept is what a large query's answer holds on to while it is being stored.
+	kept int64
 
 	stop     context.CancelCauseFunc // nil between attempts
 	stopping bool
@@ -42,21 +44,28 @@ type share struct {
 	leanest int64
 }
 
-func (s *share) bytes() int64 { return max(s.held, s.booked) }
+func (s *share) bytes() int64 { return max(s.held, s.booked, s.kept) }
 
 func (s *share) isLarge() bool { return s.stop != nil && s.bytes() > smallQuery }
 
-// Within runs work under a budget, and again whenever other queries crowded it out.
-func (p *Pool) Within(ctx context.Context, work func(context.Context, *Budget) error) error {
+// Within runs work under a budget, and again whenever other queries crowded it out. If it succeeds,
+// what it spent goes on counting until release is called, since its answer is made of that.
+func (p *Pool) Within(ctx context.Context, work func(context.Context, *Budget) error) (release func(), err error) {
 	p.releasePrimed()
 	own := new(share)
 	p.mu.Lock()
 	p.shares = append(p.shares, own)
 	p.mu.Unlock()
-	defer p.leave(own)
+	defer func() {
+		if release == nil {
+			p.leave(own)
+		}
+	}()
 	for {
-		if err := p.attempt(ctx, own, work); !errors.Is(err, errCrowded) {
-			return err
+		if err := p.attempt(ctx, own, work); err == nil {
+			return func() { p.leave(own) }, nil
+		} else if !errors.Is(err, errCrowded) {
+			return nil, err
 		}
 	}
 }
@@ -67,10 +76,15 @@ func (p *Pool) attempt(ctx context.Context, own *share, work func(context.Contex
 	if err := p.start(ctx, own, stop); err != nil {
 		return err
 	}
-	defer p.end(own)
-	err := work(ctx, &Budget{LimitBytes: p.Limit, OnGrowth: func(held int64) error { return p.resize(ctx, own, held) }})
+	var kept int64
+	defer func() { p.end(own, kept) }()
+	budget := &Budget{LimitBytes: p.Limit, OnGrowth: func(held int64) error { return p.resize(ctx, own, held) }}
+	err := work(ctx, budget)
 	if ctx.Err() != nil {
 		return context.Cause(ctx)
+	}
+	if spent := budget.total(); err == nil && spent > smallQuery {
+		kept = spent
 	}
 	return err
 }
@@ -110,7 +124,7 @@ func (p *Pool) crowdOut() (overfull bool) {
 	}
 	var candidates []*share
 	for _, s := range p.shares {
-		if s.stopping {
+		if s.stopping || s.kept > 0 {
 			staying, leaving = staying-s.bytes(), true
 		} else if s.isLarge() {
 			candidates = append(candidates, s)
@@ -134,7 +148,7 @@ func (p *Pool) crowdOut() (overfull bool) {
 
 func (p *Pool) total() (bytes int64) {
 	for _, s := range p.shares {
-		if s.stop != nil {
+		if s.stop != nil || s.kept > 0 {
 			bytes += s.bytes()
 		}
 	}
@@ -146,10 +160,14 @@ func (p *Pool) largeOneBefore(own *share) bool {
 	return slices.ContainsFunc(older, func(s *share) bool { return s.bytes() > smallQuery })
 }
 
-func (p *Pool) end(own *share) {
+func (p *Pool) end(own *share, kept int64) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	*own = share{booked: own.booked}
+	if kept > 0 {
+		*own = share{kept: kept}
+	} else {
+		*own = share{booked: own.booked}
+	}
 	p.announceChange()
 }
 

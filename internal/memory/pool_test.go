@@ -27,7 +27,7 @@ type fakeQuery struct {
 func startQuery(t *testing.T, p *Pool, mebibytes int64) *fakeQuery {
 	q := &fakeQuery{grow: make(chan int64)}
 	go func() {
-		q.err = p.Within(t.Context(), func(ctx context.Context, budget *Budget) error {
+		_, q.err = p.Within(t.Context(), func(ctx context.Context, budget *Budget) error {
 			q.attempts.Add(1)
 			defer q.running.Store(false)
 			for more := true; more; {
@@ -89,6 +89,24 @@ func TestTheLargestGivesWayButNeverTheOldestOrASmallOne(t *testing.T) {
 	})
 }
 
+func TestAnAnswerHoldsItsMemoryUntilItIsStored(t *testing.T) {
+	for spent, want := range map[int]string{70: "-r", 10: "rr"} {
+		synctest.Test(t, func(t *testing.T) {
+			p := &Pool{Limit: 100 * mib}
+			release, err := p.Within(t.Context(), func(_ context.Context, budget *Budget) error {
+				return budget.Meter("edges").Spend(1, spent*mib)
+			})
+			if err != nil {
+				t.Fatal(err)
+			}
+			large, small := startQuery(t, p, 95), startQuery(t, p, 1)
+			expectRunning(t, want, large, small)
+			release()
+			expectRunning(t, "rr", large, small)
+		})
+	}
+}
+
 func TestRandomQueriesAllFinishWithinTheLimit(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		const limit, queries = 4000 * mib, 12
@@ -97,7 +115,7 @@ func TestRandomQueriesAllFinishWithinTheLimit(t *testing.T) {
 		var all sync.WaitGroup
 		for seed := range uint64(queries) {
 			all.Go(func() {
-				err := p.Within(t.Context(), func(_ context.Context, budget *Budget) error {
+				_, err := p.Within(t.Context(), func(_ context.Context, budget *Budget) error {
 					random, held := rand.New(rand.NewPCG(seed, 1)), int64(0)
 					defer func() { used.Add(-held) }()
 					for range 1 + random.IntN(20) {

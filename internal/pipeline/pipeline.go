@@ -41,12 +41,13 @@ func New(source Source, options Options) *Pipeline {
 // Run answers q. A fault of the query or of its data is a *query.Refusal.
 func (p *Pipeline) Run(ctx context.Context, q query.Query, progress func(query.Progress)) (*query.Answer, error) {
 	var answer *query.Answer
-	err := p.Memory.Within(ctx, func(ctx context.Context, budget *memory.Budget) (err error) {
+	release, err := p.Memory.Within(ctx, func(ctx context.Context, budget *memory.Budget) (err error) {
 		answer, err = p.run(ctx, q, budget, progress)
 		return err
 	})
 	switch {
 	case err == nil:
+		answer.Release = release
 		return answer, nil
 	case ctx.Err() != nil:
 		return nil, ctx.Err()

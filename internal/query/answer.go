@@ -51,6 +51,9 @@ func (f *Figures) Weighted() bool { return f.Stats["weighted"] == true }
 type Answer struct {
 	Figures
 
+	// Release, unless nil, must be called once the answer is stored or given up. It frees its memory for other queries.
+	Release func()
+
 	Locations   []Location
 	Assignments *Assignments // nil for none
 	Servers     []Server

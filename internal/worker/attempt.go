@@ -80,6 +80,9 @@ func (w *Worker) attempt(ctx context.Context, j *job) (err error) {
 	if err != nil {
 		return err
 	}
+	if answer.Release != nil {
+		defer answer.Release()
+	}
 	j.report(query.Progress{Phase: phaseWriting})
 	return w.write(ctx, j, answer)
 }
