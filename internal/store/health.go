@@ -33,12 +33,14 @@ func (o HealthOptions) values() []any {
 }
 
 // Health returns the summary of a network's health.
-func (s *Store) Health(ctx context.Context, options HealthOptions) ([]HealthItem, error) {
-	rows, err := s.pool.Query(ctx, `SELECT item, count, problem, detail FROM olq.health`+healthArguments, options.values()...)
-	if err != nil {
-		return nil, err
-	}
-	return pgx.CollectRows(rows, pgx.RowToStructByPos[HealthItem])
+func (s *Store) Health(ctx context.Context, options HealthOptions) (items []HealthItem, err error) {
+	// Behind a pooler, only a transaction is freed from the role's time limits.
+	err = pgx.BeginFunc(ctx, s.pool, func(tx pgx.Tx) (err error) {
+		rows, _ := tx.Query(ctx, `SELECT item, count, problem, detail FROM olq.health`+healthArguments, options.values()...)
+		items, err = pgx.CollectRows(rows, pgx.RowToStructByPos[HealthItem])
+		return err
+	})
+	return items, err
 }
 
 // HealthFeatures returns each row of olq.health_issues as a GeoJSON feature.

@@ -51,7 +51,7 @@ func (w *Worker) work(ctx context.Context, j *job) {
 
 	elapsed := time.Since(j.began)
 	w.metrics.observe(result, elapsed)
-	log = log.With("outcome", result, "seconds", elapsed.Round(time.Millisecond).Seconds())
+	log = log.With("outcome", result, "seconds", float64(elapsed.Milliseconds())/1000)
 	logOutcome(log, result, fault)
 }
 

@@ -2,10 +2,12 @@ package chaos
 
 import (
 	"os"
+	"os/exec"
 	"path/filepath"
 	"testing"
 
 	"olq/internal/testkit/testdaemon"
+	"olq/internal/testkit/testdb"
 )
 
 // awaitWaiters returns once so many sessions have each waited at the gate for that long.
@@ -83,9 +85,11 @@ func TestARolesTimeLimitsDoNotEndOurWork(t *testing.T) {
 			loads, writes := s.holdLoads(), s.hold("olq.locations", "SHARE")
 			s.Submit("'street', 3")
 			importing := testdaemon.Olqd(t, url, "import", "sites", sites, "--network=street")
-			loads.awaitWaiters(2, "1.2 s")
+			checking := testdaemon.Olqd(t, url, "check", "--network=street")
+			loads.awaitWaiters(3, "1.2 s")
 			loads.open()
 			importing.Succeeds()
+			checking.Succeeds()
 
 			purging := testdaemon.Olqd(t, url, "purge", "--older-than=0")
 			writes.awaitWaiters(2, "1.2 s")
@@ -95,6 +99,12 @@ func TestARolesTimeLimitsDoNotEndOurWork(t *testing.T) {
 			s.Expect("1", `SELECT attempts FROM olq.queries`)
 		})
 	}
+}
+
+func TestStartsWhereUntouchedMemoryIsLimitedToo(t *testing.T) {
+	s := newSite(t)
+	const script = `ulimit -d 900000 && exec "$0" solve --database-url "$1" --network=street -k3`
+	testdaemon.Spawn(t, exec.Command("sh", "-c", script, testdb.Binary(t), s.URL)).Succeeds()
 }
 
 func TestInterruptedPurgeKeepsWhatItHasDone(t *testing.T) {
