@@ -13,6 +13,10 @@ import (
 // errCrowded ends the context of a query that must let go of its memory and start again.
 var errCrowded = errors.New("other queries need the memory")
 
+// longestWrite is how long others wait for an answer's memory. Storing it may be held up by a user's
+// open transaction, which may in turn be waiting for a load.
+const longestWrite = time.Minute
+
 // Pool shares one limit among the running queries, for what they load and what their solvers reserve.
 //
 // A query waits only for those that are letting go of their memory, or two could wait for each other. When
@@ -63,7 +67,8 @@ func (p *Pool) Within(ctx context.Context, work func(context.Context, *Budget) e
 	}()
 	for {
 		if err := p.attempt(ctx, own, work); err == nil {
-			return func() { p.leave(own) }, nil
+			overdue := time.AfterFunc(longestWrite, func() { p.leave(own) })
+			return func() { overdue.Stop(); p.leave(own) }, nil
 		} else if !errors.Is(err, errCrowded) {
 			return nil, err
 		}

@@ -107,6 +107,17 @@ func TestAnAnswerHoldsItsMemoryUntilItIsStored(t *testing.T) {
 	}
 }
 
+func TestAnAnswerThatCannotBeStoredHoldsNobodyUpForEver(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		p := &Pool{Limit: 100 * mib}
+		_, _ = p.Within(t.Context(), func(_ context.Context, budget *Budget) error { return budget.Meter("edges").Spend(1, 70*mib) })
+		large := startQuery(t, p, 70)
+		expectRunning(t, "-", large)
+		time.Sleep(longestWrite)
+		expectRunning(t, "r", large)
+	})
+}
+
 func TestRandomQueriesAllFinishWithinTheLimit(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		const limit, queries = 4000 * mib, 12
