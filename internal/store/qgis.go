@@ -18,8 +18,8 @@ type MapSubject struct {
 	UsedSet map[string]string
 }
 
-// selectMapExtent is round the shown query's clients and new servers. Without clients it is round
-// the roads, to which a ferry adds nothing.
+// selectMapExtent is round the shown query's clients, and the servers that it builds or closes. Without
+// clients it is round the roads, to which a ferry adds nothing.
 const selectMapExtent = `
 	WITH shown AS (SELECT * FROM olq.queries WHERE network = $1 AND id = coalesce(nullif($2::bigint, 0), olq.latest_query($1))),
 	clients AS (
@@ -39,7 +39,9 @@ const selectMapExtent = `
 	SELECT CASE WHEN box IS NOT NULL THEN ARRAY[ST_XMin(box), ST_YMin(box), ST_XMax(box), ST_YMax(box)] END
 	FROM coalesce(
 		(SELECT ST_Extent(geom) FROM (
-			SELECT geom FROM outermost UNION ALL SELECT l.geom FROM olq.locations l JOIN shown ON shown.id = l.query_id) points),
+			SELECT geom FROM outermost UNION ALL SELECT l.geom FROM olq.locations l JOIN shown ON shown.id = l.query_id
+			UNION ALL SELECT s.geom FROM olq.query_servers s JOIN shown ON shown.id = s.query_id
+			WHERE s.status = 'closed' AND shown.area IS NULL) points),
 		(SELECT ST_Extent(geom) FROM olq.edges WHERE network = $1 AND ferry IS NOT TRUE)) box`
 
 // MapSubject describes a network for a map of the given query, or of the latest if queryID is 0.

@@ -88,4 +88,13 @@ func TestProjectOpensOnTheClients(t *testing.T) {
 	if want := [4]float64{14.35, 35.89, 14.45, 35.91}; err != nil || [4]float64(subject.Extent) != want {
 		t.Errorf("got %v, %v; want %v", subject.Extent, err, want)
 	}
+
+	d.exec(`SELECT olq.import_servers('island', 'SELECT ST_Point(x, 35.9, 4326) FROM unnest(ARRAY[14.3, 14.4]) x');
+		DELETE FROM olq.clients WHERE ST_X(geom) > 14.5; UPDATE olq.servers SET fixed = ST_X(geom) > 14.35`)
+	d.startDaemon()
+	d.olqd("solve", "--network=island", "-k0", "--closures=1")
+	subject, err = testdaemon.Open(t, d.url.String()).MapSubject(t.Context(), "island", 0)
+	if want := [4]float64{14.3, 35.89, 14.45, 35.91}; err != nil || [4]float64(subject.Extent) != want {
+		t.Errorf("with a server that closes, got %v, %v; want %v", subject.Extent, err, want)
+	}
 }
