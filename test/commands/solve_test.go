@@ -115,6 +115,16 @@ func TestASweepSaysEachWarningOnce(t *testing.T) {
 		"warning at k = 0, and likewise at 4 more: Left out 5 clients (… and 2 more) under --outliers 5. See olq.query_points.")
 }
 
+func TestASweepNamesUnreachableClientsOnce(t *testing.T) {
+	s := newShell(t)
+	s.Exec(`INSERT INTO olq.edges (network, id, source, target, cost, eligible) VALUES ('street', 900, 900, 901, 1, false);
+		INSERT INTO olq.clients (network, edge_id, fraction) VALUES ('street', 900, 0.5)`)
+	run := s.solve("-k0..2", "--server-set=depot")
+	if run.Succeeds(); strings.Count(run.Stderr(), "unreachable") != 1 {
+		t.Errorf("the sweep says:\n%s", run.Stderr())
+	}
+}
+
 func TestEveryInputHasItsFlag(t *testing.T) {
 	s := newShell(t)
 	s.Exec(`SELECT olq.import_sites('street', 'SELECT i AS id, i AS edge_id, 0 AS fraction FROM generate_series(1, 60) i')`)

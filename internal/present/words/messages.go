@@ -150,7 +150,11 @@ func (a Audience) warning(q *query.Stored, i int) (kind, text string) {
 	if len(q.WarningCodes) == len(q.Warnings) {
 		m := q.WarningCodes[i]
 		if text, err := a.Message(m, ScaleOf(&q.Figures)); err == nil {
-			if kind = fmt.Sprint(m.Code, m.Values["cause"]); m.Points != nil {
+			cause := m.Values["cause"]
+			if cause == "today" { // the same gaps in the roads, as k = 0 meets them
+				cause = "roads"
+			}
+			if kind = fmt.Sprint(m.Code, cause); m.Points != nil {
 				kind += m.Points.Kind
 			}
 			return kind, text

@@ -38,7 +38,7 @@ var sentences = map[query.Code]string{
 
 	query.Unreachable: `Left out {{points}} as unreachable: ` +
 		`{{if eq .cause "no_servers"}}there are no servers yet, and k = 0 builds none. Import the existing servers, or raise k.` +
-		`{{else if eq .cause "today"}}no road leads there from an existing server. See olq.query_points.` +
+		`{{else if eq .cause "today"}}no road leads there from an existing server. If one should, {{term "health"}} shows the gaps.` +
 		`{{else if eq .cause "answer"}}no server of this answer gets there. They count in the total, but not in the distances. ` +
 		`If a road should lead there, {{term "health"}} shows the gaps.` +
 		`{{else if eq .cause "target"}}no server of the answer gets there, and no allowed location is near enough, so the target is not met.` +
