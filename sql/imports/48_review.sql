@@ -102,22 +102,39 @@ BEGIN
 END
 $$;
 
+-- The ends of an edge at which no road leads on to another vertex.
+CREATE OR REPLACE FUNCTION olq._dead_ends(road olq.edges)
+RETURNS geography LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
+    SELECT ST_Collect(spot)::geography
+    FROM (VALUES (road.source, ST_StartPoint(road.geom)), (road.target, ST_EndPoint(road.geom))) line_end (vertex, spot)
+    WHERE NOT EXISTS (SELECT FROM (SELECT network, source, target FROM olq.edges WHERE geom && ST_Expand(spot, 1e-6) OFFSET 0) o
+                      WHERE o.network = road.network AND vertex IN (o.source, o.target)
+                        AND NOT ARRAY[o.source, o.target] <@ ARRAY[road.source, road.target])
+$$;
+
+-- The Z of a line where it comes nearest to another.
+CREATE OR REPLACE FUNCTION olq._height_beside(line geometry, heights real[], other geometry)
+RETURNS double precision LANGUAGE sql IMMUTABLE STRICT
+RETURN ST_Z(ST_LineInterpolatePoint(olq._lifted(line, heights), ST_LineLocatePoint(line, ST_ClosestPoint(line, other))));
+
 -- Looks at a sample of the edges outside the largest piece, for what would join them to another
 -- piece: a wider tolerance_m, or node_crossings. It names only what it finds.
 CREATE OR REPLACE FUNCTION olq._cures_for_pieces(network olq.networks, stray_ids bigint[], stray_pieces integer[])
 RETURNS jsonb LANGUAGE sql STABLE SET search_path FROM CURRENT SET enable_seqscan = off SET jit = off AS $$
     WITH stray AS MATERIALIZED (
         -- A tolerance above 5 m would join the two sides of a street.
-        SELECT e.geom, e.level, stray_pieces[i] AS piece, 5 AS widest_m
+        SELECT e.*, olq._dead_ends(e) AS dead_ends, stray_pieces[i] AS piece, 5 AS widest_m
         FROM generate_series(1, cardinality(stray_ids), cardinality(stray_ids) / 200 + 1) i,
              LATERAL (SELECT * FROM olq.edges WHERE network = ($1).name AND id = stray_ids[i] OFFSET 0) e
     ), near AS (
         SELECT widest_m, ST_Crosses(s.geom, o.geom) AS crosses,
-               least(ST_Distance(ST_Boundary(s.geom)::geography, o.geom::geography, false),
-                     ST_Distance(ST_Boundary(o.geom)::geography, s.geom::geography, false)) AS gap_m
+               least(ST_Distance(s.dead_ends, o.geom::geography, false), ST_Distance(olq._dead_ends(o), s.geom::geography, false)) AS gap_m
         FROM stray s,
              LATERAL (SELECT * FROM (SELECT * FROM olq.edges WHERE geom && ST_Expand(s.geom, olq._degrees_for(widest_m, s.geom)) OFFSET 0) o
                       WHERE o.network = ($1).name AND coalesce(o.level, 0) = coalesce(s.level, 0)
+                        AND ARRAY[coalesce(o.from_level, 0), coalesce(o.to_level, 0)] && ARRAY[coalesce(s.from_level, 0), coalesce(s.to_level, 0)]
+                        AND (olq._storeys(abs(olq._height_beside(o.geom, o.heights, s.geom) - olq._height_beside(s.geom, s.heights, o.geom)), 0) >= 1)
+                            IS NOT TRUE
                         AND (stray_ids[width_bucket(o.id, stray_ids)] = o.id AND stray_pieces[width_bucket(o.id, stray_ids)] = s.piece) IS NOT TRUE
                       LIMIT 50) o
     )

@@ -86,6 +86,17 @@ func TestOverpassesAndJunctions(t *testing.T) {
 		s.do(importing("roads", table("layer", rows[:2]...)))
 		s.want(pieceCount, "2")
 	})
+	db.run("no cure is offered that would join nothing", func(s session) {
+		for rows, want := range map[[2]string]string{
+			{"0 -50 9, 0 50 9", "-50 0 9, 50 0 9"}:   `{"node_crossings": true}`,
+			{"0 -50 9, 0 50 9", "-50 0 20, 50 0 20"}: "{}",
+			{plain, "1.5 0, 50 0"}:                   `{"tolerance_m": 2}`,
+			{plain, "50 9, 1.5 0;1.5 0, 50 0"}:       "{}",
+		} {
+			s.do(importing("roads", lines(append(strings.Split(rows[1], ";"), rows[0])...)))
+			s.want("SELECT olq._cures_for_pieces(n, stray_ids, stray_pieces) FROM olq.networks n, olq._measure_roads('n')", want)
+		}
+	})
 	db.run("a drawn road joins the bridge that it ends on", func(s session) {
 		s.do(importing("roads", table("layer", "1: "+plain)))
 		s.do(drawing("0.3 0, 50 0"))
