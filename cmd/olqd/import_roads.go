@@ -29,7 +29,7 @@ type importRoadsCommand struct {
 	Mph           bool     `group:"Roads" help:"The speed column is in miles per hour."`
 	DefaultSpeed  *float64 `group:"Roads" placeholder:"KMH" help:"The speed in km/h of roads that have none (default: 30)."`
 	CostUnit      string   `group:"Roads" placeholder:"UNIT" help:"The unit of the cost column, such as m, s or min."`
-	Tolerance     *float64 `group:"Roads" aliases:"tolerance-m" placeholder:"METRES" help:"Join a line's end to another line this near (default: 0.5)."`
+	Tolerance     *float64 `group:"Roads" aliases:"tolerance-m" placeholder:"METRES" help:"Join a dead end to another line this near (default: 0.5)."`
 	NodeCrossings bool     `group:"Roads" help:"Join lines wherever they cross, for data with no bridges."`
 }
 

@@ -93,9 +93,6 @@ func (job Import) run(ctx context.Context, tx pgx.Tx) ([]int64, error) {
 	stored := make([]int64, len(job.Layers))
 	for i, each := range job.Layers {
 		job.OnProgress("storing "+string(each.Kind), 0, 0)
-		if err := each.yieldToNetworkUnit(ctx, tx, job.Network); err != nil {
-			return nil, err
-		}
 		call, args := each.call(job.Network, sources[i])
 		if err := tx.QueryRow(ctx, call, args...).Scan(&stored[i]); err != nil {
 			return nil, err
@@ -126,24 +123,14 @@ func (job Import) noteMissingRoads(ctx context.Context, tx pgx.Tx) error {
 	return nil
 }
 
-// yieldToNetworkUnit drops a unit that was read from a header, if the roads are added to a network whose unit has no name.
-func (l ImportLayer) yieldToNetworkUnit(ctx context.Context, tx pgx.Tx, network string) error {
-	if !l.Append || !l.CostUnitFromHeader {
-		return nil
-	}
-	var unnamed bool
-	err := tx.QueryRow(ctx, `SELECT EXISTS (SELECT FROM olq.networks WHERE name = $1 AND cost_unit = 'units')`, network).Scan(&unnamed)
-	if unnamed {
-		l.CostUnit = ""
-	}
-	return err
-}
-
 // readerArgument tells an import function how to speak of the file.
 func (l ImportLayer) readerArgument() map[string]any {
 	reader := map[string]any{"position": l.PositionName, "filtered": l.Filtered, "noded": l.Noded}
 	if len(l.Headers) > 0 {
 		reader["headers"] = l.Headers
+	}
+	if l.CostUnitFromHeader {
+		reader["cost_unit"] = l.CostUnit
 	}
 	if len(l.Remarks) > 0 {
 		reader["remarks"] = l.Remarks
@@ -161,7 +148,7 @@ func (l ImportLayer) call(network, source string) (string, []any) {
 	}
 	pass("append", true, l.Append)
 	pass("set_name", l.SetName, l.SetName != "")
-	pass("cost_unit", l.CostUnit, l.CostUnit != "")
+	pass("cost_unit", l.CostUnit, l.CostUnit != "" && !l.CostUnitFromHeader)
 	pass("tolerance_m", l.ToleranceM, l.ToleranceM != nil)
 	pass("node_crossings", true, l.NodeCrossings)
 	pass("default_speed_kmh", l.DefaultSpeedKmh, l.DefaultSpeedKmh != nil)

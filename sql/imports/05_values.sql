@@ -9,7 +9,7 @@ RETURN coalesce(lower(btrim(cell)), '') = ANY (ARRAY['', 'na', 'n/a', '#n/a', 'n
 -- The digits are limited so that the cast cannot overflow.
 CREATE OR REPLACE FUNCTION olq._number_pattern()
 RETURNS text LANGUAGE sql IMMUTABLE
-RETURN '[+-]?(?:\d{1,99}\.?\d*|\.\d+)(?:e[+-]?[01]?\d?\d)?|[1-9](?:\.\d+)?e\+?(?:2\d\d|30[0-7])|1(?:\.[0-6]\d*|\.7|\.79769313486231[0-5]?\d*)?e\+?308';
+RETURN '[+-]?(?:\d{1,99}(?:\.\d*)?|\.\d+)(?:e[+-]?[01]?\d?\d)?|[1-9](?:\.\d+)?e\+?(?:2\d\d|30[0-7])|1(?:\.[0-6]\d*|\.7|\.79769313486231[0-5]?\d*)?e\+?308';
 
 -- These two read the columns whose bad values must not stop an import.
 -- NULL if the cell is missing, and NaN if it is no finite number.

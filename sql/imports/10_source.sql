@@ -3,6 +3,7 @@
 -- What the program that read a file says of it, for the length of one import:
 --   position  what the source's column olq_position counts, such as "line"
 --   headers   the file's own name for each column
+--   cost_unit the unit that the header of the costs names
 --   filtered  whether it applied a filter of the user's
 --   noded     whether it made the vertices from the lines itself, so that the two cannot disagree
 --   remarks   sentences to repeat with each answer

@@ -38,7 +38,7 @@ BEGIN
         SET cost = olq._scale_cost(cost, coalesce((factors->cost_unit)::float8, 1)),
             reverse_cost = olq._scale_cost(reverse_cost, coalesce((factors->reverse_cost_unit)::float8, 1))
         WHERE cost_unit <> wanted OR reverse_cost_unit <> wanted;
-        RAISE NOTICE 'the cells name the unit of the costs; all are stored in %', wanted;
+        RAISE NOTICE 'the source names the unit of its costs; all are stored in %', wanted;
     END IF;
     RETURN wanted;
 END
@@ -174,15 +174,22 @@ $$;
 CREATE OR REPLACE FUNCTION olq._cost_roads(network olq.networks, columns jsonb, unit text)
 RETURNS text LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE
+    in_header constant text := olq._reader()->>'cost_unit';
+    -- Added roads may be in another unit than their network.
+    differs constant boolean := in_header <> unit AND olq._cost_per_metre(unit, 1) IS NOT NULL;
     guess text;
 BEGIN
+    unit := coalesce(unit, in_header);
     network.cost_unit := coalesce(unit, CASE WHEN columns ? 'speed_kmh' THEN 's' ELSE 'm' END);
     IF NOT columns ? 'cost' THEN
         PERFORM olq._cost_by_length(network);
         RETURN network.cost_unit;
     END IF;
     PERFORM olq._check_given_costs(columns);
-    IF columns->'cost'->>'type' !~ '^(int|float|numeric)' OR columns->'reverse_cost'->>'type' !~ '^(int|float|numeric)' THEN
+    IF differs THEN
+        UPDATE pg_temp._olq_rows SET cost_unit = coalesce(cost_unit, in_header), reverse_cost_unit = coalesce(reverse_cost_unit, in_header);
+    END IF;
+    IF differs OR columns->'cost'->>'type' !~ '^(int|float|numeric)' OR columns->'reverse_cost'->>'type' !~ '^(int|float|numeric)' THEN
         unit := olq._convert_cell_units(unit);
     END IF;
     PERFORM olq._close_huge_costs(network.name);

@@ -148,9 +148,6 @@ BEGIN
     END IF;
     IF columns ? 'oneway' THEN
         PERFORM olq._close_one_ways(network, codes, directed IS TRUE);
-    ELSIF columns ? 'access_restrictions' AND NOT columns ? 'reverse_cost' AND directed IS NULL THEN
-        PERFORM olq._remark(network, format('took all roads as two-way, and did not read their %s', olq._header(columns->'access_restrictions'->>'name')),
-                            'Overture''s segments are read only where they have a line, and no cost, source and target of your own.');
     END IF;
     IF directed IS NULL AND NOT columns ? 'reverse_cost' THEN
         PERFORM olq._doubt_two_way_rows(network);

@@ -50,13 +50,18 @@ RETURNS boolean LANGUAGE sql IMMUTABLE SET search_path FROM CURRENT AS $$
                  is_for_some AND rule->'when'->'using' ?| '{at_destination, as_customer}' IS NOT TRUE, rank DESC LIMIT 1), true)
 $$;
 
+-- Rules that could not be read give a oneway that is not understood, which the import reports.
+CREATE OR REPLACE FUNCTION olq._overture_way(rules jsonb, share double precision)
+RETURNS text LANGUAGE sql IMMUTABLE
+RETURN CASE WHEN rules IS NULL THEN 'broken JSON' WHEN rules = '[]' THEN 'both' ELSE ('{closed, along, against, both}'::text[])[
+    1 + olq._overture_is_open(rules, share, 'forward')::integer + 2 * olq._overture_is_open(rules, share, 'backward')::integer] END;
+
 -- A connector has the same vertex in every import, below 0 so that it is clear of all other vertices.
 CREATE OR REPLACE FUNCTION olq._overture_vertex(connector_id text)
 RETURNS bigint LANGUAGE sql IMMUTABLE
 RETURN -1 - (hashtextextended(connector_id, 0) & ((1::bigint << 62) - 1));
 
 -- A segment's pieces. Without connectors they have no vertices, and are joined like any lines.
--- Access rules that could not be read give a oneway that is not understood, which the import reports.
 CREATE OR REPLACE FUNCTION olq._overture_pieces(shape geometry, connectors jsonb, access jsonb, speeds jsonb, flags jsonb, row_name text)
 RETURNS TABLE (source bigint, target bigint, oneway text, speed text, flagged jsonb, geom geometry)
 LANGUAGE plpgsql SET search_path FROM CURRENT ROWS 2 AS $$
@@ -84,9 +89,7 @@ BEGIN
     LOOP
         source := olq._overture_vertex(piece.id);
         target := olq._overture_vertex(piece.next_id);
-        oneway := CASE WHEN access IS NULL THEN 'broken JSON' WHEN access = '[]' THEN 'both' ELSE ('{closed, along, against, both}'::text[])[
-            1 + olq._overture_is_open(access, piece.middle, 'forward')::integer
-              + 2 * olq._overture_is_open(access, piece.middle, 'backward')::integer] END;
+        oneway := olq._overture_way(access, piece.middle);
         speed := CASE WHEN speeds <> '[]' THEN (
             SELECT concat_ws(' ', rule->'max_speed'->>'value', rule->'max_speed'->>'unit')
             FROM olq._overture_rules(speeds, piece.middle, CASE oneway WHEN 'against' THEN 'backward' ELSE 'forward' END)
@@ -109,8 +112,26 @@ CREATE OR REPLACE FUNCTION olq._overture_name(names jsonb)
 RETURNS text LANGUAGE sql IMMUTABLE
 RETURN coalesce(names->>'primary', (regexp_match(names #>> '{}', '["'']primary["'']\s*:\s*(["''])((?:(?!["''][,}\s]).)*)'))[2]);
 
--- The query as it is, or one for its pieces if it selects Overture's segments. A source that gives
--- its own vertices or costs has been prepared by its user. Other columns of the user's own are kept.
+-- Another layer may have columns of the same names, so their values decide.
+CREATE OR REPLACE FUNCTION olq._is_overture(query text, columns jsonb, caller_path text)
+RETURNS boolean LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+DECLARE
+    own_path constant text := current_setting('search_path');
+    cells constant text := (SELECT string_agg(format('to_json(source.%I)', columns->name->>'name'), ', ')
+                            FROM unnest('{connectors, access_restrictions}'::text[]) name WHERE columns ? name);
+    is_overture boolean := false;
+BEGIN
+    IF cells IS NOT NULL THEN
+        PERFORM set_config('search_path', caller_path, true);
+        EXECUTE format(E'SELECT EXISTS (SELECT FROM (%s\n) source WHERE concat(%s) ~ ''connector_id|access_type'')', query, cells) INTO is_overture;
+        PERFORM set_config('search_path', own_path, true);
+    END IF;
+    RETURN is_overture;
+END
+$$;
+
+-- The query as it is, or one for its pieces if it selects Overture's segments. Rows with vertices or
+-- costs of the user's own cannot be cut, and only get a direction. Other columns of the user's own are kept.
 CREATE OR REPLACE FUNCTION olq._with_overture_pieces(query text, cost_unit text, caller_path text)
 RETURNS text LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE
@@ -121,8 +142,15 @@ DECLARE
     is_street text;
     added jsonb;
 BEGIN
-    IF NOT columns ?| '{connectors, access_restrictions}' OR columns ? 'cost' OR columns ?& '{source, target}' THEN
+    IF NOT olq._is_overture(query, columns, caller_path) THEN
         RETURN (query);
+    ELSIF columns ? 'cost' OR columns ?& '{source, target}' THEN
+        IF columns ?| '{oneway, reverse_cost}' OR NOT columns ? 'access_restrictions' THEN
+            RETURN (query);
+        END IF;
+        RAISE NOTICE 'read Overture''s access_restrictions for cars, as they are at the middle of each row; private roads are closed';
+        RETURN format(E'SELECT *, olq._overture_way(olq._overture_list(to_jsonb(source.%I)), 0.5) AS oneway FROM (%s\n) source',
+                      columns->'access_restrictions'->>'name', query);
     END IF;
     known := olq._choose_columns(query, columns, '{}');
     IF NOT known ? 'geom' THEN

@@ -53,6 +53,9 @@ Over,1,"['20', '30']",2,"LINESTRING(0.001 -0.001,0.001 0,0.001 0.001)"
 	s.check(`SELECT name, round(cost) FROM olq.edges ORDER BY id`, "(High,20) (Over,20)")
 	s.olqd("import", "roads", file, "--network", "n", "--from-level", "up", "--to-level", "up", "--cost", "time", "--directed")
 	s.check(`SELECT sum(cost), max(reverse_cost) < 0, min(cost_unit) FROM olq.edges, olq.networks`, "(92,t,min)")
+	// Added roads are converted to the unit of their network.
+	s.olqd("import", "roads", s.file("more.csv", "id,source,target,cost (s),reverse cost (s)\n77,98,99,30,-1\n"), "--network", "n", "--append")
+	s.check(`SELECT round(cost::numeric, 6), reverse_cost < 0 FROM olq.edges WHERE id = 77`, "(0.500000,t)")
 }
 
 func TestMessagesNameLinesAndFlags(t *testing.T) {

@@ -45,7 +45,10 @@ func TestOverturesRulesAreNeverLostInSilence(t *testing.T) {
 `)
 	layertest.Mentions(t, s.olqd("import", "roads", file, "--network", "n"), "1 row (line 3) as two-way", "broken JSON")
 	s.check(`SELECT reverse_cost >= 0, count(*) OVER (PARTITION BY piece) FROM olq.edges JOIN olq._road_parts('n') USING (id) ORDER BY id`, "(f,2) (t,2)")
-	layertest.Mentions(t, s.olqd("import", "roads", file, "--network", "n", "--cost", "length"), "did not read their access_res")
+	s.olqd("import", "roads", file, "--network", "n", "--cost", "length")
+	s.check(`SELECT cost, reverse_cost FROM olq.edges ORDER BY id`, "(5,-1) (5,5)")
+	s.olqd("import", "roads", s.file("city.csv", "wkt,class,access_restrictions\n\"LINESTRING(0 0,1 0)\",motorway,none\n"), "--network", "n")
+	s.check(`SELECT snappable FROM olq.edges`, "(t)")
 }
 
 func TestOverturesSegmentsMeetAtTheirConnectorsAlone(t *testing.T) {

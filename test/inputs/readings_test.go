@@ -187,9 +187,9 @@ func TestUnitsAndSpellings(t *testing.T) {
 func TestNewColumnsOfPoints(t *testing.T) {
 	db := newDatabase(t)
 	const here = ": POINT(0 0)"
-	db.do(importing("clients", table("demand", "'2.5'"+here, "'NA'"+here, "'-1'"+here, "'lots'"+here)))
-	db.said("WARNING: cannot use demand in 2 rows (ids 3, 4)")
-	db.want("SELECT demand FROM olq.clients ORDER BY id", "2.5, NULL, NaN, NaN")
+	db.do(importing("clients", table("demand", "'2.5'"+here, "'NA'"+here, "'-1'"+here, "'lots'"+here, "repeat('9', 400)"+here)))
+	db.said("WARNING: cannot use demand in 3 rows (ids 3, 4, 5)")
+	db.want("SELECT demand FROM olq.clients ORDER BY id", "2.5, NULL, NaN, NaN, NaN")
 	db.do(importing("servers", table("capacity, fixed", "9, 'Yes'"+here, "NULL, NULL"+here, "0, 'soon'"+here)))
 	db.said("WARNING: cannot read fixed in 1 row (id 3)")
 	db.do("INSERT INTO olq.servers (network, fixed, geom) VALUES ('n', NULL, m('POINT(0 0)'))")

@@ -35,7 +35,8 @@ type envelope struct {
 	link string
 	// fault is a reason to refuse the file, and misspelt one if it is GeoJSON.
 	fault, misspelt error
-	isFeature       bool
+	// kind is GeoJSON's type, in its quotes.
+	kind string
 }
 
 // readEnvelope leaves a file that it cannot parse to GDAL.
@@ -100,7 +101,7 @@ func (e *envelope) readMember(name, value string) {
 			e.sign = name
 		}
 	case "remark":
-		if strings.Contains(value, "error") {
+		if strings.Contains(value, "runtime error") { // from Overpass
 			e.fault = fmt.Errorf("the download is incomplete, for the server reported %.200q", value)
 		}
 	}
@@ -129,13 +130,13 @@ func (e *envelope) readJSONMember(name string, value json.RawMessage) {
 	switch name {
 	case "properties", "metadata", "meta", "context", "paging", "pagination":
 		var members map[string]json.RawMessage
-		if json.Unmarshal(value, &members) == nil && !e.isFeature {
+		if json.Unmarshal(value, &members) == nil && e.kind != `"Feature"` {
 			for _, inner := range slices.Sorted(maps.Keys(members)) {
 				e.readMember(inner, strings.Trim(string(members[inner]), `"`))
 			}
 		}
 	case "type":
-		e.isFeature = string(value) == `"Feature"`
+		e.kind = string(value)
 	case "links":
 		var links []struct{ Rel string }
 		_ = json.Unmarshal(value, &links)
@@ -150,7 +151,9 @@ func (e *envelope) readJSONMember(name string, value json.RawMessage) {
 			e.fault = serverError(failure.Message)
 		}
 	case "osm3s":
-		e.fault = errors.New(`this is Overpass's JSON; ask it for XML with [out:xml], and load that with "olqd import osm"`)
+		if e.kind == "" {
+			e.fault = errors.New(`this is Overpass's JSON; ask it for XML with [out:xml], and load that with "olqd import osm"`)
+		}
 	default:
 		e.readMember(name, strings.Trim(string(value), `"`))
 	}

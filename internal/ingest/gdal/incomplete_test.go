@@ -34,6 +34,7 @@ func TestAPartOfADownloadIsToldFromTheWhole(t *testing.T) {
 		collection(``): "",
 		collection(`, "exceededTransferLimit": false, "next": null, "links": [{"rel": "self"}]`): "",
 		collection(`, "numberReturned": 1, "numberMatched": 1, "links": [{"rel": "next"}]`):      "",
+		collection(`, "remark": "position error under 5 m", "osm3s": {}`):                        "",
 		collection(`, "totalFeatures": "unknown"`):                                               "",
 		collection(`, "exceededTransferLimit": true`):                                            "exceededTransferLimit",
 		"\ufeff" + collection(`, "properties": {"exceededTransferLimit": true}`):                 "exceededTransferLimit",
