@@ -28,6 +28,8 @@ RETURN CASE WHEN cell ~* '^\s*(t|true|y|yes|-?1(\.0*)?)\s*$' THEN true
 CREATE OR REPLACE FUNCTION olq._level(cell text)
 RETURNS real LANGUAGE sql IMMUTABLE
 RETURN CASE WHEN cell ~ '^\s*[+-]?\d{1,5}(\.\d{0,20})?\s*$' THEN cell::real
+            -- OpenStreetMap lists the layers of a way that leads through several.
+            WHEN cell ~ '^-?\d(;-?\d)+$' THEN split_part(cell, ';', 1)::real
             WHEN cell ~ '^[A-Z]$' THEN ascii(cell) - ascii('M')
             WHEN olq._is_missing(cell) OR lower(cell) IN ('nan', 'no', 'false', 'ground', 'surface', 'at grade') THEN 0
             WHEN lower(cell) IN ('yes', 'true', 'bridge', 'viaduct', 'overpass', 'elevated') THEN 1

@@ -39,7 +39,7 @@ $$;
 CREATE OR REPLACE FUNCTION olq._doubt_classes(network text, columns jsonb)
 RETURNS void LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE
-    keeps_ferries constant text := ' OR ' || quote_ident(olq._header(columns->'route'->>'name')) || $sql$ = 'ferry'$sql$;
+    keeps_ferries constant text := ' OR ' || quote_ident(olq._header(columns->'route'->>'name')) || $sql$ IS NOT DISTINCT FROM 'ferry'$sql$;
     odd record;
 BEGIN
     WITH counted AS (
@@ -50,7 +50,7 @@ BEGIN
         FROM counted GROUP BY header
     )
     SELECT header, classes, sum(rows) OVER whole AS rows, count(*) OVER whole AS headers,
-           array_agg(CASE WHEN has_null THEN concat(quote_ident(header), coalesce(is_another, ' IS NOT NULL'), keeps_ferries)
+           array_agg(CASE WHEN has_null THEN concat(quote_ident(header), ' IS NOT NULL', ' AND ' || quote_ident(header) || is_another, keeps_ferries)
                           ELSE format('%1$I IS NULL OR %1$I%2$s', header, is_another) END) OVER whole AS conditions
     INTO odd FROM by_column
     WINDOW whole AS (ORDER BY rows DESC, header ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING) ORDER BY by_column.rows DESC, header LIMIT 1;

@@ -37,6 +37,7 @@ func TestOverpassesAndJunctions(t *testing.T) {
 		{"four ends", "bridge", []string{"'F': " + south, "'F': " + north}, []string{"'viaduct': " + west, "'T': " + east}, "2"},
 		{"a flag", "is_bridge", []string{"false: " + up}, []string{"true: " + across}, "2"},
 		{"words", "level", []string{"'Ground': " + up}, []string{"'Elevated': " + across}, "2"},
+		{"a list", "layer", []string{"NULL: " + up}, []string{"'-1;-2': " + across}, "2"},
 		{"a tunnel", "tunnel", []string{"'no': " + up}, []string{"'yes': " + west, "'yes': " + east}, "2"},
 		{"a passage under a house", "tunnel", []string{"'no': " + up}, []string{"'building_passage': " + across}, "1"},
 		{"one level", "level", []string{"1: " + up}, []string{"1: " + across}, "1"},

@@ -80,7 +80,7 @@ def with_grid_as_clients(inputs: Inputs, feedback: QgsProcessingFeedback) -> Inp
     feedback.pushInfo("Taking each cell's value as a count, not a density")
     to_points = QgsApplication.processingRegistry().createAlgorithmById("native:pixelstopoints")
     if to_points is None:
-        raise QgsProcessingException("A population grid needs QGIS's own algorithms. Call Processing.initialize() first.")
+        raise QgsProcessingException("A grid needs QGIS's own algorithms. Call Processing.initialize() first.")
     asked = {"INPUT_RASTER": grid, "RASTER_BAND": 1, "FIELD_NAME": "weight", "OUTPUT": "memory:cells"}
     cells, _ = to_points.run(asked, inputs.context, QgsProcessingFeedback(), {}, False)
     clients = {"CLIENTS": cells["OUTPUT"], "WEIGHT_FIELD": "weight", "CLIENTS_WHERE": "weight > 0"}
