@@ -127,7 +127,7 @@ SET search_path FROM CURRENT SET enable_nestloop = on AS $$
       AND ARRAY[c.source, c.target] IN (ARRAY[e.source, e.target], ARRAY[e.target, e.source])
       AND (coalesce(c.level, 0), c.ferry IS TRUE) = (coalesce(e.level, 0), e.ferry IS TRUE)
       AND abs(greatest(c.cost, c.reverse_cost) - greatest(e.cost, e.reverse_cost)) <= 0.01 * greatest(e.cost, e.reverse_cost)
-      AND ST_HausdorffDistance(ST_Scale(c.geom, cosd(ST_YMin(e.geom)), 1), ST_Scale(e.geom, cosd(ST_YMin(e.geom)), 1)) * 111200 <= 0.5
+      AND olq._is_same_line(e.geom, c.geom)
 $$;
 
 -- The vertices that the arcs lead to from the starts, those included.

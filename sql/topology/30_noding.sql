@@ -65,6 +65,12 @@ RETURN ST_MakeLine(ARRAY[olq._point_on(shape, at, x, y)]
                    || ARRAY(SELECT ST_PointN(shape, generate_series(floor(at)::integer + 1, ceil(to_at)::integer - 1)))
                    || ARRAY[olq._point_on(shape, to_at, to_x, to_y)]);
 
+-- Whether two lines keep within half a metre of each other, as the rows of a street listed twice do.
+CREATE OR REPLACE FUNCTION olq._is_same_line(a geometry, b geometry)
+RETURNS boolean LANGUAGE sql IMMUTABLE
+RETURN abs(ST_YMin(a) - ST_YMin(b)) + abs(ST_YMax(a) - ST_YMax(b)) <= 1.0 / 110000
+   AND ST_HausdorffDistance(ST_Scale(a, cosd(ST_YMin(a)), 1), ST_Scale(b, cosd(ST_YMin(a)), 1)) * 111200 <= 0.5;
+
 -- Where to cut each line: at its ends, at the vertices that it shares, beside the ends that join it
 -- across a gap, and at crossings if asked. `given` is the vertex that an end has already.
 --
@@ -130,8 +136,9 @@ BEGIN
         FROM nearest n JOIN vertex e ON e.place = n.end_place AND e.is_end LEFT JOIN arms ON arms.place = n.end_place
         JOIN olq._numbered(lines) own ON own.line = e.line JOIN olq._numbered(lines) other ON other.line = n.line
         WHERE olq._at_one_height(own.whole, e.seq, other.whole, n.at) AND CASE
-            -- Any other end joins only a line that it lies on, as nearly as reprojection leaves it.
-            WHEN NOT is_dead_end THEN line_gap_m <= 0.05 AND olq._level_at(own.whole, e.seq) = olq._level_at(other.whole, n.at)
+            -- Any other end joins only a line that it lies on, as nearly as reprojection leaves it, or a copy of its own.
+            WHEN NOT is_dead_end THEN olq._level_at(own.whole, e.seq) = olq._level_at(other.whole, n.at)
+                AND (line_gap_m <= 0.05 OR e.line <> n.line AND olq._is_same_line((own.whole).shape, (other.whole).shape))
             -- A road that is added with no level joins what it is drawn to.
             WHEN e.line <= loose AND (own.whole).level IS NULL THEN true
             -- A ramp comes down to the ground, but a street that ends under a bridge does not go up to it.

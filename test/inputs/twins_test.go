@@ -77,6 +77,13 @@ func TestAStreetListedTwice(t *testing.T) {
 		s.do("DELETE FROM olq.servers")
 		s.want("SELECT edge_id, round(max_cost), xy(geom) FROM olq.locations WHERE query_id = "+s.ask("1"), "2 150 250 0")
 	})
+	t.Run("copies that are a little apart at their joints", func(t *testing.T) {
+		s := db
+		s.t = t
+		s.do(importing("roads", lines("0 0, 500 0", "500 0, 900 0", "900 -0.2, 500 -0.2", "500 -0.2, 0 -0.2"), "directed => true"))
+		s.do(importing("servers", lines("POINT(300 5)")))
+		s.wantDistances(oneStreet)
+	})
 	db.run("its end is a dead end", func(s session) {
 		s.do(importing("roads", lines("0 0, 100 0", "30 0.3, 30 3000", "30 3000, 30 0.3")))
 		s.wantLayout("30 70 3000 3000 on 4 vertices in 1 pieces")
