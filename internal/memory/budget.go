@@ -25,6 +25,7 @@ type Budget struct {
 
 	mu    sync.Mutex
 	spent int64
+	found int64 // what the query counts for beyond what it had to load
 }
 
 // Meter charges one table's rows to a budget in batches, so that two readers seldom meet at its lock.
@@ -55,9 +56,18 @@ func (m *Meter) Spend(rows int, bytes int) error {
 	case b.spent > b.LimitBytes:
 		return query.Refuse(query.TooLarge, nil, query.Values{"table": m.table, "rows": rows, "mib": b.LimitBytes >> 20})
 	case b.spent/growthStep > before/growthStep:
-		return b.OnGrowth(b.spent)
+		return b.OnGrowth(b.spent + b.found)
 	}
 	return nil
+}
+
+// CountAtLeast tells of memory that the query holds, but may have got from the cache. It makes the query
+// take turns with others, and neither refuses it nor lowers its solver's limit.
+func (b *Budget) CountAtLeast(bytes int64) error {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.found = max(0, bytes-b.spent)
+	return b.OnGrowth(b.spent + b.found)
 }
 
 // ForSolver returns the most that the solver may hold once the load is over, and a function that
@@ -67,8 +77,10 @@ func (m *Meter) Spend(rows int, bytes int) error {
 // answer depends on neither, and others have room beside it. Only a load that took more than the
 // other half leaves less. Even then the solver gets an eighth, out of the process's spare quarter.
 func (b *Budget) ForSolver() (limit int64, onChange func(held int64)) {
-	loaded := b.total()
-	limit = max(min(b.LimitBytes/2, b.LimitBytes-loaded), b.LimitBytes/8, smallQuery)
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	loaded := b.spent + b.found
+	limit = max(min(b.LimitBytes/2, b.LimitBytes-b.spent), b.LimitBytes/8, smallQuery)
 	// An error means that the query's context has ended, which the solver sees for itself.
 	return limit, func(held int64) { _ = b.OnGrowth(loaded + held) }
 }
@@ -76,7 +88,7 @@ func (b *Budget) ForSolver() (limit int64, onChange func(held int64)) {
 func (b *Budget) total() int64 {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	return b.spent
+	return b.spent + b.found
 }
 
 // Reset forgets what was spent, once what was loaded has been let go.

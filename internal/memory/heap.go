@@ -18,6 +18,8 @@ const (
 	// The collector keeps all of Go's memory under this share. The rest is for the program's own
 	// file, and for what is allocated while a collection runs.
 	heapCeiling = 1.15
+	// Those two take this much however low the limits are.
+	processCeiling, outsideHeap = 1.25, 32 << 20
 
 	// leastLimits is about what the daemon needs to run at all. Smaller limits bind queries, but not the heap.
 	leastLimits = 64 << 20
@@ -36,7 +38,7 @@ func (p *Pool) GuardHeap(ctx context.Context, cacheBytes int64) {
 	steers := os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == ""
 	if steers {
 		preferHugePages(min(int64(limits), Available()/4))
-		debug.SetMemoryLimit(int64(heapCeiling * limits))
+		debug.SetMemoryLimit(int64(max(limits, min(heapCeiling*limits, processCeiling*limits-outsideHeap))))
 	}
 	go func() {
 		for ctx.Err() == nil {

@@ -7,6 +7,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+
+	"olq/internal/memory"
 )
 
 type block int64
@@ -85,4 +87,21 @@ func TestAPanicInTheBackgroundReachesTheQuery(t *testing.T) {
 		}
 	}()
 	start(func() int { panic("broken") })()
+}
+
+func TestASceneThatOutgrowsTheCacheCountsForEachQuery(t *testing.T) {
+	const mib = 1 << 20
+	roads := &Roads{}
+	roads.bytes.Store(60 * mib)
+	for cacheMiB, want := range map[int64]int64{200: 1, 70: 61} {
+		var heard int64
+		budget := &memory.Budget{LimitBytes: 80 * mib, OnGrowth: func(held int64) error { heard = held; return nil }}
+		if err := (&load{cache: newCache(cacheMiB * mib), budget: budget}).countUncached(roads, nil); err != nil {
+			t.Fatal(err)
+		}
+		limit, onChange := budget.ForSolver()
+		if onChange(mib); heard != want*mib || limit != 40*mib {
+			t.Errorf("with a cache of %d MiB the query counts for %d, want %d; its solver may hold %d, want 40", cacheMiB, heard/mib, want, limit/mib)
+		}
+	}
 }

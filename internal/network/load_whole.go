@@ -34,6 +34,9 @@ func (l *load) wholeScene(ctx context.Context) (*Scene, error) {
 			return nil, err
 		}
 	}
+	if err := l.countUncached(r, sets); err != nil {
+		return nil, err
+	}
 	points := map[query.Layer]*Points{}
 	for _, layer := range l.layers() {
 		if points[layer], err = w.points(ctx, layer, sets[layer]); err != nil {
@@ -54,6 +57,22 @@ func (l *load) wholeScene(ctx context.Context) (*Scene, error) {
 	s.warmStart, err = cached(ctx, w.cache, derivedKey("warm start", solvedOn...), solvedOn,
 		func() (*engine.WarmStart, error) { return new(engine.WarmStart), nil })
 	return s, err
+}
+
+// countUncached charges for a scene that is too large for the cache. Some of its pieces may be found there,
+// but the query makes the rest for itself, and keeps alive those that are evicted meanwhile.
+func (l *load) countUncached(r *Roads, sets map[query.Layer]*PointSet) error {
+	// What is made from the inputs: today's distances, the attachments and the sheet.
+	const bytesPerEdge, bytesPerPoint = 50, 100
+	bytes := r.Bytes() + bytesPerEdge*int64(len(r.IDs))
+	for _, set := range sets {
+		bytes += set.Bytes() + bytesPerPoint*int64(set.Len())
+	}
+	// The rest of the cache is for what solvers add, and for other sets of servers.
+	if bytes <= l.cache.budget*2/3 {
+		return nil
+	}
+	return l.budget.CountAtLeast(bytes)
 }
 
 func (w *wholeLoad) points(ctx context.Context, layer query.Layer, set *PointSet) (*Points, error) {
