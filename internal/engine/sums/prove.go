@@ -54,7 +54,7 @@ func (s *search) branch() {
 		return
 	}
 	tree := pmedian.NewTree(p, prices, incumbent, min(s.in.Memory.Free()/2, mostTreeBytes))
-	explorer := pmedian.NewExplorer(p, prices)
+	explorer := pmedian.NewExplorer(tree, prices)
 	offered, start := tree.Cost, s.work
 	for !tree.Finished() && !s.finished() && s.hold(base+tree.Bytes()) {
 		if explorer.Due(tree) {

@@ -82,7 +82,7 @@ func TestTreeAndExplorerFindTheOptimum(t *testing.T) {
 		}
 		if branched++; branched <= 8 {
 			fresh := NewTree(p, prices, NewSolution(p, p.Relax(p.Ceiling).Chosen).Open(), 0)
-			if NewExplorer(p, prices).Run(t.Context(), fresh); p.Cost(fresh.Best) != optimum {
+			if NewExplorer(fresh, prices).Run(t.Context(), fresh); p.Cost(fresh.Best) != optimum {
 				t.Errorf("seed %d: exploring gives %v, want %v", seed, fresh.Cost, optimum)
 			}
 		}
