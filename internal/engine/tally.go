@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"olq/internal/engine/instance"
+	"olq/internal/engine/parallel"
 )
 
 // Within tells whether a distance is at most the limit, to within rounding.
@@ -22,7 +23,7 @@ type tallier struct {
 	firstCompetitor int32   // its server number
 }
 
-// tally fills in the figures of both stages, and the lists of clients, in one pass over the clients.
+// tally fills in the figures of both stages, and the lists of clients.
 func (r *Result) tally(s Search, plan Plan) error {
 	t := tallier{Problem: s.Problem, radius: -1, firstCompetitor: int32(len(s.In.Servers) + len(r.Locations))}
 	if s.MaxDistance != nil {
@@ -32,30 +33,20 @@ func (r *Result) tally(s Search, plan Plan) error {
 	if s.Competitors != nil {
 		servers += s.Competitors.Servers()
 	}
-	unchanged := &Stage{} // those who count alike in both stages, which is nearly everybody
-	for _, stage := range []*Stage{r.Before, r.After, unchanged} {
-		stage.Loads = make([]Load, servers)
-	}
-	plain := make([]Load, servers) // without competitors, their totals follow from their loads
+	r.Before.Loads, r.After.Loads = make([]Load, servers), make([]Load, servers)
 	counted := s.In.Without(slices.Concat(plan.Abandoned, plan.Outliers))
+	var others, dearest []int32
+	for _, part := range t.partsOf(r, counted, servers) {
+		r.Before.merge(&part.unchanged)
+		r.After.merge(&part.unchanged)
+		r.CostAfter = max(r.CostAfter, part.costAfter)
+		others, dearest = append(others, part.others...), append(dearest, part.dearest...)
+	}
 	changed := rankedSet{words: make([]uint64, len(s.In.Clients)/64+1)}
-	var dearest []int32 // a superset of the critical clients
-	for client := range int32(len(s.In.Clients)) {
-		c := &s.In.Clients[client]
+	for _, client := range others {
+		c, counts := &s.In.Clients[client], counted.Counts(client)
 		from, before := r.Before.serving(client, c)
 		to, after := r.After.serving(client, c)
-		counts := counted.Counts(client)
-		if cost := c.Weight * after; counts && to >= 0 && cost >= r.CostAfter*(1-instance.Tolerance) && cost > 0 {
-			r.CostAfter, dearest = max(r.CostAfter, cost), append(dearest, client)
-		}
-		if from == to && to >= 0 && counts {
-			if s.Competitors == nil {
-				t.addToLoad(&plain[to], c, after, true)
-			} else {
-				t.add(unchanged, client, c, to, after, true)
-			}
-			continue
-		}
 		outlier := !counts && contains(r.Outliers, c.ID)
 		t.add(r.Before, client, c, from, before, !outlier)
 		t.add(r.After, client, c, to, after, !outlier)
@@ -79,16 +70,56 @@ func (r *Result) tally(s Search, plan Plan) error {
 			r.WorseOff.Clients, r.WorseOff.Weight = r.WorseOff.Clients+1, r.WorseOff.Weight+c.Weight
 		}
 	}
-	for server, load := range plain {
-		unchanged.Loads[server].add(load)
-		unchanged.merge(&Stage{WorstCost: load.MaxCost, WorstDistance: load.MaxDistance, Travel: load.Travel, ServedWeight: load.Weight, Covered: load.Covered})
-	}
-	r.Before.merge(unchanged)
-	r.After.merge(unchanged)
 	r.CostBefore, r.Changed = r.Before.WorstCost, changed.members()
 	slices.Sort(r.Unreachable)
 	r.findCritical(s.In, dearest)
 	return nil
+}
+
+// part is the tally of a run of clients.
+type part struct {
+	unchanged Stage   // those who count alike in both stages, which is nearly everybody
+	others    []int32 // the rest, who are yet to be counted
+	costAfter float64
+	dearest   []int32 // a superset of the critical clients
+}
+
+// partsOf tallies runs of clients side by side. Their number does not follow the cores, so neither does the rounding.
+func (t *tallier) partsOf(r *Result, counted *instance.Instance, servers int) []part {
+	const mostParts, clientsPerLoad, leastClients = 16, 64, 1 << 14
+	clients := len(counted.Clients)
+	parts := make([]part, min(1+clients/max(clientsPerLoad*servers, leastClients), mostParts))
+	parallel.Each(len(parts), func(_, i int) {
+		parts[i] = t.partOf(r, counted, servers, int32(i*clients/len(parts)), int32((i+1)*clients/len(parts)))
+	})
+	return parts
+}
+
+func (t *tallier) partOf(r *Result, counted *instance.Instance, servers int, first, end int32) (p part) {
+	loads := make([]Load, servers)
+	p.unchanged.Loads = loads
+	for client := first; client < end; client++ {
+		c, counts := &counted.Clients[client], counted.Counts(client)
+		from, _ := r.Before.serving(client, c)
+		to, after := r.After.serving(client, c)
+		if cost := c.Weight * after; cost >= p.costAfter*(1-instance.Tolerance) && counts && to >= 0 && cost > 0 {
+			p.costAfter, p.dearest = max(p.costAfter, cost), append(p.dearest, client)
+		}
+		switch {
+		case from != to || to < 0 || !counts:
+			p.others = append(p.others, client)
+		case t.Competitors != nil:
+			t.add(&p.unchanged, client, c, to, after, true)
+		default:
+			t.addToLoad(&loads[to], c, after, true)
+		}
+	}
+	if t.Competitors == nil { // the totals then follow from the loads
+		for _, load := range loads {
+			p.unchanged.merge(&Stage{WorstCost: load.MaxCost, WorstDistance: load.MaxDistance, Travel: load.Travel, ServedWeight: load.Weight, Covered: load.Covered})
+		}
+	}
+	return p
 }
 
 // leaveOut records a client that has no server under the answer.
