@@ -29,8 +29,8 @@ func Reserve(q query.Query, loaded *network.Loaded, budget *memory.Budget) error
 		return nil
 	}
 	const stages = 2
-	edges, corners := len(loaded.Roads.IDs), len(loaded.Roads.Lines.Corners())
-	return budget.Meter("edges").Spend(edges, stages*(servicearea.BytesPerEdge*edges+servicearea.BytesPerCorner*corners))
+	edges := len(loaded.Roads.IDs)
+	return budget.Meter("edges").Spend(edges, stages*servicearea.StageBytes(edges, loaded.Roads.Lines))
 }
 
 // addServiceAreas needs the whole network to have been loaded, even for a query with an area.

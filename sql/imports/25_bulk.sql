@@ -37,8 +37,8 @@ END
 $$;
 
 -- Runs an INSERT of staged rows, and returns their number. Building an index takes a third of the time
--- of filling it row by row. From a million rows on, that saves seconds, and is worth a lock.
-CREATE OR REPLACE FUNCTION olq._insert_staged(layer text, statement text, many_rows integer DEFAULT 1000000)
+-- of filling it row by row. For a county or more, that is worth a lock.
+CREATE OR REPLACE FUNCTION olq._insert_staged(layer text, statement text, many_rows integer DEFAULT 50000)
 RETURNS bigint LANGUAGE plpgsql SET search_path FROM CURRENT SET jit = off AS $$
 DECLARE
     remake text[] := '{}';

@@ -71,10 +71,10 @@ type quadtree struct {
 }
 
 // borderCells returns the cells in order of key, or errTooFine if they are too many or too slow to find.
-func borderCells(ctx context.Context, l *lattice, segments []segment, expected int) ([]cell, error) {
+func borderCells(ctx context.Context, l *lattice, segments []segment, room []cell) ([]cell, error) {
 	q := &quadtree{ctx: ctx, lattice: l, segments: segments, distances: make([]float32, len(segments))}
 	// The lists of candidates shrink quickly from the root down.
-	q.stack, q.cells = make([]int32, 0, 4*len(segments)), make([]cell, 0, expected)
+	q.stack, q.cells = make([]int32, 0, 4*len(segments)), room
 	for i := range int32(len(segments)) {
 		q.stack = append(q.stack, i)
 	}

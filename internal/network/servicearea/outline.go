@@ -24,13 +24,21 @@ const (
 	maxCells = 4 << 20
 )
 
-// What one stage may allocate, for a caller that keeps a budget.
-const (
-	// BytesPerCorner is for a segment, and its place in the lists of a few nested squares.
-	BytesPerCorner = 76
-	// BytesPerEdge is for its stretches, their cut ends and the cells along it.
-	BytesPerEdge = 300
-)
+// StageBytes is what one stage may allocate on a network of so many edges, for a caller that keeps a budget.
+func StageBytes(edges int, lines *geo.Lines) int {
+	const (
+		bytesPerEdge   = 100 // its stretches and their cut ends
+		bytesPerCorner = 76  // a segment, and its place in the lists of a few nested squares
+		bytesPerCell   = 29  // the cell, and its marks while it is traced
+	)
+	outlineM := 0.0
+	for edge := range int32(lines.Count()) {
+		outlineM += 2 * lines.Length(edge)
+	}
+	// A part of the roads may be drawn with finer cells than the whole.
+	cells := min(outlineM/finestCellM, max(quickCells, outlineM/usualCellM), maxCells)
+	return bytesPerEdge*edges + bytesPerCorner*len(lines.Corners()) + bytesPerCell*int(cells)
+}
 
 // Roads is the shape of a network.
 type Roads struct {
@@ -60,13 +68,16 @@ func Outline(ctx context.Context, roads Roads, stretches []Stretch) (Areas, erro
 	if lengthM == 0 {
 		return Areas{ReachM: ReachM}, nil
 	}
-	for cellM := firstCellM(2 * lengthM); ; cellM *= 2 {
+	firstM := firstCellM(2 * lengthM)
+	// One list serves every attempt. It has room for the block that takes it past maxCells.
+	room := make([]cell, 0, min(maxCells, int(2*lengthM/firstM))+blockSide*blockSide)
+	for cellM := firstM; ; cellM *= 2 {
 		grid := newLattice(bounds, cellM)
 		segments, err := roads.segments(ctx, grid, stretches)
 		if err != nil {
 			return Areas{}, err
 		}
-		cells, err := borderCells(ctx, grid, segments, min(maxCells, int(2*lengthM/cellM)))
+		cells, err := borderCells(ctx, grid, segments, room)
 		if errors.Is(err, errTooFine) {
 			continue
 		}
