@@ -28,7 +28,8 @@ func serverSettings(durable bool) []string {
 	if durable {
 		return settings
 	}
-	return append(settings, "fsync=off", "full_page_writes=off")
+	// The tests open thousands of sessions, each of which would load PostGIS anew.
+	return append(settings, "fsync=off", "full_page_writes=off", "shared_preload_libraries=postgis-3")
 }
 
 type server struct {

@@ -10,6 +10,8 @@ import (
 	"olq/internal/testkit/testdb"
 )
 
+func init() { pmedStride = 1 }
+
 func TestPublishedOptimaUnderCapacities(t *testing.T) {
 	p := newPlanner(t)
 	for i := 1; i <= 20; i++ {
