@@ -35,13 +35,14 @@ func (b *bench) toDefaultGap(place string, in inputs, p, target float64) answer 
 }
 
 // inOneSecond holds each question, under that time limit, against what greedy finds in the same time.
+// Neither inherits the searches of the other.
 func (b *bench) inOneSecond(place string, questions []inputs) {
 	var results []string
 	met := true
 	for _, in := range questions {
 		in = in.with(inputs{"time_limit_s": 1})
 		a := b.askAfresh(in)
-		greedy := b.ask(in.with(inputs{"algorithm": "greedy"}))
+		greedy := b.askAfresh(in.with(inputs{"algorithm": "greedy"}))
 		short := a.shortOf(greedy.after)
 		results = append(results, fmt.Sprintf("`%s` %.2g%% better, %s", in["objective"], 0-100*short, a.proof()))
 		met = met && short <= 1e-9 && a.bound > 0

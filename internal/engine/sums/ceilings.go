@@ -12,12 +12,16 @@ const firstGenerosity, generosityGrowth = 0.75, 2.0
 // worthTruncating tells whether, under Travel, the servers that cannot close are so few that
 // catchments up to the fallback distances would be far larger than any that matter.
 func (s *search) worthTruncating() bool {
-	const outnumbered, manyStranded = 2, 0.1
+	const manyStranded = 0.1
 	if !s.travel || len(s.weight)*len(s.all.places) <= sizes.smallMatrix {
 		return false
 	}
-	fixed := len(s.in.Servers) - len(s.movable)
-	return s.quota.All > outnumbered*fixed || float64(s.stranded) > manyStranded*float64(len(s.weight))
+	return s.fewAreFixed() || float64(s.stranded) > manyStranded*float64(len(s.weight))
+}
+
+func (s *search) fewAreFixed() bool {
+	const outnumbered = 2
+	return s.quota.All > outnumbered*(len(s.in.Servers)-len(s.movable))
 }
 
 // prohibitive is a distance at which one client alone costs more than the best plan, so that it is

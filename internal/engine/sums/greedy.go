@@ -2,8 +2,10 @@ package sums
 
 import (
 	"container/heap"
+	"context"
 	"math"
 	"slices"
+	"time"
 
 	"olq/internal/engine/sums/catchment"
 	"olq/internal/engine/sums/pmedian"
@@ -60,13 +62,15 @@ type lazyGreedy struct {
 func (s *search) greedy(groups, open []*group) (picks, divided []*group) {
 	l := &lazyGreedy{search: s, rebuiltAt: s.work}
 	defer func(m *model) { s.model = m }(s.model)
+	ctx, stop := s.firstAnswerContext()
+	defer stop()
 	l.pay(open)
 	for _, g := range groups {
 		l.queue = append(l.queue, candidate{g, math.Inf(1), -1})
 	}
 	for len(l.picks) < s.quota.New && len(l.queue) > 0 && l.queue[0].gain > 0 && l.left > s.enough {
 		switch {
-		case s.stopped():
+		case s.outOfMemory || ctx.Err() != nil:
 			l.bound()
 			l.finishRoughly()
 			return l.picks, nil
@@ -83,6 +87,17 @@ func (s *search) greedy(groups, open []*group) (picks, divided []*group) {
 		divided = append(divided, c.group)
 	}
 	return l.picks, divided
+}
+
+// firstAnswerContext lets the greedy that starts a search run on into the grace, since an unfinished
+// greedy is far worse than an untidy answer. The baseline keeps to the time limit itself.
+func (s *search) firstAnswerContext() (context.Context, context.CancelFunc) {
+	const shareOfGrace = 0.7
+	limit, limited := s.ctx.Deadline()
+	if end, ends := s.o.Grace.Deadline(); limited && ends && !s.o.Greedy {
+		return context.WithDeadline(s.o.Grace, limit.Add(time.Duration(shareOfGrace*float64(end.Sub(limit)))))
+	}
+	return s.ctx, func() {}
 }
 
 func (l *lazyGreedy) pay(open []*group) {

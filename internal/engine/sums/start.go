@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"olq/internal/engine/parallel"
 	"olq/internal/engine/sums/catchment"
 	"olq/internal/engine/sums/cluster"
 	"olq/internal/engine/sums/pmedian"
@@ -27,35 +28,52 @@ var sizes = thresholds{
 }
 
 // prepare lists the places. It reports false if the search must stop.
-func (r *run) prepare() bool {
-	if r.stopped() || !r.hold(max(r.reserved, r.fixedBytes())) {
+func (s *search) prepare() bool {
+	if s.stopped() || !s.hold(max(s.reserved, s.fixedBytes())) {
 		return false
 	}
+	if s.all != nil {
+		return true
+	}
+	// Neither of these two uses a second core well, and together they are most of the wait for a first answer.
+	parallel.Each(2, func(_, job int) {
+		if job == 0 {
+			s.listPlaces()
+		} else if s.exact == nil && (!s.travel || s.stranded == 0 && !s.fewAreFixed()) {
+			s.exact = s.unsampledModel(s.fallback)
+		}
+	})
+	return s.all != nil
+}
+
+func (r *run) listPlaces() {
 	if r.tree == nil {
 		if r.tree = cluster.New(r.ctx, r.in.Graph); r.tree == nil {
-			return false
+			return
 		}
 	}
-	if r.all == nil {
-		r.all = allPlaces(r.in, r.tree, r.travel)
-		for _, server := range r.movable {
-			r.standing = append(r.standing, groupAt(r.in.Servers[server], server))
-		}
+	r.all = allPlaces(r.in, r.tree, r.travel)
+	for _, server := range r.movable {
+		r.standing = append(r.standing, groupAt(r.in.Servers[server], server))
 	}
-	return true
 }
 
 // buildModel makes a model with a row for each member. It returns nil if the search must stop.
 func (s *search) buildModel(ceiling []float64) *model {
-	members := s.members(ceiling)
-	if !s.hold(max(s.reserved, s.fixedBytes()+modelBytes(s.question, len(members)))) {
-		return nil
-	}
-	m := newModel(s.ctx, s.question, ceiling, members)
+	m := s.unsampledModel(ceiling)
 	if m != nil {
 		m.columnSize = s.sampleColumns(m)
 	}
 	return m
+}
+
+// unsampledModel is buildModel but for columnSize, which needs the places.
+func (s *search) unsampledModel(ceiling []float64) *model {
+	members := s.members(ceiling)
+	if !s.hold(max(s.reserved, s.fixedBytes()+modelBytes(s.question, len(members)))) {
+		return nil
+	}
+	return newModel(s.ctx, s.question, ceiling, members)
 }
 
 // sampleColumns estimates how many members a place has in its catchment.
@@ -84,9 +102,12 @@ func (s *search) coarse(m *model) *model {
 // shareModels makes sure of the models whose ceilings are the fallback distances.
 func (s *search) shareModels() bool {
 	if s.exact == nil {
-		if s.exact = s.buildModel(s.fallback); s.exact == nil {
+		if s.exact = s.unsampledModel(s.fallback); s.exact == nil {
 			return false
 		}
+	}
+	if s.first == nil {
+		s.exact.columnSize = s.sampleColumns(s.exact)
 		s.first = s.coarse(s.exact)
 	}
 	return s.hold(max(s.reserved, s.fixedBytes()+modelBytes(s.question, len(s.exact.Members))))
