@@ -208,6 +208,10 @@ BEGIN
         DELETE FROM olq.repairs r WHERE r.network = network AND r.layer = 'edges';
         DELETE FROM olq.remarks r WHERE r.network = network AND r.layer = 'edges';
     END IF;
+    IF reader IS NULL AND NOT columns ? 'oneway' AND olq._source_columns(query, caller_path) ? 'other_tags' THEN
+        PERFORM olq._remark(network, 'did not read the one-way rules, bridges and barriers that other_tags may hold',
+            'Import the extract itself with "olqd import osm", or give oneway and layer columns of their own.');
+    END IF;
     PERFORM olq._keep_lines(network, columns);
     PERFORM olq._classify_roads(network, columns);
     settings.cost_unit := olq._cost_roads(settings, CASE WHEN directed THEN columns - 'reverse_cost' ELSE columns END,

@@ -99,3 +99,12 @@ func TestFilesAreKnownByTheirContentAndAFirstPageIsRemembered(t *testing.T) {
 	layertest.Mentions(t, s.olqd("import", "clients", page, "--network", "n"), "exceededTransferLimit")
 	layertest.Mentions(t, s.olqd("solve", "--network", "n", "-k", "0"), "exceededTransferLimit")
 }
+
+func TestTagsThatGDALPackedAreNotPassedOverInSilence(t *testing.T) {
+	t.Parallel()
+	s := newSession(t, testdb.New(t))
+	roads := s.file("lines.csv", "source,target,cost,other_tags\n1,2,10,\"\"\"oneway\"\"=>\"\"yes\"\"\"\n")
+	layertest.Mentions(t, s.olqd("import", "roads", roads, "--network", "n"), "that other_tags may hold")
+	s.olqd("import", "clients", s.file("homes.csv", "edge_id,fraction\n1,0\n"), "--network", "n")
+	layertest.Mentions(t, s.olqd("solve", "--network", "n", "-k", "1"), "that other_tags may hold")
+}

@@ -26,6 +26,16 @@ func chain(column string, values ...string) string {
 	return fmt.Sprintf("SELECT *%s FROM (VALUES %s) v (source, target, %s)", cost, strings.Join(rows, ", "), column)
 }
 
+func TestTagsThatGDALPackedDrawARemark(t *testing.T) {
+	db := newDatabase(t)
+	for columns, remarks := range map[string]string{"'' AS other_tags": "1", "'' AS other_tags, 'yes' AS oneway": "0"} {
+		db.run(columns, func(s session) {
+			s.do(importing("roads", "SELECT 1 AS source, 2 AS target, 10 AS cost, "+columns))
+			s.want("SELECT count(*) FROM olq.remarks WHERE message LIKE '%other_tags%'", remarks)
+		})
+	}
+}
+
 func TestOneWayCodes(t *testing.T) {
 	db := newDatabase(t)
 	for _, c := range []struct{ values, codes, costs, doubts string }{

@@ -36,6 +36,11 @@ func (t *table) layer() *layer.Layer {
 	if t.options.SRID != 0 {
 		result.SRID, result.ForceSRID = t.options.SRID, true
 	}
+	// GDAL packs most of OpenStreetMap's tags into this one column.
+	if t.options.Kind == layer.Roads && !t.columns.has(OneWay) && len(indexTitles(t.header.cells).matching("other_tags")) > 0 {
+		result.Remarks = append(result.Remarks, `did not read the one-way rules, bridges and barriers that other_tags may hold; `+
+			`import the extract itself with "olqd import osm", or give oneway and layer columns of their own`)
+	}
 	result.CostUnit, result.SpeedUnit = t.settleUnits()
 	result.CostUnitFromHeader = result.CostUnit != t.options.CostUnit
 	for _, field := range fieldsOf(t.options.Kind) {
