@@ -30,6 +30,9 @@ func StageBytes(edges int, lines *geo.Lines) int {
 		bytesPerEdge   = 100 // its stretches and their cut ends
 		bytesPerCorner = 76  // a segment, and its place in the lists of a few nested squares
 		bytesPerCell   = 29  // the cell, and its marks while it is traced
+		bytesPerGate   = 60  // a gate of the ring that is being traced, and the copies that straighten it
+		// Rings are traced one at a time, and are taken to have at most so many gates.
+		longestRing = 1 << 19
 	)
 	outlineM := 0.0
 	for edge := range int32(lines.Count()) {
@@ -37,7 +40,7 @@ func StageBytes(edges int, lines *geo.Lines) int {
 	}
 	// A part of the roads may be drawn with finer cells than the whole.
 	cells := min(outlineM/finestCellM, max(quickCells, outlineM/usualCellM), maxCells)
-	return bytesPerEdge*edges + bytesPerCorner*len(lines.Corners()) + bytesPerCell*int(cells)
+	return bytesPerEdge*edges + bytesPerCorner*len(lines.Corners()) + bytesPerCell*int(cells) + bytesPerGate*int(min(cells, longestRing))
 }
 
 // Roads is the shape of a network.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -203,5 +204,24 @@ func TestCancellationStopsBothSteps(t *testing.T) {
 	_, drawing := s.outline(ctx, 100, graph.Point{})
 	if !errors.Is(cutting, context.Canceled) || !errors.Is(drawing, context.Canceled) {
 		t.Errorf("got %v and %v", cutting, drawing)
+	}
+}
+
+// Long country roads have few edges and many cells, so a budget that counted only edges would fall short.
+func TestStageBytesCoversWhatIsAllocated(t *testing.T) {
+	s := newSketch(20, 60)
+	for i := range 20 * 20 {
+		x, y := 1000*float64(i%20), 1000*float64(i/20)
+		s.road(xy{x, y}, xy{x + 1000, y})
+		s.road(xy{x, y}, xy{x, y + 1000})
+	}
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	if _, err := s.outline(t.Context(), math.Inf(1), graph.Point{}); err != nil {
+		t.Fatal(err)
+	}
+	runtime.ReadMemStats(&after)
+	if used, allowed := int(after.TotalAlloc-before.TotalAlloc), servicearea.StageBytes(len(s.edges), s.roads.Lines); used > allowed {
+		t.Errorf("allocated %d bytes, but the budget is %d", used, allowed)
 	}
 }
