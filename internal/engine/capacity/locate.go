@@ -10,6 +10,7 @@ import (
 // Budgets of the local search, tuned on the pmedcap instances and on towns.
 const (
 	exchangeRounds = 40 // for each visit to a set of servers
+	mostEffort     = 64 // times as many, for a set that keeps its promise
 	// A descent goes on only from a plan that is behind the incumbent by less than this share of the gap.
 	promise = 0.5
 	// One descent may take one part in descentShare of all work so far, and at least leastDescentWork.
@@ -79,7 +80,7 @@ func (s *solver) polishWithin(work int64) {
 // try assigns the clients to a set of servers, and offers the plan. It returns nil for a set that was
 // tried before. But one that keeps coming up, and could still win, is tried again with twice the effort.
 func (s *solver) try(servers []server) *plan {
-	const mostRemembered, mostEffort = 1 << 18, 64
+	const mostRemembered = 1 << 18
 	if len(s.tried) >= mostRemembered {
 		clear(s.tried)
 	}

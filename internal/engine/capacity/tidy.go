@@ -78,12 +78,19 @@ func (s *solver) dropOne(budget int64) bool {
 			continue
 		}
 		for _, servers := range s.reopenings(without(p.servers, j)) {
-			if s.work > budget || s.late() {
-				return false
-			}
-			if q := s.assign(servers, exchangeRounds, math.Nextafter(cutoff, math.Inf(1))); q != nil && q.loss <= p.loss+noise*value {
-				s.best = q
-				return true
+			// Where split clients would fit and whole ones do not yet, the packing is tight, and gets more effort.
+			for effort := 1; effort <= mostEffort; effort *= 4 {
+				if s.work > budget || s.late() {
+					return false
+				}
+				q := s.assign(servers, effort*exchangeRounds, math.Nextafter(cutoff, math.Inf(1)))
+				if q != nil && q.loss <= p.loss+noise*value {
+					s.best = q
+					return true
+				}
+				if q == nil || q.relaxed > cutoff {
+					break
+				}
 			}
 		}
 	}
