@@ -3,6 +3,7 @@ package memory
 import (
 	"math"
 	"os"
+	"runtime"
 	"runtime/debug"
 	"strings"
 	"syscall"
@@ -11,14 +12,21 @@ import (
 // preferHugePages asks for 2 MiB pages where the heap is about to grow. Many systems give them only
 // on request, and on a virtual machine faulting in small ones can be half of a first query.
 //
-// The block is never touched, so it takes no memory. The advice stays with its addresses, which
-// the heap reuses once the block is collected.
+// It allocates blocks that it never touches. The advice stays with their addresses, which the heap
+// reuses once they are collected. They are small, because the runtime clears the whole of any block
+// that has a single page of earlier garbage in it.
 func preferHugePages(bytes int64) {
 	if !addressesAreFree() {
 		return
 	}
-	// It is only advice, and a kernel without huge pages refuses it.
-	_ = syscall.Madvise(make([]byte, bytes), syscall.MADV_HUGEPAGE)
+	const blockBytes = 16 << 20
+	blocks := make([][]byte, bytes/blockBytes)
+	for i := range blocks {
+		blocks[i] = make([]byte, blockBytes)
+		// It is only advice, and a kernel without huge pages refuses it.
+		_ = syscall.Madvise(blocks[i], syscall.MADV_HUGEPAGE)
+	}
+	runtime.KeepAlive(blocks)
 	debug.FreeOSMemory()
 }
 
