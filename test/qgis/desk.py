@@ -115,7 +115,8 @@ class Picture:
         self.settings.setExtent(block(-2, -2, 10, 10).boundingBox())
         job = QgsMapRendererSequentialJob(self.settings)
         job.start()
-        job.waitForFinished()
+        # Later versions of QGIS look layers up on the main thread, which therefore must not block.
+        wait_for(lambda: not job.isActive(), "the map")
         assert not job.errors(), [error.message for error in job.errors()]
         self.image = job.renderedImage().convertToFormat(QImage.Format.Format_RGB32)
         self.labels = [label.labelText for label in job.takeLabelingResults().labelsWithinRect(self.settings.extent())]
