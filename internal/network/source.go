@@ -29,7 +29,7 @@ type Snapshot interface {
 	MissingEdges(ctx context.Context, ids []int64) ([]int64, error)
 	// RoadFacts returns the stored facts, and whether they are of the roads that the snapshot sees.
 	RoadFacts(ctx context.Context) (facts RoadFacts, current bool, err error)
-	// Points reads a set in order of id. With a box it leaves out the points known to lie outside.
+	// Points reads a set in order of id. With a box it may leave out points that lie outside.
 	Points(ctx context.Context, layer query.Layer, set string, box *geo.Box, budget *memory.Budget) (*PointSet, error)
 	// Attachments hands over, in order, the placements that were saved for these same points, roads
 	// and rules. It reports false if there are none, or if they turn out to be damaged.

@@ -31,7 +31,7 @@ func (s *snapshot) Points(ctx context.Context, layer query.Layer, set string, bo
 		},
 	}
 	meter := budget.Meter(string(layer))
-	if box == nil {
+	if box == nil || s.startsWithoutGeometry(ctx, in) {
 		err = s.readWhole(ctx, in, meter)
 	} else if err = usePostGIS(ctx, s.tx); err == nil {
 		err = s.readRows(ctx, in, meter, `AND (geom && $3::geometry OR geom IS NULL)`, diagonal(*box))
@@ -84,4 +84,12 @@ func (s *snapshot) SaveAttachments(ctx context.Context, of network.SnappedSet, p
 		}
 	}
 	return nil
+}
+
+// startsWithoutGeometry guesses from its first point that a set is given by edges. No box narrows such a
+// set down, and its packed copy is far quicker to read than its rows. An error is left for the read to meet.
+func (s *snapshot) startsWithoutGeometry(ctx context.Context, in input) (without bool) {
+	_ = s.tx.QueryRow(ctx, `SELECT geom IS NULL FROM olq.`+in.layer+` WHERE network = $1 AND set_name = $2 ORDER BY id LIMIT 1`,
+		s.name, in.set).Scan(&without)
+	return without
 }
