@@ -21,7 +21,7 @@ type flags struct {
 	Cache       string   `default:"out/workloads" type:"path" help:"Where generated workloads are kept."`
 	Only        []string `placeholder:"PART" help:"Run only these parts. Either half of a name, such as ny or sums, picks all that have it. The parts: ${parts}."`
 	Skip        []string `placeholder:"PART" help:"Leave out these parts."`
-	Continent   bool     `help:"Run the part continent too, which takes about 8 minutes, 8 GiB of memory and 20 GB of disk."`
+	Continent   bool     `help:"Run the part continent too, which takes about 5 minutes, 8 GiB of memory and 20 GB of disk."`
 	Copies      int      `default:"20" help:"The copies of Florida that make the continent."`
 	First       int      `placeholder:"N" help:"Of each list of known optima, check only the first N."`
 }
